@@ -11,11 +11,11 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
-from radiowatch.events import Event
-from radiowatch.sources.simulation import Fault, fleet_of, simulate
+from radiowatch.ingest.simulation import Fault, fleet_of, simulate
+from radiowatch.model.records import Event
+from radiowatch.model.times import wall_clock
+from radiowatch.model.wire import encode_record
 from radiowatch.store.opening import open_journal
-from radiowatch.times import wall_clock
-from radiowatch.wire import encode_record
 from tests.support.agreement import assert_agrees_with_analyze
 from tests.support.brokers import Noida
 from tests.support.daemon import Daemon

@@ -10,10 +10,10 @@ from msgspec.structs import astuple, replace
 
 from benchmarks.workload import best_of, fleet_events, store_with
 from radiowatch.config.schema import Config
-from radiowatch.daemon.derived import Derived
+from radiowatch.model.times import wall_clock
+from radiowatch.state.derived import Derived
 from radiowatch.store.journal import Admission, Batch
 from radiowatch.store.opening import open_journal
-from radiowatch.times import wall_clock
 from tests.support.daemon import Daemon
 from tests.support.histories import HOUR, event, exponential, failures
 

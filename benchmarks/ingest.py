@@ -12,9 +12,9 @@ from pathlib import Path
 
 from kafka import KafkaConsumer, TopicPartition
 
-import radiowatch.sources.kafka.client  # noqa: F401  (the bare loop gets the same quick checksum)
+import radiowatch.ingest.kafka.client  # noqa: F401  (the bare loop gets the same quick checksum)
 from benchmarks.workload import fleet_events, stopwatch
-from radiowatch.wire import encode_record
+from radiowatch.model.wire import encode_record
 from tests.support.brokers import Tansu
 from tests.support.daemon import Daemon
 

@@ -16,8 +16,8 @@ from prometheus_client.parser import text_string_to_metric_families
 from benchmarks.workload import best_of, fleet_events, stopwatch, store_with
 from radiowatch.config.schema import Config
 from radiowatch.engine.figures import bounds_of
-from radiowatch.offline.replay import replay
-from radiowatch.times import wall_clock
+from radiowatch.model.times import wall_clock
+from radiowatch.state.replay import replay
 from tests.support.daemon import Daemon
 from tests.support.histories import deteriorated
 

@@ -4,10 +4,10 @@ import time
 from contextlib import contextmanager
 
 from radiowatch.config.schema import Config
-from radiowatch.sources.simulation import fleet_of, simulate
+from radiowatch.ingest.simulation import fleet_of, simulate
+from radiowatch.model.times import wall_clock
 from radiowatch.store.journal import Admission, Batch
 from radiowatch.store.opening import open_journal
-from radiowatch.times import wall_clock
 
 _EVENTS_PER_ITEM_DAY = 0.158
 

@@ -5,11 +5,11 @@ from contextlib import closing
 from pathlib import Path
 
 from radiowatch.config.schema import Config
+from radiowatch.model.times import wall_clock
+from radiowatch.model.wire import decode_record
 from radiowatch.store import partitions
 from radiowatch.store.journal import Admission, Batch
 from radiowatch.store.opening import open_journal
-from radiowatch.times import wall_clock
-from radiowatch.wire import decode_record
 from tests.support.commands import radiowatch
 from tests.support.surface import surface
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from radiowatch.config.loading import load_config
 from radiowatch.config.schema import Config
-from radiowatch.errors import RadiowatchError
-from radiowatch.times import exact_duration, parse_duration
+from radiowatch.model.errors import RadiowatchError
+from radiowatch.model.times import exact_duration, parse_duration
 from tests.support.commands import ROOT, radiowatch
 from tests.support.surface import config_keys
 

@@ -2,7 +2,7 @@
 
 import json
 
-from radiowatch.web.metrics.exposition import pair
+from radiowatch.metrics.exposition import pair
 from tests.deploy.shipped import RULES
 from tests.support.monitoring import promtool
 

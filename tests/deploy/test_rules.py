@@ -8,7 +8,7 @@ from radiowatch.config.item_settings import Continuity, Design, ItemSettings, Le
 from radiowatch.config.schema import Windows
 from radiowatch.engine import alarms
 from radiowatch.engine.limits import limits_of
-from radiowatch.web.metrics.catalogue import CATALOGUE
+from radiowatch.metrics.catalogue import CATALOGUE
 from tests.deploy.rule_cases import EQUIPMENT, ITEM, MONITOR, NAME, NORTH, RESTORED, SUBJECTS
 from tests.deploy.rule_scenes import check, check_scenes, firing, scene, series
 from tests.deploy.shipped import ALERTS, DEPLOY, RULES

@@ -2,7 +2,7 @@
 
 import pytest
 
-from radiowatch.events import OPEN_ROW_REF, STATUS_REF, id_of
+from radiowatch.model.records import OPEN_ROW_REF, STATUS_REF, id_of
 from tests.support.histories import Engine, at, booked, event, failures, item_at
 
 BORN = event("commission", 0)

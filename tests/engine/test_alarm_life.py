@@ -1,7 +1,7 @@
 import pytest
 
-from radiowatch.events import Acknowledgement, Announcement, Gap
-from radiowatch.times import parse_instant
+from radiowatch.model.records import Acknowledgement, Announcement, Gap
+from radiowatch.model.times import parse_instant
 from tests.support.histories import Engine, alarms_at, at, event, exponential, failures, item_at
 
 BORN = event("commission", 0)

@@ -2,8 +2,8 @@ import pickle
 
 import pytest
 
-from radiowatch.events import Acknowledgement
-from radiowatch.store import packing
+from radiowatch.model.records import Acknowledgement
+from radiowatch.state import packing
 from tests.support.histories import Engine, at, booked, event, exponential, failures
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from radiowatch.events import Acknowledgement
-from radiowatch.times import rfc3339
+from radiowatch.model.records import Acknowledgement
+from radiowatch.model.times import rfc3339
 from tests.support.histories import Engine, alarms_at, at, booked, event, exponential, failures
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from radiowatch.engine import group
-from radiowatch.events import Acknowledgement
+from radiowatch.model.records import Acknowledgement
 from tests.support.histories import Engine, at, booked, config_of, event, exponential, failures
 
 END = 40

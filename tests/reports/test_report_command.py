@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 import pytest
 
 from radiowatch.config.schema import Config
-from radiowatch.events import Acknowledgement, Announcement, Event, Gap, Received
-from radiowatch.offline.replay import load
+from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Received
+from radiowatch.model.times import parse_instant, wall_clock
 from radiowatch.reports.rendering import LISTED
+from radiowatch.state.replay import load
 from radiowatch.store.opening import open_journal
-from radiowatch.times import parse_instant, wall_clock
 from tests.reports.logs import AWKWARD, Page, event, report, write_log
 from tests.support.commands import radiowatch
 

@@ -7,9 +7,10 @@ import pytest
 
 from radiowatch.config.schema import Config
 from radiowatch.engine.fleet import Fleet
-from radiowatch.errors import RadiowatchError
-from radiowatch.events import Acknowledgement, Announcement, Closing, Gap, Opening, Refusal
-from radiowatch.store import partitions, snapshots, workers
+from radiowatch.model.errors import RadiowatchError
+from radiowatch.model.records import Acknowledgement, Announcement, Closing, Gap, Opening, Refusal
+from radiowatch.state import snapshots
+from radiowatch.store import partitions, workers
 from radiowatch.store.journal import Admission, Batch
 from radiowatch.store.opening import database_at, open_journal
 from tests.support.commands import radiowatch

@@ -13,10 +13,10 @@ from radiowatch.engine.alarms import drain
 from radiowatch.engine.describe import describe_alarm, describe_facility, describe_group, describe_items
 from radiowatch.engine.figures import figures_of
 from radiowatch.engine.fleet import Fleet
-from radiowatch.events import Event, subject_of
+from radiowatch.model.records import Event, subject_of
+from radiowatch.model.times import SECOND, rfc3339, wall_clock
+from radiowatch.model.wire import as_json
 from radiowatch.store.rows import row_of
-from radiowatch.times import SECOND, rfc3339, wall_clock
-from radiowatch.wire import as_json
 
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR

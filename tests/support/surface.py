@@ -7,8 +7,8 @@ import typer.main
 
 from radiowatch.cli.main import application
 from radiowatch.config.schema import Config
+from radiowatch.metrics.catalogue import CATALOGUE
 from radiowatch.web import api_reads, api_writes
-from radiowatch.web.metrics.catalogue import CATALOGUE
 
 STATS = ("changepoint", "indicators", "indicators.distributions", "life", "repair")
 

@@ -5,13 +5,13 @@ from typing import Annotated
 import msgspec
 import typer
 
-from radiowatch import wording
 from radiowatch.cli import options
+from radiowatch.cli.daemon_client import DaemonClient
 from radiowatch.cli.output import print_table
 from radiowatch.config.schema import Config
 from radiowatch.engine.describe import Json
-from radiowatch.errors import RadiowatchError, quoted
-from radiowatch.sources.http_client import DaemonClient
+from radiowatch.model.errors import RadiowatchError, quoted
+from radiowatch.present import wording
 
 
 def command(

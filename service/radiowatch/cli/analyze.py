@@ -6,20 +6,20 @@ from typing import Annotated
 
 import typer
 
-from radiowatch import wording
 from radiowatch.cli.file_options import FileOptions, with_file_options
 from radiowatch.cli.loading import entries_of, load_entries, with_reading
 from radiowatch.cli.options import ConfigOption, SinceOption, StrictOption, configuration, instant_option
 from radiowatch.cli.output import notice, print_json, print_table, result_stream
-from radiowatch.csv_output import csv_lines
 from radiowatch.engine.alarms import CHANGEPOINT_KINDS, RATE_UP
 from radiowatch.engine.describe import Json, describe_totals
 from radiowatch.engine.totals import Totals
-from radiowatch.errors import RadiowatchError
-from radiowatch.offline.analysis import analysis_of
-from radiowatch.offline.quality import quality_lines
-from radiowatch.offline.replay import replay
-from radiowatch.times import rfc3339
+from radiowatch.model.errors import RadiowatchError
+from radiowatch.model.times import rfc3339
+from radiowatch.present import wording
+from radiowatch.present.csv_output import csv_lines
+from radiowatch.state.analysis import analysis_of
+from radiowatch.state.quality import quality_lines
+from radiowatch.state.replay import replay
 
 _CSV_COLUMNS = ("item", "state", *describe_totals(Totals()), "laplace")
 _RATE_WORDS = {"alarmed": "RISEN", "watching": "no rise found", "too_little_history": "too little history"}

@@ -21,14 +21,14 @@ from radiowatch.cli.options import (
 )
 from radiowatch.cli.output import notice, result_stream
 from radiowatch.config.schema import Config
-from radiowatch.errors import RadiowatchError, quoted
-from radiowatch.reports.backfill_plan import advice, planned_instants, usual_end
-from radiowatch.reports.openmetrics import write_openmetrics
-from radiowatch.reports.rerun import rerun
+from radiowatch.metrics.backfill_plan import advice, planned_instants, usual_end
+from radiowatch.metrics.exposition import Exposition
+from radiowatch.metrics.fleet_series import fleet_exposition
+from radiowatch.metrics.openmetrics import write_openmetrics
+from radiowatch.model.errors import RadiowatchError, quoted
+from radiowatch.model.times import SECOND, micros, parse_duration, rfc3339, wall_clock
+from radiowatch.state.rerun import rerun
 from radiowatch.store.journal import Journal
-from radiowatch.times import SECOND, micros, parse_duration, rfc3339, wall_clock
-from radiowatch.web.metrics.exposition import Exposition
-from radiowatch.web.metrics.fleet_series import fleet_exposition
 
 _PROGRESS_SECONDS = 10
 

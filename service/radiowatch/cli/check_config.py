@@ -8,7 +8,7 @@ import typer
 from radiowatch.cli.options import ConfigOption, configuration
 from radiowatch.config.credentials import Credentials
 from radiowatch.config.schema import Config
-from radiowatch.sources.kafka.client import client_settings
+from radiowatch.ingest.kafka.client import client_settings
 from radiowatch.store.opening import database_at
 from radiowatch.web.server import check_tls
 

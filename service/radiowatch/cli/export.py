@@ -2,8 +2,8 @@
 
 from radiowatch.cli.options import ConfigOption, OutputOption, StoreOption, configuration
 from radiowatch.cli.output import notice, result_stream
+from radiowatch.model.wire import encode_record
 from radiowatch.store.opening import open_journal
-from radiowatch.wire import encode_record
 
 
 def command(config: ConfigOption = None, store: StoreOption = None, output: OutputOption = None) -> None:

@@ -12,9 +12,9 @@ from msgspec.structs import replace
 
 from radiowatch.cli.output import notice, plain_errors
 from radiowatch.config.reading import DateOrder, DecimalMark, NamedMeaning, ReadOptions, Role
-from radiowatch.errors import RadiowatchError, quoted, suggestion
-from radiowatch.events import Received, Refusal
-from radiowatch.sources.files import read_file
+from radiowatch.ingest.files import read_file
+from radiowatch.model.errors import RadiowatchError, quoted, suggestion
+from radiowatch.model.records import Received, Refusal
 
 
 def _flag(name: str, metavar: str, text: str) -> Any:

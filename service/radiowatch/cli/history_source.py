@@ -10,10 +10,10 @@ from radiowatch.cli.loading import entries_of, load_entries
 from radiowatch.cli.options import instant_option
 from radiowatch.cli.output import notice
 from radiowatch.config.schema import Config
-from radiowatch.errors import RadiowatchError
+from radiowatch.model.errors import RadiowatchError
+from radiowatch.model.times import rfc3339
 from radiowatch.store.journal import Journal
 from radiowatch.store.opening import open_journal
-from radiowatch.times import rfc3339
 
 FilesArgument = Annotated[
     list[Path] | None,

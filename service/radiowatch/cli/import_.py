@@ -13,11 +13,11 @@ from radiowatch.cli.file_options import FileOptions, with_file_options
 from radiowatch.cli.loading import entries_of, list_refusals, load_entries
 from radiowatch.cli.output import notice
 from radiowatch.cli.sending import send_to_daemon, send_to_kafka
-from radiowatch.errors import RadiowatchError
-from radiowatch.events import Received, Refusal
-from radiowatch.offline.quality import quality_lines, quality_of
-from radiowatch.offline.replay import replay
-from radiowatch.wire import encode_record
+from radiowatch.model.errors import RadiowatchError
+from radiowatch.model.records import Received, Refusal
+from radiowatch.model.wire import encode_record
+from radiowatch.state.quality import quality_lines, quality_of
+from radiowatch.state.replay import replay
 
 
 @with_file_options

@@ -10,12 +10,12 @@ from radiowatch.cli.file_options import FileOptions, read_files
 from radiowatch.cli.options import instant_option
 from radiowatch.cli.output import notice
 from radiowatch.config.schema import Config
-from radiowatch.errors import RadiowatchError
-from radiowatch.events import Event, Received, Refusal
-from radiowatch.offline.replay import last_time, load
+from radiowatch.model.errors import RadiowatchError
+from radiowatch.model.records import Event, Received, Refusal
+from radiowatch.model.times import micros, rfc3339, wall_clock
+from radiowatch.state.replay import last_time, load
 from radiowatch.store.journal import Journal, Outcome
 from radiowatch.store.opening import scratch_journal
-from radiowatch.times import micros, rfc3339, wall_clock
 
 _LISTED = 200
 

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from radiowatch.errors import RadiowatchError
+from radiowatch.model.errors import RadiowatchError
 
 # Command name to module. A module offers `command`, a function or a Typer group. Only the one asked
 # for is imported, since scipy and matplotlib take a second to load.

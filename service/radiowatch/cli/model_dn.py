@@ -9,8 +9,8 @@ import numpy as np
 from typer import Option
 
 from radiowatch.cli.output import notice, plain_errors, plot_to, print_json, print_table
-from radiowatch.errors import RadiowatchError, quoted
-from radiowatch.times import parse_duration, rounded_duration
+from radiowatch.model.errors import RadiowatchError, quoted
+from radiowatch.model.times import parse_duration, rounded_duration
 from radiowatch_stats.life import (
     MAX_ITEMS,
     LifeEstimate,

@@ -9,13 +9,13 @@ from typing import Annotated
 import typer
 from msgspec.structs import asdict, replace
 
+from radiowatch.cli.daemon_client import DaemonClient
 from radiowatch.cli.output import notice
 from radiowatch.config.connections import Kafka, Secret, split_address
 from radiowatch.config.loading import load_config
 from radiowatch.config.schema import Config
-from radiowatch.errors import RadiowatchError
-from radiowatch.sources.http_client import DaemonClient
-from radiowatch.times import parse_instant, zone_named
+from radiowatch.model.errors import RadiowatchError
+from radiowatch.model.times import parse_instant, zone_named
 
 TOKEN_VARIABLE = "RADIOWATCH_TOKEN"
 

@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from radiowatch.errors import RadiowatchError
+from radiowatch.model.errors import RadiowatchError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -20,14 +20,14 @@ from radiowatch.cli.options import (
     configuration,
 )
 from radiowatch.cli.output import notice, plain_errors, result_stream
-from radiowatch.errors import RadiowatchError, quoted
-from radiowatch.offline.replay import replay
+from radiowatch.model.errors import RadiowatchError, quoted
+from radiowatch.model.times import rfc3339, wall_clock
 from radiowatch.reports.coverage import cautions, extent
 from radiowatch.reports.period import parse_period
 from radiowatch.reports.period_page import period_page
 from radiowatch.reports.period_report import Basis, Report, period_report
 from radiowatch.reports.period_table import period_table
-from radiowatch.times import rfc3339, wall_clock
+from radiowatch.state.replay import replay
 
 
 class Format(StrEnum):

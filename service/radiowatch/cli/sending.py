@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from radiowatch import input_limits
+from radiowatch.cli.daemon_client import DaemonClient
 from radiowatch.cli.output import notice
 from radiowatch.config.connections import Kafka
-from radiowatch.events import Received, Refusal
-from radiowatch.sources.http_client import DaemonClient
-from radiowatch.sources.kafka.producer import produce
-from radiowatch.wire import encode_record
+from radiowatch.ingest.kafka.producer import produce
+from radiowatch.model import input_limits
+from radiowatch.model.records import Received, Refusal
+from radiowatch.model.wire import encode_record
 
 _RECORDS_PER_REQUEST = 5000
 

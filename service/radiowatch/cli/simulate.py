@@ -8,11 +8,11 @@ from radiowatch.cli import options
 from radiowatch.cli.loading import list_refusals
 from radiowatch.cli.output import notice, plain_errors, result_stream
 from radiowatch.cli.sending import send_to_daemon, send_to_kafka
-from radiowatch.errors import RadiowatchError, quoted, suggestion
-from radiowatch.events import Received
-from radiowatch.sources.simulation import Fault, fleet_of, simulate
-from radiowatch.times import SECOND, UNIT_SECONDS, parse_duration, wall_clock
-from radiowatch.wire import encode_record
+from radiowatch.ingest.simulation import Fault, fleet_of, simulate
+from radiowatch.model.errors import RadiowatchError, quoted, suggestion
+from radiowatch.model.records import Received
+from radiowatch.model.times import SECOND, UNIT_SECONDS, parse_duration, wall_clock
+from radiowatch.model.wire import encode_record
 
 _MAX_ITEM_YEARS = 200_000
 

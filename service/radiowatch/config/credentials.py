@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from radiowatch.config.connections import split_address
 from radiowatch.config.schema import Config
-from radiowatch.errors import RadiowatchError
+from radiowatch.model.errors import RadiowatchError
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from radiowatch.config.sections import KeyedError
-from radiowatch.errors import quoted
-from radiowatch.events import EventKind
+from radiowatch.model.errors import quoted
+from radiowatch.model.records import EventKind
 
 Name = Annotated[str, Meta(min_length=1)]
 Status = Literal["up", "down", "maintenance", "ignore"]

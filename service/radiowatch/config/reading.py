@@ -6,9 +6,9 @@ from typing import Literal
 
 from msgspec import Struct
 
-from radiowatch.errors import quoted
-from radiowatch.events import EventKind
-from radiowatch.times import UNIT_SECONDS, parse_duration, parse_instant, zone_named
+from radiowatch.model.errors import quoted
+from radiowatch.model.records import EventKind
+from radiowatch.model.times import UNIT_SECONDS, parse_duration, parse_instant, zone_named
 
 Role = Literal[
     "item",

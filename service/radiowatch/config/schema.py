@@ -20,8 +20,8 @@ from radiowatch.config.item_settings import (
 )
 from radiowatch.config.reading import ReadOptions
 from radiowatch.config.sections import KeyedError, about
-from radiowatch.errors import quoted, suggestion
-from radiowatch.times import Duration, exact_duration, parse_duration, parse_instant, zone_named
+from radiowatch.model.errors import quoted, suggestion
+from radiowatch.model.times import Duration, exact_duration, parse_duration, parse_instant, zone_named
 from radiowatch_stats.repair import RepairEfficiency
 
 

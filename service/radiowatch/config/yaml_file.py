@@ -14,10 +14,10 @@ from typing import Annotated, Any, Literal, TypeVar, Union, cast, get_args, get_
 import msgspec
 import yaml
 
-from radiowatch import input_limits
 from radiowatch.config.sections import KeyedError, Section
-from radiowatch.errors import RadiowatchError, quoted, suggestion
-from radiowatch.times import Duration, parse_duration
+from radiowatch.model import input_limits
+from radiowatch.model.errors import RadiowatchError, quoted, suggestion
+from radiowatch.model.times import Duration, parse_duration
 
 T = TypeVar("T")
 

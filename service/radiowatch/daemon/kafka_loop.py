@@ -8,11 +8,11 @@ from functools import partial
 from kafka.errors import KafkaError
 
 from radiowatch.config.connections import Kafka
-from radiowatch.daemon.intake import Intake
 from radiowatch.daemon.loop import Loop
-from radiowatch.errors import RadiowatchError
-from radiowatch.sources.kafka.membership import Membership
-from radiowatch.sources.kafka.subscription import Subscription
+from radiowatch.ingest.intake import Intake
+from radiowatch.ingest.kafka.membership import Membership
+from radiowatch.ingest.kafka.subscription import Subscription
+from radiowatch.model.errors import RadiowatchError
 from radiowatch.store import partitions, workers
 from radiowatch.store.database import StoreUnavailableError
 from radiowatch.store.journal import Journal

@@ -3,7 +3,7 @@
 import json
 import logging
 
-from radiowatch.times import micros, rfc3339
+from radiowatch.model.times import micros, rfc3339
 
 _STANDARD = {*vars(logging.makeLogRecord({})), "message", "asctime", "color_message"}
 _QUIET_SECONDS = 30

@@ -7,16 +7,16 @@ from contextlib import contextmanager, suppress
 from threading import RLock
 
 from radiowatch.config.schema import Config
-from radiowatch.daemon.derived import Derived
 from radiowatch.daemon.kafka_loop import BACKLOG
 from radiowatch.daemon.loop import Loop
 from radiowatch.daemon.presence import Presence
-from radiowatch.events import Announcement
-from radiowatch.store import snapshots
+from radiowatch.model.records import Announcement
+from radiowatch.model.times import wall_clock
+from radiowatch.state import snapshots
+from radiowatch.state.derived import Derived
+from radiowatch.state.view import View
 from radiowatch.store.database import StoreUnavailableError
 from radiowatch.store.journal import Admission, Batch, Journal
-from radiowatch.store.view import View
-from radiowatch.times import wall_clock
 
 log = logging.getLogger(__name__)
 

@@ -9,20 +9,20 @@ from threading import Event, Lock, Thread
 
 from radiowatch.config.credentials import Credentials
 from radiowatch.config.schema import Config
-from radiowatch.daemon.intake import Headers, Intake
 from radiowatch.daemon.kafka_loop import KafkaLoop
 from radiowatch.daemon.loop import Loop
 from radiowatch.daemon.monitor import Monitor, NotReadyError
 from radiowatch.daemon.presence import Presence
-from radiowatch.errors import RadiowatchError
-from radiowatch.events import Acknowledgement
+from radiowatch.ingest.intake import Headers, Intake
+from radiowatch.model.errors import RadiowatchError
+from radiowatch.model.records import Acknowledgement
+from radiowatch.model.times import wall_clock
 from radiowatch.store.database import StoreUnavailableError
 from radiowatch.store.journal import Batch, Journal, Outcome
 from radiowatch.store.opening import database_at, sqlite_path
 from radiowatch.store.refusals import StoredRefusal
 from radiowatch.store.schema import prepare
 from radiowatch.store.sqlite import sole_use
-from radiowatch.times import wall_clock
 
 log = logging.getLogger(__name__)
 

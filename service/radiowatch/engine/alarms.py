@@ -6,8 +6,8 @@ from typing import Final, Literal, NamedTuple
 from msgspec import Struct
 
 from radiowatch.config.schema import Alarms
-from radiowatch.events import Acknowledgement, Scope, subject_of
-from radiowatch.times import micros
+from radiowatch.model.records import Acknowledgement, Scope, subject_of
+from radiowatch.model.times import micros
 from radiowatch_stats.changepoint import GroupWatch, Raised, Recovered, Watch
 
 RATE_UP: Final = "failure_rate_increase"

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from radiowatch.engine.edges import TURNS
-from radiowatch.events import AUTOMATIC_ID, Event, id_of
+from radiowatch.model.records import AUTOMATIC_ID, Event, id_of
 
 _EVERY_REVISION = 2**31
 

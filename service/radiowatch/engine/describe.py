@@ -14,8 +14,8 @@ from radiowatch.engine.item import Item
 from radiowatch.engine.repairs import QUANTITIES
 from radiowatch.engine.timeline import Timeline
 from radiowatch.engine.totals import Totals, pooled
-from radiowatch.events import Gap
-from radiowatch.times import SECOND, rfc3339
+from radiowatch.model.records import Gap
+from radiowatch.model.times import SECOND, rfc3339
 from radiowatch_stats.changepoint import GroupWatch, Watch
 from radiowatch_stats.indicators import BOUND_METHODS
 

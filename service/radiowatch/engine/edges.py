@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Final
 
 from radiowatch.engine.pairing import NO_REF
-from radiowatch.events import Event
+from radiowatch.model.records import Event
 
 # Each kind of outage has four codes in a row: start, end, whole outage, end of a whole outage.
 FAULT: Final = 0

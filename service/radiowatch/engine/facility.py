@@ -9,7 +9,7 @@ from radiowatch.engine import edges
 from radiowatch.engine.alarms import REDUNDANCY_LOST, AlarmBook
 from radiowatch.engine.timeline import NEVER, Accounting, Change, Timeline
 from radiowatch.engine.totals import MAINTENANCE, REPAIR, UNOBSERVED, UP
-from radiowatch.events import Acknowledgement
+from radiowatch.model.records import Acknowledgement
 
 _MOST_QUEUED = 200
 

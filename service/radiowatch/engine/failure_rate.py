@@ -8,7 +8,7 @@ from radiowatch.engine.alarms import RATE_DOWN, RATE_UP, AlarmBook
 from radiowatch.engine.policy import Policy
 from radiowatch.engine.timeline import Timeline
 from radiowatch.engine.totals import UP
-from radiowatch.times import SECOND
+from radiowatch.model.times import SECOND
 from radiowatch_stats.changepoint import Watch
 
 _KEPT_FOR_FORECAST = 128

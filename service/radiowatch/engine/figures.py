@@ -12,7 +12,7 @@ from radiowatch.engine.forecasts import Forecast
 from radiowatch.engine.group import Group
 from radiowatch.engine.item import Item
 from radiowatch.engine.totals import Totals
-from radiowatch.times import SECOND
+from radiowatch.model.times import SECOND
 from radiowatch_stats.changepoint import laplace_statistic
 from radiowatch_stats.indicators import Bounds, CycleSums, confidence_bounds, continuity
 from radiowatch_stats.life import LifeEstimate, estimate_life

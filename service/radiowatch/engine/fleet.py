@@ -13,8 +13,8 @@ from radiowatch.engine.marks import MarksGoneError
 from radiowatch.engine.past import History, Past
 from radiowatch.engine.policy import Policies
 from radiowatch.engine.timeline import NEVER
-from radiowatch.events import Acknowledgement, Announcement, Event, Gap, Record, Scope, subject_of
-from radiowatch.times import LATEST
+from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record, Scope, subject_of
+from radiowatch.model.times import LATEST
 
 
 class Fleet:

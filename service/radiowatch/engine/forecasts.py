@@ -7,7 +7,7 @@ from radiowatch.engine.failure_rate import FailureRate
 from radiowatch.engine.policy import Policy
 from radiowatch.engine.timeline import Timeline
 from radiowatch.engine.totals import UNOBSERVED
-from radiowatch.times import LATEST, SECOND
+from radiowatch.model.times import LATEST, SECOND
 from radiowatch_stats.indicators import forecast_crossing
 
 _HOUR = 3600 * SECOND

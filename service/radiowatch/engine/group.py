@@ -15,7 +15,7 @@ from radiowatch.config.schema import Groups
 from radiowatch.engine.alarms import Alarm, Outbox, Rederived
 from radiowatch.engine.pool import Pool, first_after, packed, time_of
 from radiowatch.engine.timeline import NEVER, Change
-from radiowatch.events import Acknowledgement
+from radiowatch.model.records import Acknowledgement
 from radiowatch_stats.changepoint import GroupWatch
 
 _LARGE = 16

@@ -23,8 +23,8 @@ from radiowatch.engine.policy import Policies
 from radiowatch.engine.repairs import Repairs
 from radiowatch.engine.timeline import NEVER, NEW_FAILURE, Change, Timeline
 from radiowatch.engine.totals import MAINTENANCE, REPAIR, UNOBSERVED, UP
-from radiowatch.events import Acknowledgement, Event, id_of
-from radiowatch.times import micros
+from radiowatch.model.records import Acknowledgement, Event, id_of
+from radiowatch.model.times import micros
 from radiowatch_stats.changepoint import Watch
 
 _MAX_ORPHANS = 16

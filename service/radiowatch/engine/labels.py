@@ -2,7 +2,7 @@
 
 import sys
 
-from radiowatch import input_limits
+from radiowatch.model import input_limits
 
 
 class Labels:

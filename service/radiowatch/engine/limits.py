@@ -14,7 +14,7 @@ from radiowatch.config.schema import Windows
 from radiowatch.engine.alarms import CONTINUITY_LOW, AlarmBook
 from radiowatch.engine.timeline import Timeline
 from radiowatch.engine.totals import MAINTENANCE, REPAIR, UNOBSERVED, UP, Totals
-from radiowatch.times import micros
+from radiowatch.model.times import micros
 from radiowatch_stats.indicators import continuity, control_limits
 
 Indicator = Literal["downtime_ratio", "utilization", "availability", "continuity"]

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 
 from radiowatch.engine.totals import UNOBSERVED
-from radiowatch.times import EARLIEST, LATEST
+from radiowatch.model.times import EARLIEST, LATEST
 
 _KEPT_FOR_EACH_WINDOW = 16
 _SPARE = 24

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from radiowatch.events import OPEN_ROW_REF, STATUS_REF
-from radiowatch.times import EARLIEST
+from radiowatch.model.records import OPEN_ROW_REF, STATUS_REF
+from radiowatch.model.times import EARLIEST
 
 NO_REF = ""
 

@@ -11,7 +11,7 @@ from radiowatch.engine.facility import Facility
 from radiowatch.engine.item import Item
 from radiowatch.engine.marks import Marks
 from radiowatch.engine.timeline import Accounting, Change, Timeline
-from radiowatch.events import Acknowledgement, Event, Gap, Record, Scope, subject_of
+from radiowatch.model.records import Acknowledgement, Event, Gap, Record, Scope, subject_of
 
 History = Callable[[str], Sequence[Record]]
 """All the records of a subject that the fleet has been given so far, in any order."""

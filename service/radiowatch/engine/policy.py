@@ -7,7 +7,7 @@ from radiowatch.config.item_settings import FalseAlarms, ItemSettings
 from radiowatch.config.schema import Config
 from radiowatch.engine.limits import Limit, limits_of
 from radiowatch.engine.timeline import Accounting
-from radiowatch.times import micros
+from radiowatch.model.times import micros
 from radiowatch_stats.changepoint import Budget
 from radiowatch_stats.repair import RepairEfficiency
 

@@ -8,7 +8,7 @@ from radiowatch.engine.alarms import RATE_UP, Alarm, AlarmBook, Outbox, drain
 from radiowatch.engine.policy import budget_of
 from radiowatch.engine.timeline import NEVER, NEW_FAILURE, Change
 from radiowatch.engine.totals import UNOBSERVED, UP
-from radiowatch.events import Acknowledgement
+from radiowatch.model.records import Acknowledgement
 from radiowatch_stats.changepoint import GroupWatch
 
 _BITS = 5

@@ -10,7 +10,7 @@ from radiowatch.engine.edges import NOT_GIVEN
 from radiowatch.engine.policy import Policy
 from radiowatch.engine.timeline import Timeline
 from radiowatch.engine.totals import MAINTENANCE, REPAIR
-from radiowatch.times import LATEST, SECOND, micros
+from radiowatch.model.times import LATEST, SECOND, micros
 from radiowatch_stats.changepoint import Watch
 from radiowatch_stats.indicators import CycleSums, cycle_terms
 from radiowatch_stats.repair import RepairHistory

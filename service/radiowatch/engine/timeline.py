@@ -10,8 +10,8 @@ from radiowatch.engine.edges import Edge
 from radiowatch.engine.marks import Marks
 from radiowatch.engine.pairing import Pairing
 from radiowatch.engine.totals import MAINTENANCE, REPAIR, UNOBSERVED, UP, Totals
-from radiowatch.events import OPEN_ROW_REF, Event
-from radiowatch.times import EARLIEST
+from radiowatch.model.records import OPEN_ROW_REF, Event
+from radiowatch.model.times import EARLIEST
 
 NEVER: Final = EARLIEST - 1
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Final, NamedTuple
 
-from radiowatch.times import SECOND
+from radiowatch.model.times import SECOND
 
 UP: Final = 0
 REPAIR: Final = 1

@@ -9,8 +9,8 @@ from radiowatch.engine.item import Item
 from radiowatch.engine.past import Past
 from radiowatch.engine.policy import Policies
 from radiowatch.engine.spans import Span, spans_of
-from radiowatch.events import Event, Record
-from radiowatch.times import LATEST
+from radiowatch.model.records import Event, Record
+from radiowatch.model.times import LATEST
 
 
 class Reading(NamedTuple):

@@ -8,11 +8,11 @@ from radiowatch.engine.describe import Json, describe_alarm, describe_totals
 from radiowatch.engine.spans import spans_of
 from radiowatch.engine.timeline import NEW_FAILURE
 from radiowatch.engine.totals import pooled
-from radiowatch.offline.quality import quality_lines
-from radiowatch.offline.replay import Replay
 from radiowatch.reports.course import facility_course, item_course
 from radiowatch.reports.plots import STRIPS, Scale, TimeAxis, scale_for, staircase
 from radiowatch.reports.rendering import render
+from radiowatch.state.quality import quality_lines
+from radiowatch.state.replay import Replay
 
 _CURVES = 12
 

@@ -11,7 +11,7 @@ from radiowatch.engine.alarms import AlarmBook, Outbox
 from radiowatch.engine.facility import Facility
 from radiowatch.engine.timeline import FAULT_BEGAN, NEW_FAILURE, NOTHING, Change, Timeline
 from radiowatch.engine.totals import REPAIR, UNOBSERVED, Totals
-from radiowatch.offline.replay import Replay
+from radiowatch.state.replay import Replay
 
 
 class Course(NamedTuple):

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from datetime import tzinfo
 
-from radiowatch import wording
 from radiowatch.engine.describe import Json
-from radiowatch.times import datetime_of, parse_instant
+from radiowatch.model.times import datetime_of, parse_instant
+from radiowatch.present import wording
 
 _ZONE_FROM = {
     "option": "as chosen for this report",

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from radiowatch.engine.spans import spans_of
 from radiowatch.engine.timeline import FAULT_BEGAN, NEW_FAILURE, Change
 from radiowatch.engine.totals import MAINTENANCE, REPAIR, UP
-from radiowatch.events import Event
+from radiowatch.model.records import Event
 from radiowatch.reports.period import Period
 
 _STATE_OF = {"failure": REPAIR, "maintenance_start": MAINTENANCE}

@@ -4,8 +4,8 @@ import re
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import NamedTuple
 
-from radiowatch.errors import quoted
-from radiowatch.times import instant_of
+from radiowatch.model.errors import quoted
+from radiowatch.model.times import instant_of
 
 _FORM = re.compile(r"([1-8]\d{3})(?:-(0[1-9]|1[0-2])|-[Qq]([1-4]))?", re.ASCII)
 

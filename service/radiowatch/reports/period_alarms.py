@@ -4,12 +4,12 @@ import sys
 
 from radiowatch.engine.alarms import Alarm, Outbox
 from radiowatch.engine.describe import Json, describe_alarm, describe_gaps
-from radiowatch.events import Acknowledgement, Announcement
-from radiowatch.offline.replay import Replay
+from radiowatch.model.records import Acknowledgement, Announcement
+from radiowatch.model.times import parse_instant, rfc3339
 from radiowatch.reports.period import Period
-from radiowatch.store.alarm_log import AlarmLog
+from radiowatch.state.alarm_log import AlarmLog
+from radiowatch.state.replay import Replay
 from radiowatch.store.journal import Journal
-from radiowatch.times import parse_instant, rfc3339
 
 
 def alarm_sections(journal: Journal, replayed: Replay, period: Period) -> Json:

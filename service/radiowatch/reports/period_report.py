@@ -13,13 +13,13 @@ from typing import Literal, NamedTuple
 from radiowatch.engine.describe import Json, describe_totals
 from radiowatch.engine.spans import Span, spans_of
 from radiowatch.engine.totals import REPAIR, Totals, pooled
-from radiowatch.offline.replay import Replay
+from radiowatch.model.times import SECOND, datetime_of, rfc3339
 from radiowatch.reports.course import Course, facility_course, item_course
 from radiowatch.reports.outages import Outage, outages_in
 from radiowatch.reports.period import Period
 from radiowatch.reports.period_alarms import alarm_sections
+from radiowatch.state.replay import Replay
 from radiowatch.store.journal import Journal
-from radiowatch.times import SECOND, datetime_of, rfc3339
 
 Level = Literal["item", "facility"]
 

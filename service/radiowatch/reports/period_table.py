@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from radiowatch.csv_output import csv_lines
 from radiowatch.engine.describe import Json, describe_totals
 from radiowatch.engine.totals import Totals
+from radiowatch.present.csv_output import csv_lines
 
 _FIGURES = (
     "observed_ratio",

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from radiowatch.engine.spans import Span
 from radiowatch.engine.totals import MAINTENANCE, REPAIR, UP
-from radiowatch.times import datetime_of, instant_of
+from radiowatch.model.times import datetime_of, instant_of
 
 STRIPS = 30
 """The most timelines in one plot."""

@@ -4,9 +4,9 @@ from datetime import tzinfo
 from functools import partial
 from importlib.metadata import version
 
-from radiowatch import wording
+from radiowatch.present import wording
+from radiowatch.present.templating import templates_of
 from radiowatch.reports.coverage import local_time
-from radiowatch.templating import templates_of
 
 LISTED = 2000
 """The most outages, alarms or other records in one table. Items are always listed in full."""

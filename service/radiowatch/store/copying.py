@@ -1,6 +1,6 @@
 """Copies one store into another, of either kind."""
 
-from radiowatch.errors import RadiowatchError
+from radiowatch.model.errors import RadiowatchError
 from radiowatch.store.database import PAGE
 from radiowatch.store.journal import Journal
 

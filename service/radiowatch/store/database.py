@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from threading import RLock
 from typing import Any, ClassVar
 
-from radiowatch.errors import RadiowatchError
+from radiowatch.model.errors import RadiowatchError
 
 PAGE = 5000
 """Rows in one statement."""

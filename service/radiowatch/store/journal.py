@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from radiowatch.config.schema import Config
-from radiowatch.errors import quoted
-from radiowatch.events import Closing, Event, Opening, Position, Record, Refusal
+from radiowatch.model.errors import quoted
+from radiowatch.model.records import Closing, Event, Opening, Position, Record, Refusal
+from radiowatch.model.times import micros, rfc3339
+from radiowatch.model.wire import encode_record
 from radiowatch.store import partitions
 from radiowatch.store.database import PAGE, Database
 from radiowatch.store.refusals import RefusalLog
 from radiowatch.store.rows import IDENTIFIED, Row, records_in, row_of
-from radiowatch.times import micros, rfc3339
-from radiowatch.wire import encode_record
 
 
 class Batch(NamedTuple):

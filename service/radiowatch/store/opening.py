@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from radiowatch.config.connections import Secret
-from radiowatch.errors import RadiowatchError
+from radiowatch.model.errors import RadiowatchError
 from radiowatch.store.database import Database
 from radiowatch.store.journal import Journal
 from radiowatch.store.schema import prepare

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from radiowatch.events import Position
+from radiowatch.model.records import Position
 from radiowatch.store.database import Database
 
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
-from radiowatch.errors import RadiowatchError
+from radiowatch.model.errors import RadiowatchError
 from radiowatch.store.database import Database, StoreUnavailableError
 
 _CONNECTION_DEFAULTS = {

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import msgspec
 
-from radiowatch import input_limits
-from radiowatch.events import Refusal
+from radiowatch.model import input_limits
+from radiowatch.model.records import Refusal
 from radiowatch.store.database import Database
 
 

@@ -7,7 +7,15 @@ from collections.abc import Callable
 
 import msgspec
 
-from radiowatch.events import Acknowledgement, Announcement, Event, Gap, Record, content_digest, subject_of
+from radiowatch.model.records import (
+    Acknowledgement,
+    Announcement,
+    Event,
+    Gap,
+    Record,
+    content_digest,
+    subject_of,
+)
 
 Row = tuple[str, str, str]
 IDENTIFIED = "#"

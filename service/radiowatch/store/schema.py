@@ -2,7 +2,7 @@
 
 import secrets
 
-from radiowatch.errors import RadiowatchError
+from radiowatch.model.errors import RadiowatchError
 from radiowatch.store.database import Database
 
 FORMAT_VERSION = 1

@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, ClassVar
 
-from radiowatch.errors import RadiowatchError
+from radiowatch.model.errors import RadiowatchError
 from radiowatch.store.database import Database, StoreUnavailableError
 
 _PASSING = {

@@ -4,9 +4,9 @@ from starlette.exceptions import HTTPException
 
 from radiowatch.daemon.service import Service
 from radiowatch.engine.alarms import CHANGEPOINT_KINDS, Alarm
-from radiowatch.errors import RecordError, quoted
-from radiowatch.events import Acknowledgement
-from radiowatch.validation import clean_text
+from radiowatch.model.errors import RecordError, quoted
+from radiowatch.model.records import Acknowledgement
+from radiowatch.model.validation import clean_text
 
 
 def acknowledge(service: Service, alarm_id: str, note: str, accept_baseline: bool) -> Alarm:

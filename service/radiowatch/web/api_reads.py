@@ -13,9 +13,9 @@ from radiowatch.engine import describe
 from radiowatch.engine.figures import figures_of
 from radiowatch.engine.fleet import Fleet
 from radiowatch.engine.item import Item
-from radiowatch.errors import quoted
-from radiowatch.events import Scope, subject_of
-from radiowatch.times import rfc3339
+from radiowatch.model.errors import quoted
+from radiowatch.model.records import Scope, subject_of
+from radiowatch.model.times import rfc3339
 from radiowatch.web.requests import Json, Page, choice, service_of
 
 

@@ -6,10 +6,10 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.routing import Route
 
-from radiowatch import input_limits
 from radiowatch.engine.describe import describe_alarm
-from radiowatch.errors import RadiowatchError, quoted, suggestion
-from radiowatch.times import wall_clock
+from radiowatch.model import input_limits
+from radiowatch.model.errors import RadiowatchError, quoted, suggestion
+from radiowatch.model.times import wall_clock
 from radiowatch.web.acknowledging import acknowledge
 from radiowatch.web.requests import Json, body_of, service_of
 

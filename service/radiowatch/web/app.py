@@ -11,8 +11,8 @@ from radiowatch.daemon.monitor import NotReadyError
 from radiowatch.daemon.service import Service
 from radiowatch.web import api_reads, api_writes, pages
 from radiowatch.web.access import Access
-from radiowatch.web.metrics.scrape import CONTENT_TYPE, Scraper
 from radiowatch.web.requests import Json
+from radiowatch.web.scrape import CONTENT_TYPE, Scraper
 
 
 def create_app(service: Service) -> Starlette:

@@ -9,9 +9,9 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
-from radiowatch import input_limits
 from radiowatch.daemon.service import Service
-from radiowatch.errors import quoted, suggestion
+from radiowatch.model import input_limits
+from radiowatch.model.errors import quoted, suggestion
 
 MAX_PAGE = 10_000
 _BODY_SECONDS = 30

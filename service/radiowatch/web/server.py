@@ -11,7 +11,7 @@ import uvicorn
 
 from radiowatch.config.connections import Tls, split_address
 from radiowatch.daemon.service import Service
-from radiowatch.errors import RadiowatchError
+from radiowatch.model.errors import RadiowatchError
 from radiowatch.web.app import create_app
 
 log = logging.getLogger(__name__)

@@ -8,8 +8,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
-from radiowatch import input_limits
-from radiowatch.events import Scope, subject_of
+from radiowatch.model import input_limits
+from radiowatch.model.records import Scope, subject_of
 from radiowatch.web.acknowledging import acknowledge
 from radiowatch.web.pages import links, standing
 from radiowatch.web.pages.rendering import Frame, render

@@ -8,8 +8,8 @@ from radiowatch.engine.alarms import Alarm
 from radiowatch.engine.spans import Span
 from radiowatch.engine.totals import MAINTENANCE, REPAIR, UP
 from radiowatch.engine.traces import Reading
-from radiowatch.events import Gap
-from radiowatch.times import SECOND
+from radiowatch.model.records import Gap
+from radiowatch.model.times import SECOND
 from radiowatch.web.pages.clock import Clock
 
 _GRAIN = 0.2

@@ -4,8 +4,8 @@ from datetime import UTC, tzinfo
 from typing import NamedTuple
 
 from radiowatch.config.schema import Config
-from radiowatch.times import SECOND, datetime_of, parse_instant
-from radiowatch.wording import duration
+from radiowatch.model.times import SECOND, datetime_of, parse_instant
+from radiowatch.present.wording import duration
 
 
 class Clock(NamedTuple):

@@ -11,8 +11,8 @@ from radiowatch.engine.describe import Json, describe_facility, describe_group
 from radiowatch.engine.facility import Facility
 from radiowatch.engine.group import Group
 from radiowatch.engine.totals import REPAIR
-from radiowatch.errors import quoted
-from radiowatch.events import Scope
+from radiowatch.model.errors import quoted
+from radiowatch.model.records import Scope
 from radiowatch.web.pages import standing
 from radiowatch.web.pages.rendering import Frame, render
 from radiowatch.web.requests import Page, service_of

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from radiowatch.engine.alarms import RATE_DOWN, Alarm
 from radiowatch.engine.item import Item
 from radiowatch.engine.totals import MAINTENANCE, REPAIR, UNOBSERVED
-from radiowatch.store.view import View
+from radiowatch.state.view import View
 
 
 class Condition(NamedTuple):

@@ -10,7 +10,7 @@ from radiowatch.engine.alarms import Alarm
 from radiowatch.engine.describe import Json
 from radiowatch.engine.item import Item
 from radiowatch.engine.totals import REPAIR
-from radiowatch.store.view import View
+from radiowatch.state.view import View
 from radiowatch.web.api_reads import items_matching
 from radiowatch.web.pages import standing
 from radiowatch.web.pages.conditions import CONDITIONS, Condition, condition_of

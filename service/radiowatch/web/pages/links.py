@@ -4,7 +4,7 @@ from urllib.parse import urlencode
 
 from starlette.requests import Request
 
-from radiowatch.events import Scope
+from radiowatch.model.records import Scope
 
 _PAGES = {"item": "/item", "group": "/groups", "facility": "/facilities"}
 

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
-from radiowatch import input_limits, wording
 from radiowatch.engine.describe import Json, describe_gaps
-from radiowatch.events import id_of
-from radiowatch.store.view import View
-from radiowatch.templating import templates_of
+from radiowatch.model import input_limits
+from radiowatch.model.records import id_of
+from radiowatch.present import wording
+from radiowatch.present.templating import templates_of
+from radiowatch.state.view import View
 from radiowatch.web.pages import links
 from radiowatch.web.pages.clock import Clock
 from radiowatch.web.requests import service_of

@@ -6,9 +6,9 @@ from radiowatch.config.item_settings import FalseAlarms
 from radiowatch.engine import alarms as kinds
 from radiowatch.engine.alarms import Alarm
 from radiowatch.engine.describe import Json, describe_alarm
-from radiowatch.events import Scope
-from radiowatch.store.view import View
-from radiowatch.wording import alarm_figures
+from radiowatch.model.records import Scope
+from radiowatch.present.wording import alarm_figures
+from radiowatch.state.view import View
 
 # In order of urgency.
 _ADVICE = {

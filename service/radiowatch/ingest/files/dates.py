@@ -1,0 +1,162 @@
+"""Dates and times of day as people and spreadsheets write them."""
+
+import re
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from radiowatch.config.reading import DateOrder
+from radiowatch.ingest.files.table import plain
+
+_MONTH_NAMES = (
+    "january январь января січень січня",
+    "february февраль февраля лютий лютого",
+    "march март марта березень березня",
+    "april апрель апреля квітень квітня",
+    "may май мая травень травня",
+    "june июнь июня червень червня",
+    "july июль июля липень липня",
+    "august август августа серпень серпня",
+    "september сентябрь сентября вересень вересня",
+    "october октябрь октября жовтень жовтня",
+    "november ноябрь ноября листопад листопада",
+    "december декабрь декабря грудень грудня",
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, None)
+}
+_OFFSET = r"(?:(?:utc|gmt) ?)?(?P<sign>[+-])(?P<ahead>\d\d?)(?::?(?P<ahead_minutes>[0-5]\d))?"
+_CLOCK = re.compile(
+    r"(?:(?P<hour>\d\d?)(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
+    r"|(?= ?[ap]\.?m))|(?P<packed>\d{4}(?:\d\d)?))"
+    rf"(?: ?(?P<half>[ap])\.?m\.?)? ?(?:{_OFFSET}|(?P<zone>[a-z]{{1,5}}))?"
+)
+_DATE = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+    r"(?:(?P<packed>(?:19|20)\d{6})"
+    r"|(?P<a>\d{1,4}|[^\W\d]{3,9})(?:st|nd|rd|th)?(?:[-/. ] ?|年|(?=[a-z]))"
+    r"(?P<b>\d\d?|[^\W\d]{3,9})(?:st|nd|rd|th)?(?:[-/., ] ?|月|(?<=[a-z]))"
+    r"(?P<c>\d{4}|\d\d?)(?![\d:])(?:日| ?[гр]\.?|\.)?)"
+    r"(?:(?:t|,? at |,? ?| - |_)(?P<clock>\d.*))?"
+)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ](?!24)\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?(?:Z|[+-]\d\d:[0-5]\d)?)?")
+NOTAM_TIME = re.compile("([0-9]{2})([0-9]{2})([0-9]{2})([0-9]{4})")
+_SERIAL_ZERO = datetime.fromisoformat("1899-12-30")
+_CENTURY_PIVOT = 69
+
+
+class Written(NamedTuple):
+    """A date and time as written. It has no offset unless the text had one; `zone` is such as `eet`."""
+
+    moment: datetime
+    zone: str | None = None
+    short_year: bool = False
+
+
+def read_date(cell: str, order: DateOrder | None) -> Written | None:
+    """None if the text is no date. Raises ValueError for an impossible one, such as 30 February."""
+    if _ISO.fullmatch(cell):
+        return Written(datetime.fromisoformat(cell))
+    found = _match_date(cell)
+    if found is None:
+        return None
+    year, month, day = _year_month_day(found, order)
+    if not (year.isdigit() and day.isdigit() and (month.isdigit() or month in _MONTHS)) or len(year) % 2:
+        return None
+    century = 0 if len(year) == 4 else 1900 if int(year) >= _CENTURY_PIVOT else 2000
+    written = read_clock(
+        found["clock"] or "0:00", date(century + int(year), _MONTHS.get(month) or int(month), int(day))
+    )
+    return written and written._replace(short_year=bool(century))
+
+
+def read_notam_time(cell: str) -> Written | None:
+    """`YYMMDDhhmm`. None if the text is not ten digits. Raises ValueError for an impossible time."""
+    found = NOTAM_TIME.fullmatch(cell)
+    return read_date("{}-{}-{} {}".format(*found.groups()), "ymd") if found else None
+
+
+def read_clock(cell: str, day: date) -> Written | None:
+    """That time on `day`; `24:00` is the end of it. Raises ValueError for an impossible time."""
+    found = _CLOCK.fullmatch(plain(cell))
+    if found is None:
+        return None
+    parts = re.findall("..", found["packed"]) if found["packed"] else found.group("hour", "minute", "second")
+    hour, minute, second = (int(part or 0) for part in (*parts, 0)[:3])
+    if found["half"]:
+        if hour > 12:
+            raise ValueError("an hour past 12 takes no AM or PM")
+        hour = hour % 12 + 12 * (found["half"] == "p")
+    fraction = int((found["fraction"] or "")[:6].ljust(6, "0"))
+    is_end_of_day = (hour, minute, second, fraction) == (24, 0, 0, 0)
+    zone = UTC if found["zone"] in ("z", "utc", "gmt") else _offset(found)
+    moment = datetime(
+        day.year, day.month, day.day, 0 if is_end_of_day else hour, minute, second, fraction, zone
+    )
+    return Written(moment + timedelta(days=is_end_of_day), None if zone else found["zone"])
+
+
+def is_date(cell: str) -> bool:
+    return _match_date(cell) is not None
+
+
+def is_clock(cell: str) -> bool:
+    return len(cell) < 40 and _CLOCK.fullmatch(plain(cell)) is not None
+
+
+def possible_orders(cell: str) -> set[DateOrder] | None:
+    """Which of day-first and month-first a date allows. None if that makes no difference to it."""
+    found = None if cell[4:5] == "-" and cell[:4].isdigit() else _match_date(cell)
+    if not (found and found["a"] and len(found["a"]) <= 2 and (found["a"] + found["b"]).isdigit()):
+        return None
+    first, second = int(found["a"]), int(found["b"])
+    orders: dict[DateOrder, bool] = {"dmy": second <= 12 and first <= 31, "mdy": first <= 12 and second <= 31}
+    return None if first == second else {order for order, fits in orders.items() if fits}
+
+
+def zone_in(header: str) -> tzinfo | None:
+    """The zone that a header such as `Start (UTC)` or `Start, UTC+2` names."""
+    found = re.search(rf"(?:utc|gmt)(?![a-z]) ?(?:{_OFFSET})?", plain(header))
+    try:
+        return found and (_offset(found) or UTC)
+    except ValueError:
+        return None
+
+
+def serial_date(days: Decimal) -> datetime:
+    """A spreadsheet's count of days, as the roundest time that its digits allow."""
+    milliseconds = days * 86_400_000
+    slack = Decimal(43_200_000).scaleb(min(int(days.as_tuple().exponent), -4))
+    step = next((step for step in (60_000, 1000) if abs(milliseconds.remainder_near(step)) <= slack), 1)
+    return _SERIAL_ZERO + timedelta(milliseconds=round(milliseconds / step) * step)
+
+
+@lru_cache(maxsize=8)
+def _match_date(cell: str) -> re.Match[str] | None:
+    return _DATE.fullmatch(" ".join(plain(cell).split())) if len(cell) < 80 else None
+
+
+def _year_month_day(found: re.Match[str], order: DateOrder | None) -> tuple[str, str, str]:
+    if packed := found["packed"]:
+        return packed[:4], packed[4:6], packed[6:]
+    a, b, c = found.group("a", "b", "c")
+    if not a.isdigit():
+        return c, a, b
+    if len(a) > 2 or (order == "ymd" and len(c) <= 2):
+        return a, b, c
+    if order == "ymd" and b.isdigit():
+        raise ValueError("its year is last")
+    return (c, a, b) if order == "mdy" and b.isdigit() else (c, b, a)
+
+
+def _offset(found: re.Match[str]) -> tzinfo | None:
+    if not found["sign"]:
+        return None
+    ahead = timedelta(hours=int(found["ahead"]), minutes=int(found["ahead_minutes"] or 0))
+    if ahead > timedelta(hours=14):
+        raise ValueError("no zone has that offset")
+    return timezone(ahead if found["sign"] == "+" else -ahead)

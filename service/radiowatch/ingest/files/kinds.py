@@ -1,0 +1,127 @@
+"""What the words in a column of kinds or events mean."""
+
+import re
+from collections.abc import Collection
+from typing import Literal
+
+from radiowatch.config.reading import Meaning, NamedMeaning, ReadOptions
+from radiowatch.ingest.files.table import is_blank, squashed
+
+_ADJECTIVE = "(?:ый|ое|ая|ые|ий|е|а|і)"
+_UNPLANNED = (
+    "(?:un|non|not)(?:planned|scheduled)|corrective|emergency|forced|breakdown|reactive"
+    f"|(?:(?:вне|поза|не)планов|аварийн|аварійн){_ADJECTIVE}"
+)
+_PLANNED = (
+    "planned|scheduled|preventive|preventative|routine|periodic"
+    f"|(?:планов|регламентн|профилактическ|профілактичн){_ADJECTIVE}"
+)
+_SERVICING = (
+    "maint(?:enance)?|inspection|calibration|overhaul|flight(?:check|inspection)|то"
+    "|(?:тех|техническое)?обслуживание|(?:тех|технічне)?обслуговування"
+)
+# A closed list: with any word allowed, "planned work ended" would start an outage.
+_WORK = (
+    f"(?:{_SERVICING}|outage|repair|downtime|work|shutdown|stop(?:page)?|servic(?:e|ing)|replacement"
+    "|ремонт|работы|роботи|простой|простій|отключение|відключення|вимкнення|остановка|зупинка)s?"
+)
+_UP = "up|ok|online|onair|(?:back)?inservice|serviceable|operational"
+_DOWN = "down|offline|offair|outofservice|us|unserviceable|problem"
+
+
+def _work_that_is(qualifier: str) -> str:
+    return f"(?:{qualifier})(?:{_WORK}){{0,2}}|{_WORK}(?:{qualifier})"
+
+
+_WORDS: dict[Meaning, str] = {
+    "failure": f"{_work_that_is(_UNPLANNED)}|{_DOWN}|fail(?:ure|ed)?|fault|cm|outage|trip(?:ped)?|firing"
+    "|(?:fault|failure|outage)(?:start|begin)(?:ed)?|отказ|авария|неисправность|відмова|аварія|несправність",
+    "maintenance": f"{_work_that_is(_PLANNED)}|{_SERVICING}|pp?m|ппр|профилактика|профілактика|регламент",
+    "repair": f"{_UP}|repair(?:ed)?|restor(?:ed?|ation)|recover(?:ed|y)|resolved|fixed|clear(?:ed)?"
+    "|(?:fault|failure|outage)(?:end(?:ed)?|cleared)|ремонт|восстановление|відновлення",
+    "maintenance_start": "maint(?:enance)?(?:start(?:ed)?|begin)",
+    "maintenance_end": "maint(?:enance)?(?:end(?:ed)?|finished|completed?)",
+    "commission": "commission(?:ed)?|installed",
+    "decommission": "decommission(?:ed)?|retired",
+    "retract": "retract",
+}
+_BOUNDS = {"start": "start", "begin": "start", "end": "end", "stop": "end", "censored": "end"}
+_BOUND_MEANINGS: dict[str, dict[str, Meaning]] = {
+    "outage": {"start": "failure", "end": "repair"},
+    "observation": {"start": "commission", "end": "decommission"},
+}
+_REPAIR_JOBS = ("repair", "repaired", "ремонт")
+_STATES: dict[NamedMeaning, Meaning] = {"up": "repair", "down": "failure"}
+_YES = frozenset(["yes", "y", "true", "1", "да", "так"])
+_NO = frozenset(["no", "n", "false", "0", "нет", "ні"])
+
+Bounds = Literal["outage", "observation"]
+"""What the bare words Start and End are the start and end of."""
+
+
+def are_only_bounds(words: Collection[str]) -> bool:
+    return all(squashed(word) in _BOUNDS for word in words)
+
+
+def is_repair_job(word: str) -> bool:
+    """Whether the word may be a kind of outage as well as the end of one."""
+    return squashed(word) in _REPAIR_JOBS
+
+
+def obvious_meaning(word: str) -> Meaning | None:
+    name = squashed(word)
+    return next((meaning for meaning, words in _WORDS.items() if re.fullmatch(words, name)), None)
+
+
+class Vocabulary:
+    """Meanings by `--ignore`, then `--event-name`, then the other patterns, then the obvious words."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self._options = options
+        self._named = {_key(word): meaning for word, meaning in options.events.items()}
+
+    def is_state(self, word: str) -> bool:
+        """Whether the word tells a state, which a log may repeat, and not a change."""
+        return self._named.get(_key(word)) in _STATES or bool(re.fullmatch(f"{_UP}|{_DOWN}", squashed(word)))
+
+    def event(self, word: str, bounds: Bounds | None) -> Meaning | None:
+        """None for an unknown word."""
+        return self._given(word) or obvious_meaning(word) or _bound(word, bounds)
+
+    def kind(self, word: str, header: str, bounds: Bounds | None) -> Meaning | None:
+        """The meaning in a row that is a whole outage. None for an unknown word."""
+        if given := self._given(word):
+            return given
+        options = self._options
+        # Failures go first, since a search for "planned" also finds "unplanned".
+        if _found(options.unplanned, word):
+            return "failure"
+        if _found(options.planned, word):
+            return "maintenance"
+        if marker := _bound(word, bounds):
+            return marker
+        if bool(options.planned) != bool(options.unplanned):
+            return "failure" if options.planned else "maintenance"
+        if is_blank(word) or is_repair_job(word):
+            return "failure"
+        if squashed(header) in ("planned", "scheduled") and squashed(word) in _YES | _NO:
+            return "maintenance" if squashed(word) in _YES else "failure"
+        return obvious_meaning(word)
+
+    def _given(self, word: str) -> Meaning | None:
+        named = "ignore" if _found(self._options.ignore, word) else self._named.get(_key(word))
+        return _STATES[named] if named == "up" or named == "down" else named
+
+
+def _key(word: str) -> str:
+    """Signs are kept beside digits and alone, so that the codes 1 and -1, or + and -, stay apart."""
+    name = squashed(word)
+    return name if name and not name.isdigit() else word.strip()
+
+
+def _bound(word: str, bounds: Bounds | None) -> Meaning | None:
+    return _BOUND_MEANINGS[bounds].get(_BOUNDS.get(squashed(word), "")) if bounds else None
+
+
+def _found(pattern: str | None, word: str) -> bool:
+    return bool(pattern and re.search(pattern, word, re.IGNORECASE))

@@ -1,0 +1,171 @@
+"""Reads the cells that place a row in time: dates, times of day, and numbers that stand for either."""
+
+import re
+from datetime import date, timedelta, tzinfo
+from decimal import Decimal
+from typing import NamedTuple
+
+from radiowatch.config.reading import DateOrder, DecimalMark
+from radiowatch.ingest.files.dates import (
+    Written,
+    is_date,
+    read_clock,
+    read_date,
+    read_notam_time,
+    serial_date,
+)
+from radiowatch.ingest.files.durations import duration, scaled
+from radiowatch.ingest.files.local_time import LocalTime
+from radiowatch.ingest.files.notices import Notices
+from radiowatch.ingest.files.numbers import number
+from radiowatch.ingest.files.table import Numeral, is_blank
+from radiowatch.model.errors import RecordError, quoted
+from radiowatch.model.times import SECOND, datetime_of
+from radiowatch.model.validation import check_instant
+
+DAY = 86400 * SECOND
+
+_SERIAL_DAYS = (10_000, 80_000)  # the years 1927 to 2119
+_UNIX_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
+_UNIX_SECONDS = (1e8, 1e11)  # from 1973; each smaller unit begins where this range ends
+_PACKED_DATE = re.compile(r"(?:19|20)\d\d(?:0\d|1[0-2])[0-3]\d(?:\d{4}|\d{6})?")
+
+
+class Notation(NamedTuple):
+    """How one file writes times. With a `unit`, in seconds, a number is an amount since `origin`."""
+
+    order: DateOrder | None
+    mark: DecimalMark
+    unit: float | None
+    origin: int
+    notam: bool
+    """Whether ten digits are `YYMMDDhhmm`, and not Unix seconds."""
+
+
+def is_calendar_number(amount: Decimal, cell: str) -> bool:
+    """Whether a number with no unit can be a date: 45352.5, 20240301 or 1709287200."""
+    return _is_serial(amount) or bool(_PACKED_DATE.fullmatch(cell) or _unix_unit(amount))
+
+
+def _is_serial(amount: Decimal) -> bool:
+    return _SERIAL_DAYS[0] <= amount < _SERIAL_DAYS[1]
+
+
+def _unix_unit(amount: Decimal) -> str | None:
+    low, high = _UNIX_SECONDS
+    return next((name for name, unit in _UNIX_UNITS.items() if low <= abs(float(amount)) * unit < high), None)
+
+
+class Moments:
+    """Each method raises RecordError for cells that give no time. `zone` is one that the header names."""
+
+    def __init__(self, notation: Notation, local_time: LocalTime, notices: Notices) -> None:
+        self._notation, self._local_time, self._notices = notation, local_time, notices
+
+    def start(self, cells: list[str], zone: tzinfo | None, place: str, field: str) -> tuple[int, date | None]:
+        """The instant, and the date as written, which an end that is only a time of day will need."""
+        found = self._read(cells, place, field, None)
+        if isinstance(found, int):
+            return check_instant(found, f"the {field}"), None
+        return check_instant(self._instant(found, zone, place, None), f"the {field}"), found.moment.date()
+
+    def end(
+        self,
+        cells: list[str],
+        zone: tzinfo | None,
+        place: str,
+        start: int,
+        day: date | None,
+        length: int | None,
+    ) -> int:
+        """`length` is the row's own duration, which gives the day of an end that has none."""
+        found = self._read(cells, place, "end", day or datetime_of(start, self._local_time.zone).date())
+        if isinstance(found, int):
+            return found
+        end = self._instant(found, zone, place, start)
+        days = max(end < start, 0 if length is None else round((start + length - end) / DAY))
+        if days and not self._has_date(cells):
+            check_instant(end + days * DAY, "the end")
+            self._notices.tally(
+                "an end with no date, earlier than its start, is on the next day"
+                if days == (end < start)
+                else "an end with no date is on the day that the duration gives",
+                place,
+            )
+            end = self._instant(
+                found._replace(moment=found.moment + timedelta(days=days)), zone, place, start
+            )
+        return end
+
+    def _has_date(self, cells: list[str]) -> bool:
+        text = " ".join(cell for cell in cells if not is_blank(cell))
+        amount = number(cells[0], self._notation.mark)
+        return (
+            is_date(text)
+            or is_date(cells[0])
+            or (amount is not None and is_calendar_number(amount, cells[0]))
+        )
+
+    def _instant(self, written: Written, zone: tzinfo | None, place: str, start: int | None) -> int:
+        if not 1000 <= written.moment.year <= 9000:
+            raise RecordError(f"the year {written.moment.year} is outside the years 1000 to 9000")
+        if written.short_year:
+            self._notices.tally("a two-digit year is read as one from 1969 to 2068", place)
+        if zone and written.moment.tzinfo is None and not written.zone:
+            written = Written(written.moment.replace(tzinfo=zone))
+        return self._local_time.instant(written, place, start)
+
+    def _read(self, cells: list[str], place: str, field: str, day: date | None) -> Written | int:
+        filled = [cell for cell in cells if not is_blank(cell)]
+        if not filled:
+            raise RecordError(f"the {field} is empty")
+        try:
+            found = self._one_cell(filled[0], place, day) if len(filled) == 1 else self._joined(filled, place)
+        except RecordError:
+            raise
+        except (ValueError, OverflowError) as error:
+            raise RecordError(f"the {field} {quoted(' '.join(filled))} is impossible: {error}") from None
+        if found is None:
+            raise RecordError(f"the {field} {quoted(' '.join(filled))} is not a date and time")
+        if len(cells) == 2 and is_blank(cells[1]):
+            self._notices.tally("a date with no time of day beside it is read as midnight", place)
+        return found
+
+    def _one_cell(self, cell: str, place: str, day: date | None) -> Written | int | None:
+        order, mark, unit, origin, notam = self._notation
+        if notam and (written := read_notam_time(cell)):
+            return written
+        amount = None if ":" in cell else number(cell, mark)
+        if amount is not None and unit:
+            return origin + scaled(amount, unit)
+        if amount is None or _PACKED_DATE.fullmatch(cell):
+            if written := read_date(cell, order):
+                return written
+            if unit and re.fullmatch(r"[\d.,]+ ?[^\W\d]+", cell):
+                return origin + duration(cell, unit, mark, "time")
+        elif _is_serial(amount):
+            self._notices.tally("a number is read as a spreadsheet's serial date", place)
+            return Written(serial_date(amount))
+        elif name := _unix_unit(amount):
+            self._notices.tally(f"a number is read as Unix time in {name}", place)
+            return scaled(amount, _UNIX_UNITS[name])
+        return read_clock(self._clock_text(cell), day) if day else None
+
+    def _joined(self, cells: list[str], place: str) -> Written | None:
+        if len(cells) == 2 and isinstance(day := self._one_cell(cells[0], place, None), Written):
+            if day.moment.hour or day.moment.minute:
+                return read_date(" ".join(cells), self._notation.order)
+            written = read_clock(self._clock_text(cells[1]), day.moment.date())
+            return written and written._replace(short_year=day.short_year)
+        return read_date(" ".join(cells), self._notation.order)
+
+    def _clock_text(self, cell: str) -> str:
+        """A time of day that is a number: 0.5 is noon, and 930 is 09:30."""
+        amount = number(cell, "comma" if "," in cell else "point")
+        if amount is None:
+            return cell
+        if re.fullmatch(r"0\.[0-5]\d", cell) and not isinstance(cell, Numeral):
+            raise RecordError(f"the time {quoted(cell)} may be hours and minutes or a part of a day")
+        if 0 <= amount < 1 and not re.match(r"00\.", cell):
+            return serial_date(amount).time().isoformat()
+        return cell.zfill(4) if len(cell) == 3 and cell.isdigit() else cell

@@ -1,0 +1,45 @@
+"""What a reader tells the user about one file."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection
+from itertools import islice
+
+from radiowatch.model.errors import RadiowatchError, quoted
+
+_PLACES_SHOWN = 5
+
+
+class Notices:
+    """Puts the file's name on every message, and gathers those that many rows share."""
+
+    def __init__(self, name: str, notify: Callable[[str], None]) -> None:
+        self.name = name
+        self._notify = notify
+        self._counts: Counter[str] = Counter()
+        self._places: defaultdict[str, list[str]] = defaultdict(list)
+
+    def where(self, place: str) -> str:
+        return f"{self.name} {place}"
+
+    def say(self, message: str) -> None:
+        self._notify(f"{self.name}: {message}")
+
+    def error(self, problem: str) -> RadiowatchError:
+        return RadiowatchError(f"{self.name}: {problem}")
+
+    def tally(self, message: str, place: str) -> None:
+        """Note that `message` holds for a row. It is said once, by `report_tallies`."""
+        places = self._places[message]
+        if places[-1:] != [place]:
+            self._counts[message] += 1
+            places[_PLACES_SHOWN:] = [place]
+
+    def report_tallies(self) -> None:
+        for message, count in self._counts.items():
+            more = f" and {count - _PLACES_SHOWN:,} more" if count > _PLACES_SHOWN else ""
+            self.say(f"{message} ({', '.join(self._places[message][:_PLACES_SHOWN])}{more})")
+
+
+def listed(names: Collection[str], most: int = 30) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quoted, islice(names, most))) + more

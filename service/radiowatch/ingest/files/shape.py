@@ -1,0 +1,137 @@
+"""Decides whether rows are events or whole outages, and what each row's words make of it."""
+
+from collections import Counter, defaultdict
+from functools import lru_cache
+from typing import get_args
+
+from radiowatch.config.reading import Meaning, ReadOptions, Role
+from radiowatch.ingest.files.kinds import (
+    Bounds,
+    Vocabulary,
+    are_only_bounds,
+    is_repair_job,
+    obvious_meaning,
+)
+from radiowatch.ingest.files.layout import Layout
+from radiowatch.ingest.files.notices import Notices, listed
+from radiowatch.ingest.files.table import squashed
+from radiowatch.model.errors import RecordError, quoted
+from radiowatch.model.records import EventKind
+
+Words = tuple[str, str]
+"""A row's cells in the `event` and the `kind` column."""
+
+_OPENING = {"failure", "maintenance", "maintenance_start"}
+_CLOSING = {"repair", "maintenance_end"}
+_STATE_HEADERS = ("status", "state", "состояние", "статус", "стан")
+_AS_PLANNED: dict[Meaning, Meaning] = {"failure": "maintenance_start", "repair": "maintenance_end"}
+
+
+class Shape:
+    """`paired` is true where one row opens an outage and another closes it."""
+
+    def __init__(
+        self, layout: Layout, words: Counter[Words], counted: bool, options: ReadOptions, notices: Notices
+    ) -> None:
+        """`counted` is as in `Survey`. Raises RadiowatchError if no word is known."""
+        self._columns, self._notices = layout.columns, notices
+        self._vocabulary = Vocabulary(options)
+        self._role: Role = "event" if "event" in self._columns.roles else "kind"
+        leading = {self._leading(pair) for pair in words}
+        self._bounds: Bounds | None = "observation" if counted else None
+        if layout.moment == "time" and are_only_bounds(leading):
+            self._bounds = "outage"
+        self.paired = self._is_paired(layout, leading, counted)
+        are_own_words = leading <= set(get_args(EventKind))
+        self.is_status_log = self.paired and not are_own_words and self._tells_states(leading)
+        self.meaning = lru_cache(maxsize=4096)(self._meaning)
+        meanings = self._describe(words)
+        lacks_end = "maintenance_end" not in meanings and not are_own_words
+        self.repair_ends_maintenance = {"maintenance_start", "repair"} <= meanings and (
+            self.is_status_log or lacks_end
+        )
+
+    def _leading(self, words: Words) -> str:
+        return words[0] if self._role == "event" else words[1]
+
+    def _is_paired(self, layout: Layout, leading: set[str], counted: bool) -> bool:
+        columns = self._columns
+        meanings = {self._vocabulary.event(word, self._bounds) for word in leading}
+        has_both = bool(meanings & _OPENING and meanings & _CLOSING)
+        if layout.moment == "interval":
+            return False
+        if self._role == "kind":
+            has_length = {"end", "duration"} & set(columns.roles)
+            return has_both and layout.moment == "time" and not has_length and "kind" not in columns.named
+        if has_both or (meanings & _CLOSING and not any(map(is_repair_job, leading))):
+            return True
+        return not counted and ("event" in columns.named or columns.is_called("time", "event"))
+
+    def _tells_states(self, leading: set[str]) -> bool:
+        vocabulary = self._vocabulary
+        ups, downs = (
+            [word for word in leading if vocabulary.event(word, self._bounds) == meaning]
+            for meaning in ("repair", "failure")
+        )
+        if squashed(self._columns.header(self._role)) in _STATE_HEADERS:
+            return True
+        return bool(ups or downs) and all(map(vocabulary.is_state, ups or downs))
+
+    def _meaning(self, words: Words) -> Meaning:
+        """Raises RecordError for a word that is unknown, or has no place in this shape."""
+        word, vocabulary = self._leading(words), self._vocabulary
+        if not self.paired:
+            if "kind" in self._columns.roles and vocabulary.event(words[0], self._bounds) in (
+                None,
+                *_OPENING,
+            ):
+                return self._kind(words[1], "kind")
+            return self._kind(word, self._role)
+        meaning = vocabulary.event(word, self._bounds)
+        if meaning is None:
+            raise RecordError(f"unknown event {quoted(word)}; say what it means with --event-name WORD=EVENT")
+        if meaning == "maintenance":
+            return "maintenance_start"
+        if self._role == "event" and words[1] and meaning in _AS_PLANNED:
+            kind = self._kind(words[1], "kind")
+            return _AS_PLANNED[meaning] if kind == "maintenance" else kind if kind == "ignore" else meaning
+        return meaning
+
+    def _kind(self, word: str, role: Role) -> Meaning:
+        meaning = self._vocabulary.kind(word, self._columns.header(role), self._bounds)
+        if meaning is None:
+            raise RecordError(
+                f"unknown kind {quoted(word)}; sort it with --planned, --unplanned, --ignore or --event-name"
+            )
+        if meaning in _CLOSING:
+            raise RecordError(
+                f"{quoted(word)} ends an outage, and each row is read as a whole one; "
+                "if the rows are events, give --column event=NAME"
+            )
+        return "maintenance" if meaning == "maintenance_start" else meaning
+
+    def _describe(self, words: Counter[Words]) -> set[str]:
+        """Say what each word was taken for, and return the meanings found."""
+        groups: defaultdict[str, list[str]] = defaultdict(list)
+        for pair, _ in words.most_common():
+            try:
+                meaning: str = self.meaning(pair)
+            except RecordError:
+                meaning = "unknown"
+            groups[meaning].append(" ".join(filter(None, pair)))
+        roles: list[Role] = [role for role in ("event", "kind") if role in self._columns.roles]
+        if list(groups) == ["unknown"]:
+            headers = listed([self._columns.header(role) for role in roles])
+            raise self._notices.error(
+                f"no {' and '.join(roles)} in {headers} is known: "
+                f"{listed(groups['unknown'], 12)}. Sort them with --planned, --unplanned, --ignore or "
+                f"--event-name WORD=EVENT, or leave a column out with --column {roles[-1]}="
+            )
+        if not roles:
+            self._notices.say("no column gives the kind, so every row is a failure; see --column kind=NAME")
+        elif any(names != [meaning] for meaning, names in groups.items()):
+            parts = (f"{meaning}: {listed(groups[meaning], 12)}" for meaning in sorted(groups))
+            self._notices.say(f"{roles[0]}s are read as " + "; ".join(parts))
+        if odd := [word for word in groups.get("maintenance", ()) if obvious_meaning(word) == "failure"]:
+            self._notices.say(f"the options make maintenance of {listed(odd)}, which reads like a failure")
+        return set(groups)

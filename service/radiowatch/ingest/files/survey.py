@@ -1,0 +1,174 @@
+"""The first pass over a table: settles all that a single row cannot tell."""
+
+import re
+from collections import Counter
+from contextlib import suppress
+from decimal import Decimal
+from typing import NamedTuple
+
+from radiowatch.config.reading import DecimalMark, ReadOptions, Role, unit_seconds
+from radiowatch.ingest.files.conventions import Conventions
+from radiowatch.ingest.files.dates import NOTAM_TIME, read_notam_time
+from radiowatch.ingest.files.durations import numbers_in
+from radiowatch.ingest.files.header_names import date_order_of, unit_of
+from radiowatch.ingest.files.layout import Layout
+from radiowatch.ingest.files.local_time import LocalTime
+from radiowatch.ingest.files.moments import Notation, is_calendar_number
+from radiowatch.ingest.files.notices import Notices
+from radiowatch.ingest.files.numbers import number, without_currency
+from radiowatch.ingest.files.shape import Words
+from radiowatch.ingest.files.table import Row, squashed
+from radiowatch.model.errors import quoted
+from radiowatch.model.times import parse_instant
+
+_DISTINCT_WORDS = 10_000
+_LONG_NUMBER = 10_000_000
+
+
+class Survey(NamedTuple):
+    """`counted` says that times are amounts since the origin, and no dates. Units are in seconds."""
+
+    notation: Notation
+    counted: bool
+    duration_unit: float | None
+    words: Counter[Words]
+
+
+def survey(
+    layout: Layout, comma_delimited: bool, options: ReadOptions, local_time: LocalTime, notices: Notices
+) -> Survey:
+    """Raises RadiowatchError where the file is ambiguous, naming the option that settles it."""
+    seen = _Observations(layout, notices)
+    for row in layout.rows():
+        if not row.problem:
+            seen.add(row)
+    header = layout.columns.header(layout.moment)
+    order = options.date_order or seen.conventions.date_order(date_order_of(header))
+    mark = options.decimal or seen.conventions.decimal_mark(comma_delimited)
+    unit = unit_of(header) if len(layout.columns.roles[layout.moment]) == 1 else None
+    unit = unit_seconds(options.time_unit) if options.time_unit else unit
+    if unit is None and seen.needs_time_unit(options.origin is not None):
+        raise notices.error(
+            f"{quoted(header)} holds numbers such as {seen.first_number}, with no unit; "
+            "give --time-unit, and --origin if they count from a date"
+            + (
+                ""
+                if layout.moment == "interval"
+                else ". For times between failures, add --column interval=NAME"
+            )
+        )
+    is_unix = options.origin is None and unit is not None and unit <= 1 and seen.are_long_numbers()
+    counted = layout.moment == "interval" or bool(unit and seen.numbers > seen.texts and not is_unix)
+    origin = parse_instant(options.origin, local_time.zone) if options.origin else 0
+    notation = Notation(
+        order, mark, unit, origin, unit is None and _are_notam_times(layout, seen, options, notices)
+    )
+    return Survey(notation, counted, _duration_unit(layout, seen, options, notices), seen.words)
+
+
+def check_cumulative(layout: Layout, mark: DecimalMark, notices: Notices) -> None:
+    """Times between failures under a header such as `hours` must not pass for readings of a clock."""
+    last: dict[str, Decimal] = {}
+    directions = set()
+    for row in layout.rows():
+        amount = None if row.problem else number(layout.cell(row, layout.moment), mark)
+        if amount is not None:
+            item = layout.item(row)
+            if amount != last.get(item, amount):
+                directions.add(amount > last[item])
+            last[item] = amount
+        if len(directions) == 2:
+            header = layout.columns.header(layout.moment)
+            raise notices.error(
+                f"the times in {quoted(header)} both rise and fall ({row.place}); if they are times between "
+                "failures give --column interval=NAME, and if they are cumulative --column time=NAME"
+            )
+
+
+def _are_notam_times(layout: Layout, seen: "_Observations", options: ReadOptions, notices: Notices) -> bool:
+    """Ten digits may be `YYMMDDhhmm` or Unix seconds. A few mistyped ones must not settle which."""
+    if options.date_order == "ymd":
+        return 2 * seen.notam_times > seen.ten_digits
+    if 10 * seen.notam_times <= 9 * seen.ten_digits:
+        return False
+    header = layout.columns.header(layout.moment)
+    doubt = f"{quoted(header)} holds numbers such as {seen.first_number}, which may be YYMMDDhhmm"
+    if layout.columns.is_called(layout.moment) or re.search("unix|epoch|timestamp|^ts$", squashed(header)):
+        notices.say(f"{doubt}; if they are, give --date-order ymd")
+        return False
+    raise notices.error(
+        f"{doubt} or Unix seconds; give --date-order ymd for the first, or --time-unit s for the second"
+    )
+
+
+def _duration_unit(
+    layout: Layout, seen: "_Observations", options: ReadOptions, notices: Notices
+) -> float | None:
+    header = layout.columns.header("duration")
+    unit = unit_seconds(options.duration_unit) if options.duration_unit else unit_of(header)
+    if unit is None and seen.bare_duration and "end" not in layout.columns.roles:
+        raise notices.error(
+            f"{quoted(header)} holds numbers such as {seen.bare_duration}, with no unit; "
+            "give --duration-unit s, m, h or d"
+        )
+    return unit
+
+
+class _Observations:
+    def __init__(self, layout: Layout, notices: Notices) -> None:
+        self._layout = layout
+        roles = layout.columns.roles
+        self._times = [(role, roles[role]) for role in (layout.moment, "end") if role in roles]
+        amounts: tuple[Role, ...] = ("duration", "labour_hours", "cost")
+        self._amounts = [role for role in amounts if role in roles]
+        self.conventions = Conventions(notices)
+        self.words: Counter[Words] = Counter()
+        self.texts = self.numbers = self.long_numbers = self.other_numbers = 0
+        self.ten_digits = self.notam_times = 0
+        self.first_number = self.bare_duration = ""
+
+    def add(self, row: Row) -> None:
+        layout = self._layout
+        words = layout.words(row)
+        if len(self.words) < _DISTINCT_WORDS or words in self.words:
+            self.words[words] += 1
+        for role, indexes in self._times:
+            self._add_time(
+                role, row.cells[indexes[0]] if len(indexes) <= 2 else layout.cell(row, role), row.place
+            )
+        for role in self._amounts:
+            cell = layout.cell(row, role)
+            for part in [without_currency(cell)] if role == "cost" else numbers_in(cell):
+                self.conventions.see_number(part, row.place)
+            if role == "duration" and not self.bare_duration and number(cell, "point"):
+                self.bare_duration = f"{quoted(cell)} ({row.place})"
+
+    def _add_time(self, role: Role, cell: str, place: str) -> None:
+        amount = None if ":" in cell else number(cell, "comma" if "," in cell else "point")
+        if amount is None:
+            self.conventions.see_date(cell, place)
+            self.texts += role != "end" and bool(cell)
+            return
+        self.conventions.see_number(cell, place)
+        if NOTAM_TIME.fullmatch(cell):
+            self.ten_digits += 1
+            with suppress(ValueError):
+                self.notam_times += read_notam_time(cell) is not None
+        if role != "end":
+            self.numbers += 1
+            is_calendar = is_calendar_number(amount, cell)
+            self.long_numbers += is_calendar and abs(amount) > _LONG_NUMBER
+            self.other_numbers += not is_calendar
+            self.first_number = self.first_number or f"{quoted(cell)} ({place})"
+
+    def are_long_numbers(self) -> bool:
+        """Whether most are as long as Unix times or 20240301, which no hour meter shows."""
+        return 2 * self.long_numbers > self.numbers
+
+    def needs_time_unit(self, has_origin: bool) -> bool:
+        if self._layout.moment == "interval" or has_origin:
+            return self.numbers > 0
+        if self.numbers <= self.texts or self.are_long_numbers():
+            return False
+        # Readings of an hour meter run through the range of serial dates, so a few outside it decide.
+        return 10 * self.other_numbers > self.numbers

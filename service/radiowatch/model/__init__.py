@@ -1,0 +1,1 @@
+"""Records, their JSON form and their checks; instants and durations."""

@@ -1,0 +1,136 @@
+"""The records that the journal holds. Times are instants, as defined in `radiowatch.model.times`.
+
+Field order and tags are the stored format, and decide what counts as a repeat: any change to them needs a
+new format version and a migration.
+"""
+
+from hashlib import blake2b
+from typing import Literal, NamedTuple
+
+from msgspec import Struct, json
+
+EventKind = Literal[
+    "failure", "repair", "maintenance_start", "maintenance_end", "commission", "decommission", "retract"
+]
+Scope = Literal["item", "group", "facility", "source"]
+
+OPEN_ROW_REF = "radiowatch:open-row"
+"""The `ref` of a table row with no end. The same row, sent again with its end, completes it."""
+
+STATUS_REF = "radiowatch:status"
+"""The `ref` of up/down status messages, whose repeated "up" is no unmatched repair."""
+
+AUTOMATIC_ID = "radiowatch:"
+
+
+class _Stored(Struct, frozen=True, array_like=True, gc=False):
+    pass
+
+
+class Event(_Stored, frozen=True, tag="e"):
+    """Something that happened to an item. Build one from outside input with `validation.checked`."""
+
+    item: str
+    event: EventKind
+    time: int
+    end: int | None = None
+    ref: str | None = None
+    id: str | None = None
+    revision: int = 0
+    labels: dict[str, str] | None = None
+    cause: str | None = None
+    cost: float | None = None
+    labour_hours: float | None = None
+
+
+class Acknowledgement(_Stored, frozen=True, tag="a"):
+    """Staff have seen the alarm of this kind that was open at `time`."""
+
+    scope: Scope
+    name: str
+    kind: str
+    time: int
+    note: str = ""
+    accept_baseline: bool = False
+
+
+class Opening(_Stored, frozen=True, tag="o"):
+    """Names an item that the fault `ref` belongs to, for feeds whose recoveries name no item."""
+
+    ref: str
+    time: int
+    item: str
+
+
+class Closing(_Stored, frozen=True, tag="c"):
+    """The fault `ref` ended. The journal adds a `repair` for each `Opening`, whichever comes first."""
+
+    ref: str
+    time: int
+
+
+class Gap(_Stored, frozen=True, tag="g"):
+    """Messages of `source` were lost between `since` (if known) and `time`, when the loss was found."""
+
+    source: str
+    time: int
+    since: int | None
+    reason: str
+
+
+class Announcement(_Stored, frozen=True, tag="n"):
+    """This alarm was shown as active. It stays on record even if later events explain it away."""
+
+    scope: Scope
+    name: str
+    kind: str
+    time: int
+    detector: str
+    onset: int
+
+
+Record = Event | Acknowledgement | Announcement | Opening | Closing | Gap
+
+
+def content_digest(body: bytes) -> str:
+    """What makes a record with no `id` a repeat. `body` is the record as msgspec writes it."""
+    return blake2b(body, digest_size=12).hexdigest()
+
+
+def id_of(event: Event) -> str:
+    """The id by which an event can be corrected: its own, or else one that follows from its content."""
+    return AUTOMATIC_ID + content_digest(json.encode(event))[:12] if event.id is None else event.id
+
+
+def subject_of(scope: Scope | Literal["ref", "announced"], name: str) -> str:
+    """The key under which the journal files a record. No item name can hold the separator."""
+    return name if scope == "item" else f"\x1f{scope}\x1f{name}"
+
+
+class Received(NamedTuple):
+    """A valid record and the place it came from, such as `log.csv line 7`."""
+
+    where: str
+    record: Record
+
+
+class Refusal(NamedTuple):
+    """Input that could not be used, with as much of its text as there is."""
+
+    where: str
+    reason: str
+    text: str = ""
+
+
+class Position(NamedTuple):
+    """How far a Kafka partition has been read."""
+
+    topic: str
+    number: int
+    epoch: int
+    """Rises with each claim and each write. A write with any other epoch is refused."""
+    next_offset: int | None
+    fingerprint: str | None
+    """The offset and digest of the last message, by which a recreated topic is told from the old one."""
+    read_at: int | None
+    """Every message sent before this instant is known to have been read."""

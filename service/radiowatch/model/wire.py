@@ -1,0 +1,187 @@
+"""Radiowatch's own JSON form of a record, as sent by producers and written by `export`."""
+
+import math
+from datetime import datetime, tzinfo
+from typing import Any, get_args
+
+import msgspec
+
+from radiowatch.model import input_limits
+from radiowatch.model.errors import RecordError, quoted, suggestion
+from radiowatch.model.records import (
+    Acknowledgement,
+    Announcement,
+    Closing,
+    Event,
+    EventKind,
+    Gap,
+    Opening,
+    Record,
+    Scope,
+)
+from radiowatch.model.times import LATEST, instant_of, micros, rfc3339
+from radiowatch.model.validation import check_instant, checked, clean_name, clean_text
+
+_EVENT_KINDS = frozenset(get_args(EventKind))
+_SCOPES: tuple[Scope, ...] = get_args(Scope)
+_GROUP_NAME_LENGTH = 2 * input_limits.NAME_LENGTH + 1
+
+
+class _Message(msgspec.Struct, gc=False):
+    event: str
+    item: str | int | None = None
+    time: float | datetime | None = None
+    end: float | datetime | None = None
+    ref: str | int | None = None
+    id: str | int | None = None
+    revision: int | None = None
+    labels: dict[str, str | int | float | bool | None] | None = None
+    cause: str | None = None
+    cost: float | None = None
+    labour_hours: float | None = None
+
+
+class _Bookkeeping(msgspec.Struct):
+    """Fields of the records that the daemon writes itself. On an event they are unknown, and ignored."""
+
+    item: str | None = None
+    group: str | None = None
+    facility: str | None = None
+    source: str | None = None
+    kind: str = ""
+    note: str = ""
+    accept_baseline: bool = False
+    since: float | datetime | None = None
+    reason: str = ""
+    detector: str = ""
+    onset: float | datetime | None = None
+
+
+_decode_message = msgspec.json.Decoder(_Message).decode
+
+
+def decode_record(data: bytes | msgspec.Raw, zone: tzinfo | None) -> Record:
+    """One JSON object as a checked record. Raises RecordError with the reason."""
+    if len(data) > input_limits.RECORD_BYTES:
+        raise RecordError(f"the record is larger than the limit of {input_limits.RECORD_BYTES} bytes")
+    check_nesting(bytes(data))
+    try:
+        message = _decode_message(data)
+        if message.event in _EVENT_KINDS:
+            return _event(message, zone)
+        return _bookkeeping(message, msgspec.json.decode(data, type=_Bookkeeping), zone)
+    except msgspec.ValidationError as error:
+        raise RecordError(_plain(error)) from None
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise RecordError(f"not valid JSON in UTF-8: {error}") from None
+
+
+def check_nesting(data: bytes) -> None:
+    """Refuse JSON nested past the limit, before a parser recurses into it."""
+    if data.count(b"{") + data.count(b"[") <= input_limits.NESTING:
+        return
+    outside_strings = data.replace(b"\\\\", b"").replace(b'\\"', b"").split(b'"')[::2]
+    depth = 0
+    for bracket in b"".join(outside_strings).translate(None, _NOT_BRACKETS):
+        depth += 1 if bracket in b"[{" else -1
+        if depth > input_limits.NESTING:
+            raise RecordError(f"the JSON is nested deeper than the limit of {input_limits.NESTING} levels")
+
+
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+
+
+def as_json(record: Record) -> dict[str, Any]:
+    """The JSON object that `decode_record` reads back as the same record."""
+    fields = msgspec.structs.asdict(record)
+    if isinstance(record, Acknowledgement | Announcement):
+        event = "acknowledge" if isinstance(record, Acknowledgement) else "announce"
+        fields = {fields.pop("scope"): fields.pop("name"), "event": event} | fields
+    elif not isinstance(record, Event):
+        fields = {"event": type(record).__name__.lower()} | fields
+    elif not record.revision:
+        del fields["revision"]
+    return {
+        name: rfc3339(value) if name in ("time", "end", "since", "onset") else value
+        for name, value in fields.items()
+        if value is not None
+    }
+
+
+def encode_record(record: Record) -> bytes:
+    return msgspec.json.encode(as_json(record))
+
+
+def _event(message: _Message, zone: tzinfo | None) -> Event:
+    if message.item is None:
+        raise RecordError("`item` is missing")
+    untimed_retraction = message.event == "retract" and message.time is None
+    labels = message.labels
+    return checked(
+        Event(
+            str(message.item),
+            message.event,  # type: ignore[arg-type]
+            0 if untimed_retraction else _instant(message.time, zone),
+            None if message.end is None else _instant(message.end, zone),
+            None if message.ref is None else str(message.ref),
+            None if message.id is None else str(message.id),
+            message.revision or 0,
+            {name: label_text(value) for name, value in labels.items()} if labels else None,
+            message.cause,
+            message.cost,
+            message.labour_hours,
+        )
+    )
+
+
+def label_text(value: str | float | bool | None) -> str:
+    """A JSON scalar as a label value. `null` is the empty value, which removes the label."""
+    if isinstance(value, str):
+        return value
+    return "" if value is None else msgspec.json.encode(value).decode()
+
+
+def _bookkeeping(message: _Message, fields: _Bookkeeping, zone: tzinfo | None) -> Record:
+    if message.event not in ("opening", "closing", "gap", "acknowledge", "announce"):
+        hint = suggestion(message.event, get_args(EventKind))
+        raise RecordError(f"unknown `event` {quoted(message.event)}; {hint}")
+    time = check_instant(_instant(message.time, zone), "`time`")
+    if message.event == "opening":
+        return Opening(
+            clean_name(str(message.ref or ""), "`ref`"), time, clean_name(fields.item or "", "`item`")
+        )
+    if message.event == "closing":
+        return Closing(clean_name(str(message.ref or ""), "`ref`"), time)
+    if message.event == "gap":
+        since = None if fields.since is None else check_instant(_instant(fields.since, zone), "`since`")
+        return Gap(
+            clean_name(fields.source or "", "`source`"), time, since, clean_text(fields.reason, "`reason`")
+        )
+    scopes = [scope for scope in _SCOPES if getattr(fields, scope)]
+    if len(scopes) != 1:
+        raise RecordError(f"`{message.event}` needs one of `item`, `group`, `facility` and `source`")
+    name = clean_name(getattr(fields, scopes[0]), f"`{scopes[0]}`", _GROUP_NAME_LENGTH)
+    kind = clean_name(fields.kind, "`kind`")
+    if message.event == "announce":
+        onset = time if fields.onset is None else check_instant(_instant(fields.onset, zone), "`onset`")
+        return Announcement(scopes[0], name, kind, time, clean_name(fields.detector, "`detector`"), onset)
+    return Acknowledgement(
+        scopes[0], name, kind, time, clean_text(fields.note, "`note`"), fields.accept_baseline
+    )
+
+
+def _instant(value: float | datetime | None, zone: tzinfo | None) -> int:
+    if isinstance(value, datetime):
+        return instant_of(value, zone)
+    if value is None:
+        raise RecordError("`time` is missing")
+    return micros(value if abs(value) < LATEST else math.copysign(LATEST, value))
+
+
+def _plain(error: msgspec.ValidationError) -> str:
+    problem, _, path = str(error).partition(" - at `$")
+    field = path.strip("`.")
+    if field in ("time", "end"):
+        return f"`{field}` must be RFC 3339, such as 2026-03-01T10:00:00Z, or a number of Unix seconds"
+    problem = problem[0].lower() + problem[1:]
+    return f"`{field}`: {problem}" if field else problem

@@ -1,1 +1,0 @@
-"""The engine run over files or a store, with no daemon."""

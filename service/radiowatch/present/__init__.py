@@ -1,0 +1,1 @@
+"""Results as people and programs get them: wording, JSON, CSV, charts and HTML."""

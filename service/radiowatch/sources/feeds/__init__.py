@@ -1,5 +1,0 @@
-"""Decodes HTTP bodies and Kafka messages: Radiowatch's own format, and other systems' feeds."""
-
-from radiowatch.sources.feeds.decoder import Decoder, decoder_for
-
-__all__ = ["Decoder", "decoder_for"]

@@ -1,0 +1,1 @@
+"""Runs the engine over the journal, and gives readers a view of the result."""

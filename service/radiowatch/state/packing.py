@@ -1,0 +1,83 @@
+"""A fleet as bytes. Items go a few at a time, since pickle holds a copy of all that it has seen."""
+
+import io
+import pickle
+import zlib
+from array import array
+from collections.abc import Iterator, Sequence
+from copy import copy
+from itertools import islice
+from pathlib import Path
+from typing import Any, cast
+
+from radiowatch.config.item_settings import ItemSettings
+from radiowatch.engine.fleet import Fleet
+
+_ITEMS_IN_A_PIECE = 100
+_OWN_MODULES = ("radiowatch.engine.", "radiowatch.config.", "radiowatch.model.records", "radiowatch_stats.")
+_OTHER_NAMES = {
+    (maker.__module__, maker.__name__)
+    for maker in (
+        array,
+        *(cast(Any, one.__reduce_ex__(5)[0]) for one in (array("d"), Path(), ItemSettings())),
+    )
+}
+
+
+def pack(fleet: Fleet, extras: object) -> list[bytes]:
+    """The first piece holds `extras` and all that the items share; the others hold the items."""
+    shell = copy(fleet)
+    shell.items = {}
+    policies = {id(item.policy): item.policy for item in fleet.items.values()}
+    shared = [
+        fleet.outbox,
+        fleet.policies,
+        *policies.values(),
+        *fleet.groups.values(),
+        *fleet.facilities.values(),
+    ]
+    places = {id(one): place for place, one in enumerate(shared)}
+    references = dict.fromkeys(map(type, shared), lambda one: (_shared, (places[id(one)],)))
+    pieces, items = [_dumps((shell, shared, extras), {})], iter(fleet.items.values())
+    while some := list(islice(items, _ITEMS_IN_A_PIECE)):
+        pieces.append(_dumps(some, references))
+    return pieces
+
+
+def unpack(pieces: Iterator[bytes]) -> tuple[Fleet, Any]:
+    """Damaged pieces can raise any exception."""
+    fleet, shared, extras = _StateUnpickler(next(pieces), ()).load()
+    for piece in pieces:
+        fleet.items.update((item.name, item) for item in _StateUnpickler(piece, shared).load())
+    return fleet, extras
+
+
+def _shared(place: int) -> None:
+    """Only its name is stored; on reading, it stands for the shared object at `place`."""
+
+
+def _dumps(value: object, references: dict[Any, Any]) -> bytes:
+    buffer = io.BytesIO()
+    pickler = pickle.Pickler(buffer, protocol=5)
+    pickler.dispatch_table = references
+    pickler.dump(value)
+    return zlib.compress(buffer.getbuffer(), 1)
+
+
+class _StateUnpickler(pickle.Unpickler):
+    """Builds only the classes of derived state, so that write access to the store cannot run code here."""
+
+    def __init__(self, piece: bytes, shared: Sequence[object]) -> None:
+        super().__init__(io.BytesIO(zlib.decompress(piece)))
+        self._shared = shared
+
+    def find_class(self, module: str, name: str) -> Any:
+        if (module, name) == (__name__, _shared.__name__):
+            return self._shared.__getitem__
+        if (module, name) in _OTHER_NAMES:
+            return super().find_class(module, name)
+        if module.startswith(_OWN_MODULES) and "." not in name:
+            found = super().find_class(module, name)
+            if isinstance(found, type) and found.__module__ == module:
+                return found
+        raise pickle.UnpicklingError(f"it names {module}.{name}, which is no part of the state")

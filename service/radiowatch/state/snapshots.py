@@ -1,0 +1,90 @@
+"""Saves the derived state in the store, for a quick start. A snapshot is only ever a cache."""
+
+import hashlib
+import sys
+from collections.abc import Sequence
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple
+
+import msgspec
+
+import radiowatch
+import radiowatch_stats
+from radiowatch.config.schema import Config
+from radiowatch.engine.fleet import Fleet
+from radiowatch.state import packing
+from radiowatch.store.database import Database
+
+_NOT_DERIVED_FROM = {
+    *("listen", "store", "store_password", "http", "kafka", "feeds", "profiles", "metrics"),
+    *("max_items", "max_clock_skew", "alarms"),
+}
+
+
+class DamagedSnapshotError(Exception):
+    pass
+
+
+class Snapshot(NamedTuple):
+    fleet: Fleet
+    seq: int
+    last_key: str | None
+    now: int
+    alarms: str
+
+
+def derivation_key(config: Config) -> bytes:
+    """Equal for two configurations, and two builds, only if they derive the same state from a journal."""
+    settings = {
+        name: value for name, value in msgspec.structs.asdict(config).items() if name not in _NOT_DERIVED_FROM
+    }
+    settings["repair_models"] = sorted(
+        (str(path), repr(model)) for path, model in config.repair_models.items()
+    )
+    encoded = msgspec.json.encode(settings, enc_hook=str, order="deterministic")
+    return hashlib.sha256(_code_digest() + encoded).digest()
+
+
+def pack(snapshot: Snapshot) -> list[bytes]:
+    """The only step that needs the fleet to hold still."""
+    return packing.pack(snapshot.fleet, snapshot[1:])
+
+
+def save(database: Database, key: bytes, pieces: Sequence[bytes]) -> None:
+    header = key + _checksum(pieces)
+    with database.writing():
+        database.change("DELETE FROM snapshot")
+        for part, data in enumerate((header, *pieces)):
+            database.change("INSERT INTO snapshot VALUES (?, ?)", part, data)
+
+
+def load(database: Database, key: bytes) -> Snapshot | None:
+    """None if there is none for this configuration and build. Raises DamagedSnapshotError."""
+    parts = [data for (data,) in database.query("SELECT data FROM snapshot ORDER BY part")]
+    try:
+        if not parts or not parts[0].startswith(key):
+            return None
+        if parts[0] != key + _checksum(parts[1:]):
+            raise ValueError("its checksum is wrong")
+        fleet, extras = packing.unpack(iter(parts[1:]))
+        return Snapshot(fleet, *extras)
+    except Exception as error:  # damaged data can fail in any way
+        raise DamagedSnapshotError(str(error)) from None
+
+
+def _checksum(pieces: Sequence[bytes]) -> bytes:
+    digest = hashlib.sha256()
+    for piece in pieces:
+        digest.update(piece)
+    return digest.digest()
+
+
+@cache
+def _code_digest() -> bytes:
+    libraries = f"{sys.version_info[:2]} {version('msgspec')} {version('tzdata')}".encode()
+    folders = (Path(package.__path__[0]) for package in (radiowatch, radiowatch_stats))
+    return _checksum(
+        [libraries, *(path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py")))]
+    )

@@ -1,0 +1,69 @@
+"""Answers a scrape: the fleet's series, then the daemon's own health."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib.metadata import version
+from itertools import chain
+
+from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
+from prometheus_client.core import Metric as Family
+from prometheus_client.registry import Collector
+
+from radiowatch.daemon.monitor import NotReadyError
+from radiowatch.daemon.service import Service
+from radiowatch.metrics import catalogue
+from radiowatch.metrics.catalogue import Metric
+from radiowatch.metrics.exposition import Exposition
+from radiowatch.metrics.fleet_series import fleet_exposition
+from radiowatch.model.times import SECOND
+from radiowatch.store.database import StoreUnavailableError
+
+CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+
+
+class Scraper(Collector):
+    def __init__(self, service: Service) -> None:
+        self._service, self._version = service, version("radiowatch")
+        self._registry = CollectorRegistry()
+        self._registry.register(self)
+        ProcessCollector(registry=self._registry)
+
+    def scrape(self) -> Iterator[bytes]:
+        """Until the state is restored there are no item series, rather than wrong ones."""
+        service, fleet = self._service, Exposition()
+        if service.store_up:
+            with suppress(StoreUnavailableError):
+                service.presence.refresh()  # a worker that was stalled must not export what it has lost
+        with suppress(NotReadyError), service.monitor.view() as view:
+            fleet = fleet_exposition(view, service.presence.share.holds)
+        return chain(fleet.chunks(), [generate_latest(self._registry)])
+
+    def collect(self) -> Iterator[Family]:
+        families: dict[Metric, Family] = {}
+        for metric, labels, value in self._health():
+            family = Family(metric.name.removesuffix("_total"), metric.help, metric.type)
+            families.setdefault(metric, family).add_sample(metric.name, labels, value)
+        return iter(families.values())
+
+    def _health(self) -> Iterator[tuple[Metric, dict[str, str], float]]:
+        service = self._service
+        yield catalogue.BUILD_INFO, {"version": self._version}, 1
+        yield catalogue.READY, {}, not service.obstacles()
+        yield catalogue.STORE_UP, {}, service.store_up
+        yield catalogue.WORKERS, {}, service.presence.share.workers
+        yield catalogue.SILENT_AFTER, {}, service.config.metrics.silent_after
+        yield catalogue.RELOAD_OK, {}, not service.reload_failed
+        yield catalogue.RELOADED_AT, {}, service.reloaded_at / SECOND
+        if service.presence.refusals is not None:
+            yield catalogue.REFUSED, {}, service.presence.refusals
+        for source in ("http", "kafka") if service.kafka else ("http",):
+            for outcome in ("accepted", "duplicate", "refused"):
+                yield (
+                    catalogue.RECORDS,
+                    {"source": source, "outcome": outcome},
+                    service.intake.counts[source, outcome],
+                )
+        if service.kafka:
+            yield catalogue.KAFKA_CONNECTED, {}, service.kafka.connected
+            for (topic, partition), lag in (service.kafka.lag or {}).items():
+                yield catalogue.KAFKA_LAG, {"topic": topic, "partition": str(partition)}, lag

@@ -1,0 +1,81 @@
+"""The replay behind the charts agrees with the engine, and the charts stay small."""
+
+import numpy as np
+import pytest
+
+from radiowatch.config.schema import Config
+from radiowatch.engine.alarms import RATE_UP, drain
+from radiowatch.engine.fleet import Fleet
+from radiowatch.engine.spans import Span
+from radiowatch.engine.totals import REPAIR, UP
+from radiowatch.engine.traces import Reading, trace_of
+from radiowatch.model.records import Acknowledgement, Event
+from radiowatch.model.times import SECOND
+from radiowatch.web.pages import charts
+
+HOUR = 3600 * SECOND
+
+
+def deteriorating():
+    random = np.random.default_rng(3)
+    hours = np.concatenate([random.exponential(400, 40), random.exponential(50, 40)]) + 2
+    times = [int(time) for time in np.cumsum(hours) * HOUR]
+    return [Event("A", "commission", 0), *(Event("A", "failure", time, time + HOUR) for time in times)]
+
+
+def settled(records, now):
+    fleet = Fleet(Config(), horizon=now)
+    fleet.add(records, now)
+    fleet.settle(now, lambda _: records)
+    return fleet
+
+
+@pytest.mark.parametrize("accepted", [False, True])
+def test_each_reading_is_what_the_engine_showed_at_that_failure(accepted):
+    records = deteriorating()
+    now = records[-1].end
+    plain = trace_of("A", records, Config(), now)
+    if accepted:
+        records.append(Acknowledgement("item", "A", RATE_UP, plain.alarms[0].raised_at + 1, "", True))
+    trace = trace_of("A", records[::-1], Config(), now)
+
+    assert len(trace.readings) == 80
+    assert (trace.readings != plain.readings) == accepted
+    for reading in trace.readings:
+        fleet = settled(records, reading.time)
+        raised = [a for a in drain(fleet.outbox)[1] if (a.kind, a.raised_at) == (RATE_UP, reading.time)]
+        watch = fleet.items["A"].rate.rising
+        shown = (raised[0].value, raised[0].threshold) if raised else (watch.statistic, watch.threshold)
+        assert reading[1:] == shown
+    assert trace.alarms == [a for a in drain(settled(records, now).outbox)[1] if a.kind == RATE_UP]
+
+
+def test_an_opening_failure_a_relapse_and_a_retracted_one_give_no_reading():
+    records = [
+        Event("A", "failure", 0, HOUR),
+        Event("A", "failure", 10 * HOUR, 11 * HOUR),
+        Event("A", "failure", 11 * HOUR + SECOND, 12 * HOUR),
+        Event("A", "failure", 20 * HOUR, 21 * HOUR, id="wrong"),
+        Event("A", "retract", 22 * HOUR, id="wrong"),
+    ]
+    trace = trace_of("A", records, Config(), 30 * HOUR)
+    assert [reading.time for reading in trace.readings] == [10 * HOUR]
+    assert trace.events == records[:3]
+    assert trace.spans[-1] == Span(UP, 12 * HOUR, 30 * HOUR, open=True)
+
+
+def test_charts_of_100_000_outages_are_small_and_keep_the_peak_and_the_lone_outage():
+    axis = charts.Axis(0, 200_000 * HOUR)
+    times = [*range(0, 100_000 * HOUR, HOUR), 150_000 * HOUR]
+    _, repair, _ = charts.lanes([Span(REPAIR, time, time + SECOND) for time in times], axis)
+    assert (repair.bars, repair.seconds) == ([(0, 50), (75, 0)], 100_001)
+
+    readings = [Reading(time, 9.0 if time == 777 * HOUR else 1.0, 6.0) for time in times]
+    evidence = charts.evidence(readings, [], axis)
+    assert len(evidence.statistic) <= 252
+    assert min(y for _, y in evidence.statistic) == 100 - 100 * 9 / evidence.top
+
+
+def test_a_period_cuts_the_outage_that_began_before_it():
+    _, repair, _ = charts.lanes([Span(REPAIR, 0, 6 * HOUR)], charts.Axis(5 * HOUR, 9 * HOUR))
+    assert (repair.bars, repair.seconds) == ([(0, 25)], 3600)
