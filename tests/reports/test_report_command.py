@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 import pytest
 
 from radiowatch.config.schema import Config
-from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Received
+from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap
 from radiowatch.model.times import parse_instant, wall_clock
 from radiowatch.reports.rendering import LISTED
-from radiowatch.state.replay import load
+from radiowatch.store.journal import Admission, Batch
 from radiowatch.store.opening import open_journal
 from tests.reports.logs import AWKWARD, Page, event, report, write_log
 from tests.support.commands import radiowatch
@@ -74,7 +74,7 @@ def test_a_store_gives_the_periods_alarms_acknowledgements_and_gaps(tmp_path, mo
         Gap("events", at("2024-04-02"), at("2024-03-30"), "the topic was cut short"),
     ]
     journal = open_journal(str(tmp_path / "radiowatch.db"), create=True)
-    load(journal, [Received(str(n), record) for n, record in enumerate(records)], Config(), wall_clock())
+    journal.append(Batch(records, str), Admission.by(Config(), wall_clock()))
     monkeypatch.chdir(tmp_path)
     february, march, may = (report(f"2024-0{month}") for month in (2, 3, 5))
     assert [(alarm["kind"], alarm["status"], alarm["raised_in_period"]) for alarm in march["alarms"]] == [

@@ -65,8 +65,9 @@ def journal(connect):
     return connect()
 
 
-def append(journal, *records, max_items=100, **more):
-    return journal.append(Batch(records, lambda i: f"line {i + 1}", **more), Admission(NOW, at(1), max_items))
+def append(journal, *records, max_items=100, refusals=(), positions=()):
+    batch = Batch(records, lambda i: f"line {i + 1}", refusals, lambda db: partitions.advance(db, positions))
+    return journal.append(batch, Admission(NOW, at(1), max_items))
 
 
 def everything(journal):

@@ -10,10 +10,12 @@ from radiowatch.cli.file_options import FileOptions, read_files
 from radiowatch.cli.options import instant_option
 from radiowatch.cli.output import notice
 from radiowatch.config.schema import Config
+from radiowatch.ingest.files.source import FileSource
+from radiowatch.ingest.intake import Intake
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Event, Received, Refusal
 from radiowatch.model.times import micros, rfc3339, wall_clock
-from radiowatch.state.replay import last_time, load
+from radiowatch.state.replay import last_time
 from radiowatch.store.journal import Journal, Outcome
 from radiowatch.store.opening import scratch_journal
 
@@ -43,7 +45,9 @@ def entries_of(paths: Sequence[Path], reading: FileOptions, config: Config) -> I
 def load_entries(entries: Iterable[Received | Refusal], config: Config, strict: bool) -> Loaded:
     """Lists refused rows on standard error. Raises RadiowatchError if there is nothing to work on."""
     journal, now = scratch_journal(), wall_clock()
-    outcome = load(journal, _noting_future_ends(entries, now + micros(config.max_clock_skew)), config, now)
+    source = FileSource(_noting_future_ends(entries, now + micros(config.max_clock_skew)))
+    Intake(config).take(source, journal)
+    outcome = source.outcome
     list_refusals(outcome.refusals, strict)
     latest = last_time(journal, now)
     if latest is None:

@@ -7,9 +7,9 @@ from contextlib import contextmanager, suppress
 from threading import RLock
 
 from radiowatch.config.schema import Config
-from radiowatch.daemon.kafka_loop import BACKLOG
+from radiowatch.daemon.heartbeat import Heartbeat
 from radiowatch.daemon.loop import Loop
-from radiowatch.daemon.presence import Presence
+from radiowatch.ingest.source import BACKLOG
 from radiowatch.model.records import Announcement
 from radiowatch.model.times import wall_clock
 from radiowatch.state import snapshots
@@ -32,9 +32,9 @@ class NotReadyError(Exception):
 class Monitor(Loop):
     """Every worker follows the whole journal, so each can answer for any item, group or facility."""
 
-    def __init__(self, config: Config, journal: Journal, presence: Presence) -> None:
+    def __init__(self, config: Config, journal: Journal, heartbeat: Heartbeat) -> None:
         super().__init__("monitor")
-        self._config, self._journal, self._presence = config, journal, presence
+        self._config, self._journal, self._heartbeat = config, journal, heartbeat
         self._lock = RLock()
         self._derived: Derived | None = None
         self._restored = False
@@ -88,7 +88,7 @@ class Monitor(Loop):
                 derived.follow(head)
                 if self._restored or derived.seq < head:
                     return 0.001  # lets a waiting reader have the lock
-            quiet = self._presence.backlog <= BACKLOG
+            quiet = self._heartbeat.backlog <= BACKLOG
             if not self._restored or (quiet and time.monotonic() - self._settled_at > _SETTLE_SECONDS):
                 self._settle(derived, True)
                 self._restored = True
@@ -117,13 +117,13 @@ class Monitor(Loop):
         return True
 
     def _settle(self, derived: Derived, current: bool) -> View:
-        view = derived.view(caught_up=current and self._presence.backlog <= BACKLOG)
+        view = derived.view(caught_up=current and self._heartbeat.backlog <= BACKLOG)
         self._settled_at = time.monotonic()
         return view
 
     def _announce(self, view: View) -> None:
         """Put on record each alarm that a reader is about to see as active."""
-        if self._presence.backlog <= BACKLOG:
+        if self._heartbeat.backlog <= BACKLOG:
             new = [alarm for alarm in view.active_alarms if not alarm.announced]
             view.alarms.mark_announced(new)
             self._unstored += [

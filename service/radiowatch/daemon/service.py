@@ -9,11 +9,14 @@ from threading import Event, Lock, Thread
 
 from radiowatch.config.credentials import Credentials
 from radiowatch.config.schema import Config
-from radiowatch.daemon.kafka_loop import KafkaLoop
+from radiowatch.daemon.heartbeat import Heartbeat
 from radiowatch.daemon.loop import Loop
 from radiowatch.daemon.monitor import Monitor, NotReadyError
-from radiowatch.daemon.presence import Presence
-from radiowatch.ingest.intake import Headers, Intake
+from radiowatch.daemon.source_loop import SourceLoop
+from radiowatch.ingest.feeds import Headers, decoders_for
+from radiowatch.ingest.http import HttpSource
+from radiowatch.ingest.intake import Intake
+from radiowatch.ingest.kafka.source import KafkaSource, kafka_sources
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Acknowledgement
 from radiowatch.model.times import wall_clock
@@ -25,6 +28,9 @@ from radiowatch.store.schema import prepare
 from radiowatch.store.sqlite import sole_use
 
 log = logging.getLogger(__name__)
+
+_RUNNING_SOURCES = (kafka_sources,)
+"""Each gives the sources of its kind that a configuration asks for."""
 
 
 class Service:
@@ -38,14 +44,16 @@ class Service:
         """What ended a loop. The daemon must stop."""
         self._waiting: str | None = "opening the store"
         self._reloading, self._stopping = Lock(), Event()
-        self._journals = [Journal(database_at(config.store, config.store_password)) for _ in range(4)]
-        self._journal, for_kafka, for_presence, for_monitor = self._journals
+        self._journals: list[Journal] = []
+        self._journal = self._new_journal()
         worker = f"{socket.gethostname()}-{secrets.token_hex(4)}"
-        self.intake = Intake(config)
-        self.kafka = KafkaLoop(config.kafka, for_kafka, self.intake, worker) if config.kafka.brokers else None
-        self.presence = Presence(for_presence, worker, next(iter(config.kafka.feed_by_topic)), self.kafka)
-        self.monitor = Monitor(config, for_monitor, self.presence)
-        self._loops: list[Loop] = [loop for loop in (self.kafka, self.monitor, self.presence) if loop]
+        self.intake, self._decoders = Intake(config), decoders_for(config)
+        self._sources = [source for sources_of in _RUNNING_SOURCES for source in sources_of(config, worker)]
+        topic = next(iter(config.kafka.feed_by_topic))
+        self.heartbeat = Heartbeat(self._new_journal(), worker, topic, self._sources)
+        self.monitor = Monitor(config, self._new_journal(), self.heartbeat)
+        source_loops = [SourceLoop(source, self.intake, self._new_journal()) for source in self._sources]
+        self._loops: list[Loop] = [*source_loops, self.monitor, self.heartbeat]
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -68,7 +76,16 @@ class Service:
 
     @property
     def store_up(self) -> bool:
-        return not (self._waiting or self.presence.trouble)
+        return not (self._waiting or self.heartbeat.trouble)
+
+    @property
+    def source_names(self) -> list[str]:
+        """The names under which the intake counts records."""
+        return list(dict.fromkeys([HttpSource.name, *(source.name for source in self._sources)]))
+
+    @property
+    def kafka(self) -> KafkaSource | None:
+        return next((source for source in self._sources if isinstance(source, KafkaSource)), None)
 
     def obstacles(self) -> list[str]:
         """Why the daemon is not ready; empty if it is."""
@@ -77,13 +94,16 @@ class Service:
 
     def receive(self, feed: str | None, body: bytes, headers: Headers, sender: str) -> Outcome:
         """Returns once the records are durable. Raises NotReadyError."""
+        request = HttpSource(self._decoders[feed], body, headers, sender)
         with self._using_store():
-            return self.intake.from_http(self._journal, feed, body, headers, sender)
+            self.intake.take(request, self._journal)
+        return request.outcome
 
     def acknowledge(self, acknowledgement: Acknowledgement) -> None:
         """Returns once it is durable. Raises NotReadyError."""
+        batch = Batch([acknowledgement], lambda _: "an acknowledgement")
         with self._using_store():
-            self.intake.store(self._journal, "http", Batch([acknowledgement], lambda _: "an acknowledgement"))
+            self.intake.store(self._journal, HttpSource.name, batch)
 
     def refusals(self, limit: int, offset: int) -> tuple[list[StoredRefusal], int]:
         """A page, newest first, and the count of all. Raises NotReadyError."""
@@ -103,10 +123,17 @@ class Service:
                 self.reload_failed = True
                 log.error("reload failed; the old configuration stays", extra={"reason": str(error)})
                 raise
-            self.intake.configure(config)
+            self.intake.config, self._decoders = config, decoders_for(config)
+            for source in self._sources:
+                source.configure(config)
             self.config, self.credentials = config, credentials
             self.reloaded_at, self.reload_failed = wall_clock(), False
             log.info("reloaded the configuration")
+
+    def _new_journal(self) -> Journal:
+        """With a connection of its own, so that no loop waits for another's query."""
+        self._journals.append(Journal(database_at(self.config.store, self.config.store_password)))
+        return self._journals[-1]
 
     @contextmanager
     def _using_store(self) -> Iterator[None]:
@@ -115,7 +142,7 @@ class Service:
         try:
             yield
         except StoreUnavailableError as error:
-            self.presence.doubt_writes(str(error))
+            self.heartbeat.doubt_writes(str(error))
             raise NotReadyError(f"{error}; send the request again") from None
         except RadiowatchError as error:
             self._fail(error)

@@ -1,8 +1,6 @@
-"""Loads records into a scratch journal, and derives the fleet from any journal."""
+"""Derives the fleet from any journal."""
 
-from collections.abc import Iterable
 from functools import partial
-from itertools import islice
 from typing import NamedTuple
 
 from radiowatch.config.schema import Config
@@ -10,9 +8,8 @@ from radiowatch.engine.alarms import Alarm, drain
 from radiowatch.engine.corrections import standing
 from radiowatch.engine.fleet import Fleet
 from radiowatch.engine.past import History
-from radiowatch.model.records import Acknowledgement, Event, Gap, Received, Refusal
-from radiowatch.store.database import PAGE
-from radiowatch.store.journal import Admission, Batch, Journal, Outcome
+from radiowatch.model.records import Acknowledgement, Event, Gap
+from radiowatch.store.journal import Journal
 
 
 class Replay(NamedTuple):
@@ -23,24 +20,6 @@ class Replay(NamedTuple):
     fleet: Fleet
     alarms: list[Alarm]
     history: History
-
-
-def load(journal: Journal, entries: Iterable[Received | Refusal], config: Config, now: int) -> Outcome:
-    """Store what the readers give, by the same rules as the daemon's."""
-    accepted = duplicates = 0
-    refusals: list[Refusal] = []
-    remaining = iter(entries)
-    while page := list(islice(remaining, PAGE)):
-        received = [entry for entry in page if isinstance(entry, Received)]
-        places = [entry.where for entry in received]
-        outcome = journal.append(
-            Batch([entry.record for entry in received], places.__getitem__), Admission.by(config, now)
-        )
-        accepted, duplicates = accepted + outcome.accepted, duplicates + outcome.duplicates
-        order = {entry.where: index for index, entry in enumerate(page)}
-        found = [entry for entry in page if isinstance(entry, Refusal)] + outcome.refusals
-        refusals += sorted(found, key=lambda refusal: order[refusal.where])
-    return Outcome(accepted, duplicates, refusals)
 
 
 def last_time(journal: Journal, now: int) -> int | None:

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from radiowatch.config.schema import Config
 from radiowatch.model.errors import quoted
-from radiowatch.model.records import Closing, Event, Opening, Position, Record, Refusal
+from radiowatch.model.records import Closing, Event, Opening, Record, Refusal
 from radiowatch.model.times import micros, rfc3339
 from radiowatch.model.wire import encode_record
-from radiowatch.store import partitions
 from radiowatch.store.database import PAGE, Database
 from radiowatch.store.refusals import RefusalLog
 from radiowatch.store.rows import IDENTIFIED, Row, records_in, row_of
@@ -21,7 +20,8 @@ class Batch(NamedTuple):
     where: Callable[[int], str]
     """The place that the record at an index came from."""
     refusals: Sequence[Refusal] = ()
-    positions: Sequence[Position] = ()
+    move_cursor: Callable[[Database], None] | None = None
+    """Writes how far the source has been read, in the same transaction. If it raises, nothing is stored."""
 
 
 class Admission(NamedTuple):
@@ -51,12 +51,13 @@ class Journal:
         self._known_items: set[str] = set()
 
     def append(self, batch: Batch, admission: Admission) -> Outcome:
-        """Store the records, the refusals and the Kafka offsets together, durably, or none of them."""
+        """Store the records, the refusals and the source's cursor together, durably, or none of them."""
         rows = dict(enumerate(map(row_of, batch.records)))
         reasons = _from_the_future(batch.records, admission)
         items = {record.item for record in batch.records if isinstance(record, Event | Opening)}
         with self.database.writing():
-            partitions.advance(self.database, batch.positions)
+            if batch.move_cursor is not None:
+                batch.move_cursor(self.database)
             if not items <= self._known_items:
                 items = self._enrol(batch.records, reasons, admission.max_items)
             for index in reasons:

@@ -33,9 +33,9 @@ class Scraper(Collector):
         service, fleet = self._service, Exposition()
         if service.store_up:
             with suppress(StoreUnavailableError):
-                service.presence.refresh()  # a worker that was stalled must not export what it has lost
+                service.heartbeat.refresh()  # a worker that was stalled must not export what it has lost
         with suppress(NotReadyError), service.monitor.view() as view:
-            fleet = fleet_exposition(view, service.presence.share.holds)
+            fleet = fleet_exposition(view, service.heartbeat.ownership.holds)
         return chain(fleet.chunks(), [generate_latest(self._registry)])
 
     def collect(self) -> Iterator[Family]:
@@ -50,13 +50,13 @@ class Scraper(Collector):
         yield catalogue.BUILD_INFO, {"version": self._version}, 1
         yield catalogue.READY, {}, not service.obstacles()
         yield catalogue.STORE_UP, {}, service.store_up
-        yield catalogue.WORKERS, {}, service.presence.share.workers
+        yield catalogue.WORKERS, {}, service.heartbeat.ownership.workers
         yield catalogue.SILENT_AFTER, {}, service.config.metrics.silent_after
         yield catalogue.RELOAD_OK, {}, not service.reload_failed
         yield catalogue.RELOADED_AT, {}, service.reloaded_at / SECOND
-        if service.presence.refusals is not None:
-            yield catalogue.REFUSED, {}, service.presence.refusals
-        for source in ("http", "kafka") if service.kafka else ("http",):
+        if service.heartbeat.refusals is not None:
+            yield catalogue.REFUSED, {}, service.heartbeat.refusals
+        for source in service.source_names:
             for outcome in ("accepted", "duplicate", "refused"):
                 yield (
                     catalogue.RECORDS,

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import islice
 
 from radiowatch.config.feeds import Feed
+from radiowatch.config.schema import Config
 from radiowatch.ingest.feeds import cloudevents
 from radiowatch.ingest.feeds.alertmanager import read_notification
 from radiowatch.ingest.feeds.cloudevents import VERSION_HEADERS, VERSION_KEY, Headers
@@ -24,6 +25,12 @@ Decoder = Callable[[bytes, Headers], list[Part]]
 Returns (place in the message, record, b"") for each record and (place, reason, text) for each refusal.
 The list is empty if the message is sound but holds nothing that counts.
 """
+
+
+def decoders_for(config: Config) -> dict[str | None, Decoder]:
+    """By the feed's name. None is Radiowatch's own format."""
+    feeds = [(None, None), *config.all_feeds.items()]
+    return {name: decoder_for(feed, config.zone) for name, feed in feeds}
 
 
 def decoder_for(feed: Feed | None, zone: tzinfo | None) -> Decoder:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from radiowatch.model import input_limits
 from radiowatch.model.errors import RecordError
-from radiowatch.model.records import Record
+from radiowatch.model.records import Record, Refusal
 
 Part = tuple[str, Record | RecordError, bytes]
 """The place inside the message, the record or the reason for refusing it, and the text if refused."""
@@ -23,6 +23,11 @@ def accepted(*records: Record) -> list[Part]:
 def refused(where: str, error: RecordError, text: bytes) -> Part:
     # A traceback would keep every frame's copy of the message alive.
     return where, RecordError(str(error)), text[: input_limits.RECORD_BYTES]
+
+
+def refusal_of(where: str, error: RecordError, text: bytes) -> Refusal:
+    """A refused part as the journal keeps it."""
+    return Refusal(where, str(error), text[: input_limits.RECORD_BYTES].decode(errors="backslashreplace"))
 
 
 def read_each(pieces: Iterable[tuple[str, bytes]], read: Callable[[bytes], Iterable[Part]]) -> Iterator[Part]:

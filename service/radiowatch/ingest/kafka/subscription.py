@@ -12,8 +12,7 @@ from kafka.errors import KafkaTimeoutError, LogTruncationError, OffsetOutOfRange
 
 from radiowatch.config.connections import Kafka
 from radiowatch.ingest.kafka.client import client_settings
-from radiowatch.ingest.kafka.listener import Listener
-from radiowatch.ingest.kafka.membership import Membership
+from radiowatch.ingest.kafka.group import Membership, RebalanceListener
 from radiowatch.model.records import Gap, Position
 from radiowatch.model.times import SECOND, wall_clock
 
@@ -58,7 +57,7 @@ class Subscription:
             max_partition_fetch_bytes=2 * 1024 * 1024,
         )
         self.membership = membership
-        self._claim, self._listener = claim, Listener(self._consumer)
+        self._claim, self._listener = claim, RebalanceListener(self._consumer)
         self._positions: dict[TopicPartition, Position] = {}
         self._unclaimed: set[TopicPartition] = set()
         self._probed_at = self._member_at = time.monotonic()
