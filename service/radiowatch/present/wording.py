@@ -32,6 +32,25 @@ def percent(ratio: float | None) -> str:
     return f"{100 * ratio:.{digits}f}%"
 
 
+def exact_percent(ratio: float | None) -> str:
+    """For a ratio that someone chose, such as a target: with the digits that they gave."""
+    return UNDEFINED if ratio is None else f"{100 * ratio:.12g}%"
+
+
+def amount(value: float | None, places: int = 0) -> str:
+    return UNDEFINED if value is None else f"{value:,.{places}f}"
+
+
+def hours(seconds: float) -> str:
+    return amount(seconds / 3600, 2)
+
+
+def window_title(name: str) -> str:
+    if name == "all":
+        return "all time"
+    return f"last {name.removeprefix('last_')} failure cycles" if name.startswith("last_") else f"last {name}"
+
+
 def duration(seconds: float | None) -> str:
     return UNDEFINED if seconds is None else rounded_duration(seconds)
 

@@ -1,6 +1,5 @@
 """The result of `analyze` as one HTML page that needs no other file."""
 
-from datetime import UTC
 from typing import NamedTuple
 
 from radiowatch.engine.alarms import RATE_UP, Alarm
@@ -8,9 +7,10 @@ from radiowatch.engine.describe import Json, describe_alarm, describe_totals
 from radiowatch.engine.spans import spans_of
 from radiowatch.engine.timeline import NEW_FAILURE
 from radiowatch.engine.totals import pooled
+from radiowatch.present.charts import LineChart, TimeAxis, lanes, staircases
+from radiowatch.present.clock import Clock
 from radiowatch.reports.course import facility_course, item_course
-from radiowatch.reports.plots import STRIPS, Scale, TimeAxis, scale_for, staircase
-from radiowatch.reports.rendering import render
+from radiowatch.reports.rendering import STRIPS, render
 from radiowatch.state.quality import quality_lines
 from radiowatch.state.replay import Replay
 
@@ -21,21 +21,17 @@ class Curve(NamedTuple):
     """An item's failures so far, against time, with its latest alarm of a rising rate."""
 
     item: str
-    axis: TimeAxis
-    scale: Scale
-    path: str
+    chart: LineChart
     alarm: Json | None
-    onset: float | None
-    raised: float | None
 
 
 def analysis_page(replayed: Replay, result: Json) -> str:
     """`result` is the `analysis_of` the same replay."""
-    fleet, until, zone = replayed.fleet, replayed.until, replayed.config.zone or UTC
+    fleet, until, clock = replayed.fleet, replayed.until, Clock.of(replayed.config, replayed.until)
     starts = {
         name: at for name, item in fleet.items.items() if (at := item.timeline.observed_from) is not None
     }
-    axis = TimeAxis(min(starts.values(), default=until), until, zone)
+    axis = TimeAxis(min(starts.values(), default=until), until, clock)
     rises = {
         alarm.name: alarm for alarm in replayed.alarms if alarm.scope == "item" and alarm.kind == RATE_UP
     }
@@ -50,11 +46,11 @@ def analysis_page(replayed: Replay, result: Json) -> str:
     ):
         worst = [row[level] for row in sorted(rows, key=lambda row: -row["repair_seconds"])[:STRIPS]]
         strips[f"{level}_strips"] = [
-            (name, axis.runs(list(spans_of(course_of(replayed, name).changes, until)))) for name in worst
+            (name, lanes(list(spans_of(course_of(replayed, name).changes, until)), axis)) for name in worst
         ]
     return render(
-        "analysis.html",
-        zone,
+        "analysis",
+        clock,
         result=result,
         fleet=describe_totals(pooled(item.timeline.totals(until) for item in fleet.items.values())),
         confidence=replayed.config.confidence,
@@ -74,9 +70,5 @@ def _curve(replayed: Replay, name: str, axis: TimeAxis, alarm: Alarm | None) -> 
     failures = [
         change.time for change in item_course(replayed, name).changes if change.outcome == NEW_FAILURE
     ]
-    scale = scale_for(len(failures), least_step=1)
-    path = staircase(axis, failures, scale.top)
-    if alarm is None:
-        return Curve(name, axis, scale, path, None, None, None)
-    described = describe_alarm(alarm, replayed.until, replayed.config)
-    return Curve(name, axis, scale, path, described, axis.place(alarm.onset), axis.place(alarm.raised_at))
+    described = None if alarm is None else describe_alarm(alarm, replayed.until, replayed.config)
+    return Curve(name, staircases([("failures", failures)], alarm, axis), described)

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from datetime import tzinfo
 
 from radiowatch.engine.describe import Json
-from radiowatch.model.times import datetime_of, parse_instant
-from radiowatch.present import wording
+from radiowatch.present.clock import Clock
 
 _ZONE_FROM = {
     "option": "as chosen for this report",
@@ -20,12 +19,9 @@ _STOPS = {
 }
 
 
-def local_time(text: str | None, zone: tzinfo, form: str = "%Y-%m-%d %H:%M %Z") -> str:
-    return wording.UNDEFINED if text is None else datetime_of(parse_instant(text, None), zone).strftime(form)
-
-
 def extent(result: Json, zone: tzinfo) -> str:
-    start, end = local_time(result["start"], zone), local_time(result["end"], zone)
+    clock = Clock(result["as_of"], zone)
+    start, end = clock.minute(result["start"]), clock.minute(result["end"])
     return (
         f"From {start} up to {end} ({result['period_seconds'] / 3600:,g} hours), "
         f"in the time zone {result['timezone']}, {_ZONE_FROM[result['timezone_from']]}."
@@ -35,7 +31,8 @@ def extent(result: Json, zone: tzinfo) -> str:
 def cautions(result: Json, zone: tzinfo) -> Iterator[str]:
     """What a reader must know before relying on the figures."""
     if not result["complete"]:
-        yield _STOPS[result["as_of_from"]].format(local_time(result["as_of"], zone))
+        clock = Clock(result["as_of"], zone)
+        yield _STOPS[result["as_of_from"]].format(clock.minute(clock.now))
     if not result["items"]:
         yield "No item was observed in this period."
     if result["gaps"]:

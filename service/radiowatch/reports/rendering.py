@@ -1,26 +1,18 @@
-"""Fills the HTML templates. Every value is escaped."""
+"""Turns a report's data into HTML, within the limits that all reports share."""
 
-from datetime import tzinfo
-from functools import partial
 from importlib.metadata import version
 
-from radiowatch.present import wording
-from radiowatch.present.templating import templates_of
-from radiowatch.reports.coverage import local_time
+from radiowatch.present.clock import Clock
+from radiowatch.present.templating import fill
 
 LISTED = 2000
 """The most outages, alarms or other records in one table. Items are always listed in full."""
 
+STRIPS = 30
+"""The most timelines in one plot."""
 
-def render(template: str, zone: tzinfo, **values: object) -> str:
-    environment = templates_of("radiowatch.reports")
-    environment.globals |= {"version": version("radiowatch"), "LISTED": LISTED}
-    environment.filters |= {
-        "target": lambda ratio: wording.UNDEFINED if ratio is None else f"{100 * ratio:.12g}%",
-        "alarm_figures": wording.alarm_figures,
-        "subject": wording.alarm_subject,
-        "local": partial(local_time, zone=zone),
-        "hours": lambda seconds: f"{seconds / 3600:,.2f}",
-        "number": "{:,}".format,
-    }
-    return environment.get_template(template).render(zone=str(zone), **values)
+
+def render(template: str, clock: Clock, **values: object) -> str:
+    """A report stands alone, so it links to no page."""
+    shared = {"links": None, "version": version("radiowatch"), "LISTED": LISTED}
+    return fill(f"reports/{template}.html", clock, **shared, **values)

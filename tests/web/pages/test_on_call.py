@@ -170,3 +170,11 @@ def test_no_page_scrolls_sideways_on_a_phone(browser, site):
         assert browser.title.endswith("Radiowatch"), path
         overflow = "const page = document.documentElement; return page.scrollWidth - page.clientWidth"
         assert browser.execute_script(overflow) == 0, path
+
+
+def test_the_timeline_and_the_evidence_share_one_time_axis(browser, site):
+    browser.get(site.url + item_path("WORSE"))
+    outages = [bar.rect["x"] for bar in browser.all("#lanes .repair rect")]
+    raised = browser.one("#evidence .raised line").rect["x"]
+    assert len(outages) == 10
+    assert min(abs(x - raised) for x in outages) < 2

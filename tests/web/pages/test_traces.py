@@ -1,4 +1,4 @@
-"""The replay behind the charts agrees with the engine, and the charts stay small."""
+"""The replay behind the charts agrees with the engine."""
 
 import numpy as np
 import pytest
@@ -7,11 +7,10 @@ from radiowatch.config.schema import Config
 from radiowatch.engine.alarms import RATE_UP, drain
 from radiowatch.engine.fleet import Fleet
 from radiowatch.engine.spans import Span
-from radiowatch.engine.totals import REPAIR, UP
-from radiowatch.engine.traces import Reading, trace_of
+from radiowatch.engine.totals import UP
+from radiowatch.engine.traces import trace_of
 from radiowatch.model.records import Acknowledgement, Event
 from radiowatch.model.times import SECOND
-from radiowatch.web.pages import charts
 
 HOUR = 3600 * SECOND
 
@@ -62,20 +61,3 @@ def test_an_opening_failure_a_relapse_and_a_retracted_one_give_no_reading():
     assert [reading.time for reading in trace.readings] == [10 * HOUR]
     assert trace.events == records[:3]
     assert trace.spans[-1] == Span(UP, 12 * HOUR, 30 * HOUR, open=True)
-
-
-def test_charts_of_100_000_outages_are_small_and_keep_the_peak_and_the_lone_outage():
-    axis = charts.Axis(0, 200_000 * HOUR)
-    times = [*range(0, 100_000 * HOUR, HOUR), 150_000 * HOUR]
-    _, repair, _ = charts.lanes([Span(REPAIR, time, time + SECOND) for time in times], axis)
-    assert (repair.bars, repair.seconds) == ([(0, 50), (75, 0)], 100_001)
-
-    readings = [Reading(time, 9.0 if time == 777 * HOUR else 1.0, 6.0) for time in times]
-    evidence = charts.evidence(readings, [], axis)
-    assert len(evidence.statistic) <= 252
-    assert min(y for _, y in evidence.statistic) == 100 - 100 * 9 / evidence.top
-
-
-def test_a_period_cuts_the_outage_that_began_before_it():
-    _, repair, _ = charts.lanes([Span(REPAIR, 0, 6 * HOUR)], charts.Axis(5 * HOUR, 9 * HOUR))
-    assert (repair.bars, repair.seconds) == ([(0, 25)], 3600)

@@ -8,8 +8,9 @@ from radiowatch.engine.describe import describe_items
 from radiowatch.engine.figures import figures_of
 from radiowatch.engine.traces import trace_of
 from radiowatch.model.times import SECOND, micros, parse_duration
+from radiowatch.present import charts
 from radiowatch.web.api_reads import find_item
-from radiowatch.web.pages import charts, standing
+from radiowatch.web.pages import standing
 from radiowatch.web.pages.conditions import condition_of
 from radiowatch.web.pages.rendering import Frame, render
 from radiowatch.web.requests import Page, choice, service_of
@@ -39,7 +40,7 @@ def get_page(request: Request) -> Response:
     trace = trace_of(described["item"], records, config, now)
     first = trace.spans[0].start if trace.spans else now
     start = first if period == "all" else now - micros(parse_duration(period))
-    axis = charts.Axis(min(start, now - 600 * SECOND), now)
+    axis = charts.TimeAxis(min(start, now - 600 * SECOND), now, frame.clock)
     return render(
         request,
         "item",
@@ -48,7 +49,7 @@ def get_page(request: Request) -> Response:
         facilities=[key for key, one in config.facilities.items() if described["item"] in one.items],
         period=period,
         periods=_PERIODS,
-        ticks=axis.ticks(frame.clock),
+        axis=axis,
         lanes=charts.lanes(trace.spans, axis),
         gap_bars=charts.gap_bars(gaps, axis),
         evidence=charts.evidence(trace.readings, trace.alarms, axis),

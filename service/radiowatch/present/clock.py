@@ -1,4 +1,4 @@
-"""Instants as the pages write them."""
+"""Instants as pages and reports write them."""
 
 from datetime import UTC, tzinfo
 from typing import NamedTuple
@@ -9,9 +9,9 @@ from radiowatch.present.wording import duration
 
 
 class Clock(NamedTuple):
-    """Each method takes an instant, or its RFC 3339 text from a description."""
+    """Each time is an instant, or its RFC 3339 text from a description."""
 
-    now: int
+    now: int | str
     zone: tzinfo
 
     @classmethod
@@ -32,10 +32,10 @@ class Clock(NamedTuple):
         return self.written(time, "%Y-%m-%d %H:%M:%S %Z")
 
     def since(self, time: int | str) -> str:
-        return duration(max(self.now - _instant(time), 0) / SECOND)
+        return duration(max(_instant(self.now) - _instant(time), 0) / SECOND)
 
     def has_passed(self, time: int | str) -> bool:
-        return _instant(time) <= self.now
+        return _instant(time) <= _instant(self.now)
 
 
 def _instant(time: int | str) -> int:
