@@ -1,7 +1,9 @@
-"""Real outages through a broker, the daemon, Prometheus with the shipped rules, and Alertmanager."""
+"""Outages through a broker, the daemon, Prometheus with the shipped rules, and Alertmanager."""
 
 import csv
 from datetime import UTC, datetime
+
+import pytest
 
 from tests.deploy.shipped import RULES
 from tests.support.commands import radiowatch
@@ -28,11 +30,26 @@ def write_shifted(source, target):
         writer.writerows(row for row in shifted if row["start"])
 
 
-def test_svn34s_alert_reaches_a_webhook_outlasts_a_restart_and_resolves_when_acknowledged(
-    real_data, broker, start_daemon, run, tmp_path
+def gps_log(request, folder):
+    write_shifted(request.getfixturevalue("real_data") / "gps-outages.csv", folder / "gps.csv")
+    return folder / "gps.csv"
+
+
+def simulated_log(_, folder):
+    simulated = radiowatch("simulate", "--items=7", "--fault=VOR-NORTH=rate", "-o", folder / "fleet.jsonl")
+    assert simulated.status == 0, simulated.err
+    return folder / "fleet.jsonl"
+
+
+@pytest.mark.parametrize(
+    ("log", "item", "labels"),
+    [(gps_log, "SVN34", {}), (simulated_log, "VOR-NORTH", {"station": "north"})],
+    ids=["gps", "simulated"],
+)
+def test_alert_reaches_a_webhook_outlasts_a_restart_and_resolves_when_acknowledged(
+    log, item, labels, request, broker, start_daemon, run, tmp_path
 ):
-    topic, outages = broker.create_topic(partitions=3), tmp_path / "gps.csv"
-    write_shifted(real_data / "gps-outages.csv", outages)
+    outages, topic = log(request, tmp_path), broker.create_topic(partitions=3)
     daemon = start_daemon({"kafka": broker.settings(topic)}, wait=False)
     webhook = run(Webhook())
     alertmanager = run(Alertmanager(tmp_path / "alertmanager", webhook_config(webhook.url)))
@@ -50,11 +67,12 @@ def test_svn34s_alert_reaches_a_webhook_outlasts_a_restart_and_resolves_when_ack
     alert = eventually(lambda: delivered("firing"))[0]
     assert alert["labels"] == {
         "alertname": ALERT,
-        "item": "SVN34",
+        "item": item,
         "kind": "failure_rate_increase",
         "severity": "warning",
+        **labels,
     }
-    assert alert["annotations"]["summary"].startswith("SVN34 is failing more often")
+    assert alert["annotations"]["summary"].startswith(f"{item} is failing more often")
 
     before = firing_since()
     assert daemon.stop() == 0
@@ -63,6 +81,6 @@ def test_svn34s_alert_reaches_a_webhook_outlasts_a_restart_and_resolves_when_ack
     eventually(lambda: not prometheus.query('ALERTS{alertname="RadiowatchAbsent"}'))
     assert firing_since() == before
 
-    assert radiowatch("acknowledge", "SVN34", "--kind=failure_rate_increase", "--url", daemon.url).status == 0
+    assert radiowatch("acknowledge", item, "--kind=failure_rate_increase", "--url", daemon.url).status == 0
     eventually(lambda: not firing_since() and delivered("resolved"))
-    assert {alert["labels"]["item"] for alert in delivered("firing")} == {"SVN34"}
+    assert {alert["labels"]["item"] for alert in delivered("firing")} == {item}
