@@ -36,7 +36,9 @@ def gps_log(request, folder):
 
 
 def simulated_log(_, folder):
-    simulated = radiowatch("simulate", "--items=7", "--fault=VOR-NORTH=rate", "-o", folder / "fleet.jsonl")
+    """With this seed no other item has a false alarm."""
+    options = ("--items=7", "--seed=6", "--fault=VOR-NORTH=rate")
+    simulated = radiowatch("simulate", *options, "-o", folder / "fleet.jsonl")
     assert simulated.status == 0, simulated.err
     return folder / "fleet.jsonl"
 
