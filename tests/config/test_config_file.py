@@ -2,13 +2,10 @@ import re
 
 import msgspec
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from radiowatch.config.loading import load_config
 from radiowatch.config.schema import Config
 from radiowatch.model.errors import RadiowatchError
-from radiowatch.model.times import exact_duration, parse_duration
 from tests.support.commands import ROOT, radiowatch
 from tests.support.surface import config_keys
 
@@ -121,12 +118,3 @@ def test_open_address_needs_a_write_token_or_an_explicit_setting(tmp_path):
     assert "allow_anonymous_writes" in radiowatch("check-config", path).err
     path.write_text("listen: 0.0.0.0:9780\nhttp: {allow_anonymous_writes: true}")
     assert radiowatch("check-config", path).status == 0
-
-
-@given(st.integers(1, 10**9))
-def test_durations_read_back_as_written(seconds):
-    assert parse_duration(exact_duration(seconds)) == seconds
-
-
-def test_durations_may_have_several_terms():
-    assert parse_duration("1h 30m") == parse_duration("1.5h") == 5400

@@ -25,8 +25,9 @@ from radiowatch.metrics.backfill_plan import advice, planned_instants, usual_end
 from radiowatch.metrics.exposition import Exposition
 from radiowatch.metrics.fleet_series import fleet_exposition
 from radiowatch.metrics.openmetrics import write_openmetrics
+from radiowatch.model.durations import parse_duration
 from radiowatch.model.errors import RadiowatchError, quoted
-from radiowatch.model.times import SECOND, micros, parse_duration, rfc3339, wall_clock
+from radiowatch.model.times import SECOND, micros, rfc3339, wall_clock
 from radiowatch.state.rerun import rerun
 from radiowatch.store.journal import Journal
 

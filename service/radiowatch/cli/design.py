@@ -9,8 +9,8 @@ import typer
 from radiowatch.cli.output import plain_errors, plot_to, print_json, print_table
 from radiowatch.config.item_settings import DEFAULT_BUDGET, FalseAlarms
 from radiowatch.engine.policy import budget_of
+from radiowatch.model.durations import parse_duration, rounded_duration
 from radiowatch.model.errors import RadiowatchError
-from radiowatch.model.times import parse_duration, rounded_duration
 from radiowatch_stats.changepoint import Budget, Direction, FixedSample, Method, Watch, performance
 
 Report = dict[str, Any]

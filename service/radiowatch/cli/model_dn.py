@@ -9,8 +9,8 @@ import numpy as np
 from typer import Option
 
 from radiowatch.cli.output import notice, plain_errors, plot_to, print_json, print_table
+from radiowatch.model.durations import UNIT_SECONDS, parse_duration, rounded_duration, terms_of
 from radiowatch.model.errors import RadiowatchError, quoted
-from radiowatch.model.times import parse_duration, rounded_duration
 from radiowatch_stats.life import (
     MAX_ITEMS,
     LifeEstimate,
@@ -89,11 +89,19 @@ def _ages(text: str | None, option: str) -> list[float]:
         count, age = (int(repeated[1]), repeated[2]) if repeated else (1, entry)
         if len(ages) + count > MAX_ITEMS:
             raise RadiowatchError(f"{option}: more than the limit of {MAX_ITEMS:,} items")
-        # `2010h 2580h` is a valid duration, their sum, but surely a list that lacks its comma.
-        if re.search(r"[a-z]\s+[\d.]", age):
+        if _lacks_comma(age):
             raise RadiowatchError(f"{option}: separate the ages in {quoted(entry)} with commas")
         ages += [_age(age, option)] * count
     return ages
+
+
+def _lacks_comma(age: str) -> bool:
+    """`2010h 2580h` and `2y 300d` are durations, but as likely lists. Only `1h 30min` is surely one age."""
+    match terms_of(age.strip()):
+        case [hours, minutes] if (hours.unit, minutes.unit) == (UNIT_SECONDS["h"], UNIT_SECONDS["m"]):
+            if re.fullmatch(r"[0-5]?\d", minutes.amount):
+                return False
+    return re.search(r"[^\W\d]\s+[\d.]", age) is not None
 
 
 def _estimate(

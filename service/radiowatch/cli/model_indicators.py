@@ -9,8 +9,8 @@ import typer
 from scipy import stats
 
 from radiowatch.cli.output import plain_errors, plot_to, print_json, print_table
+from radiowatch.model.durations import UNIT_SECONDS, parse_duration
 from radiowatch.model.errors import RadiowatchError
-from radiowatch.model.times import UNIT_SECONDS, parse_duration
 from radiowatch_stats.indicators import distributions as models
 
 _UpLaw = Literal["exponential", "normal", "weibull", "lognormal", "gamma"]

@@ -11,8 +11,8 @@ from typer import Argument, Option
 
 from radiowatch.cli.output import notice, plot_to, print_json, print_table
 from radiowatch.config.repair_model import EXAMPLE, RepairDescription, read_repair_description
+from radiowatch.model.durations import rounded_duration
 from radiowatch.model.errors import RadiowatchError
-from radiowatch.model.times import rounded_duration
 from radiowatch_stats.repair import RepairEfficiency
 
 # For each quantity: its JSON key, and how a table shows it.

@@ -9,9 +9,10 @@ from radiowatch.cli.loading import list_refusals
 from radiowatch.cli.output import notice, plain_errors, result_stream
 from radiowatch.cli.sending import send_to_daemon, send_to_kafka
 from radiowatch.ingest.simulation import Fault, fleet_of, simulate
+from radiowatch.model.durations import UNIT_SECONDS, parse_duration
 from radiowatch.model.errors import RadiowatchError, quoted, suggestion
 from radiowatch.model.records import Received
-from radiowatch.model.times import SECOND, UNIT_SECONDS, parse_duration, wall_clock
+from radiowatch.model.times import SECOND, wall_clock
 from radiowatch.model.wire import encode_record
 
 _MAX_ITEM_YEARS = 200_000

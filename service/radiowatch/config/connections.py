@@ -8,8 +8,8 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from radiowatch.config.item_settings import Period
+from radiowatch.model.durations import Duration
 from radiowatch.model.errors import RadiowatchError, quoted
-from radiowatch.model.times import Duration
 
 
 class Secret(Struct, frozen=True):

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from radiowatch.config.sections import Section
-from radiowatch.model.times import UNIT_SECONDS, Duration
+from radiowatch.model.durations import UNIT_SECONDS, Duration
 
 Ratio = Annotated[float, Meta(gt=0, lt=1)]
 Risk = Annotated[float, Meta(ge=1e-6, le=0.5)]

@@ -6,9 +6,10 @@ from typing import Literal
 
 from msgspec import Struct
 
+from radiowatch.model.durations import parse_unit
 from radiowatch.model.errors import quoted
 from radiowatch.model.records import EventKind
-from radiowatch.model.times import UNIT_SECONDS, parse_duration, parse_instant, zone_named
+from radiowatch.model.times import parse_instant, zone_named
 
 Role = Literal[
     "item",
@@ -62,7 +63,7 @@ class ReadOptions(Struct, frozen=True, kw_only=True):
             _check_pattern(name, getattr(self, name))
         for unit in (self.time_unit, self.duration_unit):
             if unit is not None:
-                unit_seconds(unit)
+                parse_unit(unit)
         if self.timezone is not None:
             zone_named(self.timezone)
         if self.origin is not None:
@@ -71,32 +72,6 @@ class ReadOptions(Struct, frozen=True, kw_only=True):
             _check_encoding(self.encoding)
         if self.delimiter not in (None, "tab") and not re.fullmatch(r'[^\w"\r\n]', self.delimiter or ""):
             raise ValueError(f"the delimiter must be one mark, such as ';', or tab: {quoted(self.delimiter)}")
-
-
-def unit_seconds(unit: str) -> float:
-    """The length of a unit such as `h`, `minutes` or `1000h`. Raises ValueError."""
-    name = unit.strip().lower()
-    name = _UNIT_NAMES.get(name.removesuffix("s"), name)
-    try:
-        if seconds := UNIT_SECONDS.get(name) or parse_duration(name):
-            return seconds
-    except ValueError:
-        pass
-    raise ValueError(f"{quoted(unit)} is not a unit of time: give ms, s, m, h, d, w, y or a multiple, 1000h")
-
-
-_UNIT_NAMES = {
-    "millisecond": "ms",
-    "second": "s",
-    "sec": "s",
-    "minute": "m",
-    "min": "m",
-    "hour": "h",
-    "hr": "h",
-    "day": "d",
-    "week": "w",
-    "year": "y",
-}
 
 
 def _check_pattern(name: str, pattern: str | None) -> None:

@@ -13,8 +13,8 @@ from msgspec.structs import astuple
 
 from radiowatch.config.sections import KeyedError, about
 from radiowatch.config.yaml_file import load_yaml
+from radiowatch.model.durations import Duration
 from radiowatch.model.errors import quoted, suggestion
-from radiowatch.model.times import Duration
 from radiowatch_stats.repair import (
     Check,
     DiagnosedObject,

@@ -20,8 +20,9 @@ from radiowatch.config.item_settings import (
 )
 from radiowatch.config.reading import ReadOptions
 from radiowatch.config.sections import KeyedError, about
+from radiowatch.model.durations import Duration, exact_duration, parse_duration, terms_of
 from radiowatch.model.errors import quoted, suggestion
-from radiowatch.model.times import Duration, exact_duration, parse_duration, parse_instant, zone_named
+from radiowatch.model.times import parse_instant, zone_named
 from radiowatch_stats.repair import RepairEfficiency
 
 
@@ -45,7 +46,8 @@ class Windows(Struct, frozen=True):
         """The place of a window in `names`; without a name, the first calendar window. Raises ValueError."""
         if name is None:
             return 2 if self.calendar else 0
-        wanted = exact_duration(parse_duration(name)) if name[:1].isdigit() else name
+        is_duration = name[:1].isdigit() or terms_of(name) is not None
+        wanted = exact_duration(parse_duration(name)) if is_duration else name
         if wanted not in self.names:
             raise ValueError(f"there is no window {quoted(name)}; the windows are {', '.join(self.names)}")
         return self.names.index(wanted)

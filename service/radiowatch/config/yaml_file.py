@@ -16,8 +16,8 @@ import yaml
 
 from radiowatch.config.sections import KeyedError, Section
 from radiowatch.model import input_limits
+from radiowatch.model.durations import Duration, parse_duration
 from radiowatch.model.errors import RadiowatchError, quoted, suggestion
-from radiowatch.model.times import Duration, parse_duration
 
 T = TypeVar("T")
 

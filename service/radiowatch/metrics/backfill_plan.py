@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator
 
 from radiowatch.config.schema import Config
+from radiowatch.model.durations import exact_duration
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Event
-from radiowatch.model.times import SECOND, exact_duration, rfc3339
+from radiowatch.model.times import SECOND, rfc3339
 from radiowatch.store.journal import Journal
 
 MAX_SAMPLES = 100_000_000

@@ -1,65 +1,42 @@
-"""Instants and durations.
+"""Instants: whole microseconds since 1970 UTC, so that sums are exact in any order.
 
-An instant is a whole number of microseconds since 1970 UTC, so that sums are exact in any order.
-Durations that people write or read are seconds.
+Every reader of times ends in `instant_of`, for a date and time, or in `unix_instant`, for a count.
 """
 
 import re
 import time
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, tzinfo
+from decimal import Decimal
 from functools import cache
-from typing import Literal, NewType
+from typing import Literal
 from zoneinfo import ZoneInfo, available_timezones
 
-from radiowatch.model.errors import RecordError, quoted, suggestion
+import msgspec
 
-Duration = NewType("Duration", float)
-"""Seconds. In a YAML file it is written with a unit, such as `30d` or `5m`."""
+from radiowatch.model.errors import RecordError, quoted, suggestion
 
 SECOND = 1_000_000
 EARLIEST = -30_610_224_000 * SECOND  # the year 1000
 LATEST = 221_845_392_000 * SECOND  # the year 9000
 
-UNIT_SECONDS = {"y": 365 * 86400, "w": 7 * 86400, "d": 86400, "h": 3600, "m": 60, "s": 1, "ms": 0.001}
+PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+"""The units in which Unix time is counted."""
+EARLIEST_UNIX_SECONDS = 10**8
+"""March 1973. A smaller count is more likely in a larger unit, or a date written as 20260301."""
 
+_HUGE_COUNT = 1e30
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
-_TERM = r"(\d+\.?\d*(?:e[+-]?\d+)?|\.\d+)\s*(ms|[ywdhms])\s*"
+_UNIX_SECONDS = re.compile(r"-?\d{9,12}(\.\d+)?|0")
 
 
 def wall_clock() -> int:
     return time.time_ns() // 1000
 
 
-def micros(seconds: float) -> int:
+def micros(seconds: float | Decimal) -> int:
     return round(seconds * SECOND)
-
-
-def parse_duration(text: str) -> Duration:
-    """Read `30d`, `1.5h` or `1h30m`. Raises ValueError for anything else, a bare number included."""
-    text = text.strip()
-    if text == "0":
-        return Duration(0.0)
-    if len(text) > 100 or not re.fullmatch(f"(?:{_TERM})+", text):
-        raise ValueError(f"{quoted(text)} is not a duration: give a unit (s, m, h, d, w, y), as in 30d or 5m")
-    seconds = sum(float(number) * UNIT_SECONDS[unit] for number, unit in re.findall(_TERM, text))
-    if seconds > 1e15:
-        raise ValueError(f"{quoted(text)} is too long a duration")
-    return Duration(seconds)
-
-
-def exact_duration(seconds: float) -> str:
-    """The short form that `parse_duration` reads back, as used in the `window` label."""
-    unit = next((unit for unit in "dhm" if seconds % UNIT_SECONDS[unit] == 0), "s")
-    return f"{seconds / UNIT_SECONDS[unit]:.15g}{unit}"
-
-
-def rounded_duration(seconds: float) -> str:
-    """A duration for people, to about three figures: `45 s`, `12.5 min`, `3.2 h`, `410 d`."""
-    for unit, size, below in (("s", 1, 120), ("min", 60, 120), ("h", 3600, 72), ("d", 86400, 100)):
-        if abs(seconds) < size * below:
-            return f"{seconds / size:.3g} {unit}"
-    return f"{seconds / 86400:,.0f} d"
 
 
 @cache
@@ -88,6 +65,14 @@ def instant_of(moment: datetime, zone: tzinfo | None = None) -> int:
     return (moment - _EPOCH) // _MICROSECOND
 
 
+def unix_instant(count: float | Decimal, unit: str = "s") -> int:
+    """The instant of a Unix time. A count too large to scale still gives one that is out of range."""
+    per_second = PER_SECOND[unit]
+    if not -_HUGE_COUNT < count < _HUGE_COUNT:
+        count = _HUGE_COUNT if count > 0 else -_HUGE_COUNT
+    return round(count * SECOND) // per_second
+
+
 def clock_change(local: datetime, zone: tzinfo) -> Literal["repeated", "skipped"] | None:
     """Whether a local time occurs twice, or never, because the clocks changed."""
     before, after = zone.utcoffset(local.replace(fold=0)), zone.utcoffset(local.replace(fold=1))
@@ -96,18 +81,41 @@ def clock_change(local: datetime, zone: tzinfo) -> Literal["repeated", "skipped"
     return "repeated" if before > after else "skipped"
 
 
-def parse_instant(text: str, zone: tzinfo | None) -> int:
-    """Read an ISO 8601 date or time, or Unix seconds, from an option. Raises ValueError."""
-    try:
-        is_unix = re.fullmatch(r"-?\d{9,12}(\.\d+)?|0", text)
-        instant = micros(float(text)) if is_unix else instant_of(datetime.fromisoformat(text), zone)
-    except RecordError:
-        raise
-    except ValueError:
-        raise ValueError(f"{quoted(text)} is not a time: write 2026-03-01 or 2026-03-01T10:00:00Z") from None
+def parse_instant(text: str, zone: tzinfo | None, *, unix_unit: str | None = None) -> int:
+    """Read an ISO 8601 date or time, or Unix seconds. Raises ValueError.
+
+    A feed states its `unix_unit`. Its text must then be a count in that unit, or RFC 3339 with a time of day.
+    """
+    written = _typed_time(text) if unix_unit is None else _timestamp(text, unix_unit)
+    if isinstance(written, datetime):
+        instant = instant_of(written, zone)
+    else:
+        instant = unix_instant(written, unix_unit or "s")
     if not EARLIEST <= instant <= LATEST:
         raise ValueError(f"{quoted(text)} is outside the years 1000 to 9000")
     return instant
+
+
+def _typed_time(text: str) -> datetime | float:
+    try:
+        return float(text) if _UNIX_SECONDS.fullmatch(text) else datetime.fromisoformat(text)
+    except ValueError:
+        raise ValueError(f"{quoted(text)} is not a time: write 2026-03-01 or 2026-03-01T10:00:00Z") from None
+
+
+def _timestamp(text: str, unit: str) -> datetime | float:
+    """By the decoder that reads the times in Radiowatch's own JSON."""
+    with suppress(msgspec.ValidationError):
+        return msgspec.convert(text, datetime)
+    try:
+        count: float = msgspec.convert(text, int | float, strict=False)
+    except msgspec.ValidationError:
+        raise ValueError(
+            f"must be RFC 3339, such as 2026-03-01T10:00:00Z, or Unix time, not {quoted(text)}"
+        ) from None
+    if not EARLIEST_UNIX_SECONDS * PER_SECOND[unit] <= count <= LATEST // SECOND * PER_SECOND[unit]:
+        raise ValueError(f"{quoted(text)} is no likely Unix time in {unit}; check `time_unit`")
+    return count
 
 
 def datetime_of(instant: int, zone: tzinfo = UTC) -> datetime:

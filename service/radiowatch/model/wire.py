@@ -1,6 +1,5 @@
 """Radiowatch's own JSON form of a record, as sent by producers and written by `export`."""
 
-import math
 from datetime import datetime, tzinfo
 from typing import Any, get_args
 
@@ -19,7 +18,7 @@ from radiowatch.model.records import (
     Record,
     Scope,
 )
-from radiowatch.model.times import LATEST, instant_of, micros, rfc3339
+from radiowatch.model.times import instant_of, rfc3339, unix_instant
 from radiowatch.model.validation import check_instant, checked, clean_name, clean_text
 
 _EVENT_KINDS = frozenset(get_args(EventKind))
@@ -175,7 +174,7 @@ def _instant(value: float | datetime | None, zone: tzinfo | None) -> int:
         return instant_of(value, zone)
     if value is None:
         raise RecordError("`time` is missing")
-    return micros(value if abs(value) < LATEST else math.copysign(LATEST, value))
+    return unix_instant(value)
 
 
 def _plain(error: msgspec.ValidationError) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from radiowatch.model.times import rounded_duration
+from radiowatch.model.durations import rounded_duration
 
 UNDEFINED = "–"
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from radiowatch.engine.describe import Json
 from radiowatch.engine.spans import spans_of
 from radiowatch.engine.totals import REPAIR, UP
-from radiowatch.model.times import SECOND, rfc3339, rounded_duration
+from radiowatch.model.durations import rounded_duration
+from radiowatch.model.times import SECOND, rfc3339
 from radiowatch.state.replay import Replay
 from radiowatch.store.journal import Outcome
 

@@ -1,20 +1,17 @@
 """Finds values in a site's own JSON by dotted path, and reads them as text, numbers and times."""
 
 from collections.abc import Mapping
-from datetime import datetime, tzinfo
+from datetime import tzinfo
 from typing import TypeVar
 
 import msgspec
 
 from radiowatch.ingest.feeds.parsing import parse_wrapper
 from radiowatch.model.errors import RecordError, quoted
-from radiowatch.model.times import LATEST, SECOND, instant_of
+from radiowatch.model.times import parse_instant
 from radiowatch.model.wire import label_text
 
 N = TypeVar("N", int, float)
-
-_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
-_EARLIEST_UNIX_SECONDS = 10**8  # March 1973
 
 
 def text_at(document: bytes, path: str) -> bytes | None:
@@ -61,20 +58,11 @@ class Fields:
         """RFC 3339, or Unix time in `unit` as a number or as text."""
         text = self.required(path)
         try:
-            return instant_of(msgspec.convert(text, datetime), zone)
-        except msgspec.ValidationError:
-            pass
-        try:
-            count: float = msgspec.convert(text, int | float, strict=False)
-        except msgspec.ValidationError:
-            raise RecordError(
-                f"`{path}` must be RFC 3339, such as 2026-03-01T10:00:00Z, or Unix time, not {quoted(text)}"
-            ) from None
-        per_second = _PER_SECOND[unit]
-        # Seconds taken for milliseconds, or a date written as 20260301, would pass as a day in 1970.
-        if not _EARLIEST_UNIX_SECONDS * per_second <= count <= LATEST // SECOND * per_second:
-            raise RecordError(f"`{path}` {quoted(text)} is no likely Unix time in {unit}; check `time_unit`")
-        return round(count * SECOND) // per_second
+            return parse_instant(text, zone, unix_unit=unit)
+        except RecordError:
+            raise
+        except ValueError as error:
+            raise RecordError(f"`{path}` {error}") from None
 
 
 def _follow(value: object, path: str) -> object:

@@ -14,7 +14,7 @@ from radiowatch.ingest.feeds.parts import Attributes, Part, accepted
 from radiowatch.model import input_limits
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import Closing, Event, Opening
-from radiowatch.model.times import SECOND
+from radiowatch.model.times import unix_instant
 from radiowatch.model.validation import check_instant, checked, clean_name
 
 _RECOVERY, _PROBLEM = (0, "0"), (1, "1")
@@ -47,7 +47,7 @@ def read_export(feed: ZabbixFeed, text: bytes, _: Attributes) -> list[Part]:
     export = parse_record(text, _Export, "a Zabbix event")
     if export.itemid is not None:
         raise RecordError("this is a Zabbix item value or trend; export only events to this feed")
-    time = check_instant(export.clock * SECOND + export.ns // 1000, "`clock`")
+    time = check_instant(unix_instant(export.clock) + unix_instant(export.ns, "ns"), "`clock`")
     if export.value in _RECOVERY:
         return accepted(Closing(_ref(feed, export.p_eventid, "`p_eventid`"), time))
     if export.value not in _PROBLEM:

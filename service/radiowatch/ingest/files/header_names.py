@@ -4,8 +4,8 @@ import re
 from functools import lru_cache
 
 from radiowatch.config.reading import DateOrder, Role
-from radiowatch.ingest.files.durations import unit_named
 from radiowatch.ingest.files.table import plain, squashed
+from radiowatch.model.durations import UNIT_SECONDS, unit_named
 
 _WHEN = "(?:date|time|stamp|ts|and|of|at|on|utc|gmt|local|дата|время|час|и|та|і){0,5}"
 _OUTAGE = "(?:outage|failure|fault|downtime|down|event|incident|problem|actual|service)?"
@@ -86,7 +86,7 @@ def roles_of(header: str) -> dict[Role, int]:
     words = _words(_BRACKETED.sub(" ", header).strip() or header)
     names = {"".join(words)}
     if unit_of(header):
-        unitless = "".join(word for word in words if word != "in" and not unit_named(word))
+        unitless = "".join(word for word in words if word != "in" and not header_unit(word))
         names |= {unitless, _GLUED_UNIT.sub("", unitless)}
     ranks = {
         role: rank
@@ -108,11 +108,17 @@ def may_be_switch_on(header: str) -> bool:
 
 
 def is_bare_unit(header: str) -> bool:
-    return len(header) > 2 and squashed(header).endswith("s") and unit_named(squashed(header)) is not None
+    return len(header) > 2 and squashed(header).endswith("s") and header_unit(squashed(header)) is not None
 
 
 def label_of(header: str) -> str | None:
     return header.removeprefix("labels.") if header.startswith("labels.") else _LABELS.get(squashed(header))
+
+
+def header_unit(word: str) -> float | None:
+    """Seconds in the unit that a word of a header names. `Year` and `Y` head dates, not durations."""
+    unit = unit_named(word)
+    return None if unit == UNIT_SECONDS["y"] else unit
 
 
 def unit_of(header: str) -> float | None:
@@ -123,9 +129,9 @@ def unit_of(header: str) -> float | None:
     if not words or re.search(r"\w[:/.]\w+[:/.]|h:m", plain(header)):
         return None
     # The Ukrainian for "time" is the Russian for "hour".
-    units = [unit_named(word) for word in (words[-1], words[0]) if word not in ("час", "day")]
+    units = [header_unit(word) for word in (words[-1], words[0]) if word not in ("час", "day")]
     glued = _GLUED_UNIT.search(words[-1])
-    unit = next(filter(None, units), unit_named(glued[0]) if glued else None)
+    unit = next(filter(None, units), header_unit(glued[0]) if glued else None)
     return unit * 1000 if unit and re.search("1000|thousand|тыс|тис", plain(header)) else unit
 
 

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from radiowatch.config.reading import ReadOptions
 from radiowatch.ingest.files import limits
-from radiowatch.ingest.files.durations import unit_named
-from radiowatch.ingest.files.header_names import roles_of
+from radiowatch.ingest.files.header_names import header_unit, roles_of
 from radiowatch.ingest.files.notices import Notices
 from radiowatch.ingest.files.numbers import without_currency
 from radiowatch.ingest.files.table import Row, Rows, Table, plain, squashed
@@ -91,7 +90,7 @@ def _with_units(header: Header, grid: list[list[str]]) -> Header:
     units = grid[header.rows] if 0 < header.rows < len(grid) else []
     marks = [plain(unit) for unit in units if unit not in ("", "-")]
     known = sum(
-        bool(unit_named(mark) or _UNIT_OR_FORMAT.fullmatch(mark) or not without_currency(mark))
+        bool(header_unit(mark) or _UNIT_OR_FORMAT.fullmatch(mark) or not without_currency(mark))
         for mark in marks
     )
     if not known or any(re.search(r"\d", mark) and not _UNIT_OR_FORMAT.fullmatch(mark) for mark in marks):

@@ -14,20 +14,19 @@ from radiowatch.ingest.files.dates import (
     read_notam_time,
     serial_date,
 )
-from radiowatch.ingest.files.durations import duration, scaled
+from radiowatch.ingest.files.durations import duration, has_units, scaled
 from radiowatch.ingest.files.local_time import LocalTime
 from radiowatch.ingest.files.notices import Notices
 from radiowatch.ingest.files.numbers import number
 from radiowatch.ingest.files.table import Numeral, is_blank
 from radiowatch.model.errors import RecordError, quoted
-from radiowatch.model.times import SECOND, datetime_of
+from radiowatch.model.times import EARLIEST_UNIX_SECONDS, PER_SECOND, SECOND, datetime_of, unix_instant
 from radiowatch.model.validation import check_instant
 
 DAY = 86400 * SECOND
 
 _SERIAL_DAYS = (10_000, 80_000)  # the years 1927 to 2119
-_UNIX_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
-_UNIX_SECONDS = (1e8, 1e11)  # from 1973; each smaller unit begins where this range ends
+_UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 _PACKED_DATE = re.compile(r"(?:19|20)\d\d(?:0\d|1[0-2])[0-3]\d(?:\d{4}|\d{6})?")
 
 
@@ -52,8 +51,9 @@ def _is_serial(amount: Decimal) -> bool:
 
 
 def _unix_unit(amount: Decimal) -> str | None:
-    low, high = _UNIX_SECONDS
-    return next((name for name, unit in _UNIX_UNITS.items() if low <= abs(float(amount)) * unit < high), None)
+    """The range of each unit begins where that of the one before it ends."""
+    earliest = {unit: EARLIEST_UNIX_SECONDS * per_second for unit, per_second in PER_SECOND.items()}
+    return next((unit for unit, least in earliest.items() if least <= abs(amount) < 1000 * least), None)
 
 
 class Moments:
@@ -141,14 +141,14 @@ class Moments:
         if amount is None or _PACKED_DATE.fullmatch(cell):
             if written := read_date(cell, order):
                 return written
-            if unit and re.fullmatch(r"[\d.,]+ ?[^\W\d]+", cell):
+            if unit and (has_units(cell) or re.fullmatch(r"[\d.,]+ ?[^\W\d]+", cell)):
                 return origin + duration(cell, unit, mark, "time")
         elif _is_serial(amount):
             self._notices.tally("a number is read as a spreadsheet's serial date", place)
             return Written(serial_date(amount))
-        elif name := _unix_unit(amount):
-            self._notices.tally(f"a number is read as Unix time in {name}", place)
-            return scaled(amount, _UNIX_UNITS[name])
+        elif unix_unit := _unix_unit(amount):
+            self._notices.tally(f"a number is read as Unix time in {_UNIT_NAMES[unix_unit]}", place)
+            return unix_instant(amount / PER_SECOND[unix_unit])
         return read_clock(self._clock_text(cell), day) if day else None
 
     def _joined(self, cells: list[str], place: str) -> Written | None:

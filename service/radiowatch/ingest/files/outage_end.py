@@ -13,8 +13,9 @@ from radiowatch.ingest.files.notices import Notices
 from radiowatch.ingest.files.numbers import number
 from radiowatch.ingest.files.survey import Survey
 from radiowatch.ingest.files.table import Row, is_blank, squashed
+from radiowatch.model.durations import rounded_duration
 from radiowatch.model.errors import RecordError, quoted
-from radiowatch.model.times import SECOND, datetime_of, micros, rounded_duration
+from radiowatch.model.times import SECOND, datetime_of, micros
 from radiowatch.model.validation import check_instant
 
 _STILL_OPEN = frozenset(["open", "ongoing", "stillopen", "active", "inprogress", "pending", "present", "tbd"])

@@ -21,9 +21,10 @@ from radiowatch.ingest.files.shape import Shape
 from radiowatch.ingest.files.survey import check_cumulative, survey
 from radiowatch.ingest.files.table import Row, Table, is_blank
 from radiowatch.ingest.files.text import printable
+from radiowatch.model.durations import exact_duration
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import OPEN_ROW_REF, Event, Received, Refusal
-from radiowatch.model.times import SECOND, exact_duration, rfc3339
+from radiowatch.model.times import SECOND, rfc3339
 from radiowatch.model.validation import checked, clean_name
 
 

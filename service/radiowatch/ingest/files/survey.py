@@ -6,7 +6,7 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
 
-from radiowatch.config.reading import DecimalMark, ReadOptions, Role, unit_seconds
+from radiowatch.config.reading import DecimalMark, ReadOptions, Role
 from radiowatch.ingest.files.conventions import Conventions
 from radiowatch.ingest.files.dates import NOTAM_TIME, read_notam_time
 from radiowatch.ingest.files.durations import numbers_in
@@ -18,6 +18,7 @@ from radiowatch.ingest.files.notices import Notices
 from radiowatch.ingest.files.numbers import number, without_currency
 from radiowatch.ingest.files.shape import Words
 from radiowatch.ingest.files.table import Row, squashed
+from radiowatch.model.durations import parse_unit
 from radiowatch.model.errors import quoted
 from radiowatch.model.times import parse_instant
 
@@ -46,7 +47,7 @@ def survey(
     order = options.date_order or seen.conventions.date_order(date_order_of(header))
     mark = options.decimal or seen.conventions.decimal_mark(comma_delimited)
     unit = unit_of(header) if len(layout.columns.roles[layout.moment]) == 1 else None
-    unit = unit_seconds(options.time_unit) if options.time_unit else unit
+    unit = parse_unit(options.time_unit) if options.time_unit else unit
     if unit is None and seen.needs_time_unit(options.origin is not None):
         raise notices.error(
             f"{quoted(header)} holds numbers such as {seen.first_number}, with no unit; "
@@ -105,7 +106,7 @@ def _duration_unit(
     layout: Layout, seen: "_Observations", options: ReadOptions, notices: Notices
 ) -> float | None:
     header = layout.columns.header("duration")
-    unit = unit_seconds(options.duration_unit) if options.duration_unit else unit_of(header)
+    unit = parse_unit(options.duration_unit) if options.duration_unit else unit_of(header)
     if unit is None and seen.bare_duration and "end" not in layout.columns.roles:
         raise notices.error(
             f"{quoted(header)} holds numbers such as {seen.bare_duration}, with no unit; "

@@ -7,7 +7,8 @@ from starlette.responses import Response
 from radiowatch.engine.describe import describe_items
 from radiowatch.engine.figures import figures_of
 from radiowatch.engine.traces import trace_of
-from radiowatch.model.times import SECOND, micros, parse_duration
+from radiowatch.model.durations import parse_duration
+from radiowatch.model.times import SECOND, micros
 from radiowatch.present import charts
 from radiowatch.web.api_reads import find_item
 from radiowatch.web.pages import standing
