@@ -8,8 +8,7 @@ from typing import Annotated
 import typer
 
 from radiowatch.cli.file_options import FileOptions, with_file_options
-from radiowatch.cli.history_source import FilesArgument, open_source, until_option
-from radiowatch.cli.loading import with_reading
+from radiowatch.cli.loading import FilesArgument, open_history, until_option, with_reading
 from radiowatch.cli.options import (
     ConfigOption,
     OutputOption,
@@ -66,7 +65,7 @@ def command(
     labels, stride = dict(map(_target_label, target_labels or ())), _step(step)
     first = None if start is None else instant_option("--start", start, settings.timezone)
     last = until_option(until, settings, now)
-    source = open_source(files, store, reading, settings, strict)
+    source = open_history(files, store, reading, settings, strict)
     last = usual_end(now, stride, source.last_time) if last is None else last
     instants = planned_instants(source.journal, settings, first, last, stride)
     with result_stream(output) as out:

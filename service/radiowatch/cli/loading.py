@@ -1,9 +1,10 @@
-"""How the commands that take files get them into a scratch journal, and tell of what was refused."""
+"""How a command gets its history: from the store, or from files by way of a scratch journal."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
+import typer
 from msgspec.structs import replace
 
 from radiowatch.cli.file_options import FileOptions, read_files
@@ -17,9 +18,13 @@ from radiowatch.model.records import Event, Received, Refusal
 from radiowatch.model.times import micros, rfc3339, wall_clock
 from radiowatch.state.replay import last_time
 from radiowatch.store.journal import Journal, Outcome
-from radiowatch.store.opening import scratch_journal
+from radiowatch.store.opening import open_journal, scratch_journal
 
 _LISTED = 200
+FilesArgument = Annotated[
+    list[Path] | None,
+    typer.Argument(metavar="[FILE]...", help="Logs to read in place of the store; - is standard input."),
+]
 
 
 class Loaded(NamedTuple):
@@ -80,3 +85,34 @@ def list_refusals(refusals: Sequence[Refusal], strict: bool) -> None:
         notice(f"and {len(refusals) - _LISTED:,} more; `analyze --format json` lists them all")
     if strict and refusals:
         raise RadiowatchError(f"{len(refusals):,} refused, and --strict allows none")
+
+
+class OpenHistory(NamedTuple):
+    journal: Journal
+    refused: int
+    last_time: int | None
+    """The last time in the files. None for a store, which is taken to be up to date."""
+
+
+def open_history(
+    files: list[Path] | None, store: str | None, reading: FileOptions, config: Config, strict: bool
+) -> OpenHistory:
+    """`store` is the flag as given. A store is only read, so its daemon may keep running."""
+    if files:
+        if store is not None:
+            raise RadiowatchError("give either files or --store, not both")
+        loaded = load_entries(entries_of(files, reading, config), config, strict)
+        return OpenHistory(loaded.journal, len(loaded.outcome.refusals), loaded.last_time)
+    if strict or reading != FileOptions(timezone=reading.timezone):
+        raise RadiowatchError("--strict and the options for reading files need a FILE")
+    journal = open_journal(config.store, config.store_password)
+    return OpenHistory(journal, journal.refusals.count(), None)
+
+
+def until_option(text: str | None, config: Config, now: int) -> int | None:
+    """Never later than `now`: time that has not passed must not be booked as up."""
+    until = None if text is None else instant_option("--until", text, config.timezone)
+    if until is not None and until > now:
+        notice(f"--until is in the future, so the present time is used: {rfc3339(now)}")
+        return now
+    return until

@@ -9,8 +9,7 @@ import msgspec
 import typer
 
 from radiowatch.cli.file_options import FileOptions, with_file_options
-from radiowatch.cli.history_source import FilesArgument, open_source, until_option
-from radiowatch.cli.loading import with_reading
+from radiowatch.cli.loading import FilesArgument, open_history, until_option, with_reading
 from radiowatch.cli.options import (
     ConfigOption,
     OutputOption,
@@ -69,7 +68,7 @@ def command(
         period = parse_period(period_name, settings.zone or UTC)
     if period.start > now:
         raise RadiowatchError(f"the period {period.name} has not begun: it starts at {rfc3339(period.start)}")
-    source = open_source(files, store, reading, settings, strict)
+    source = open_history(files, store, reading, settings, strict)
     last = now if source.last_time is None else min(source.last_time, now)
     as_of = last if given is None else given
     replayed = replay(source.journal, settings, as_of)

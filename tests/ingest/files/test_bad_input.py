@@ -6,10 +6,10 @@ import pytest
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Event
 from radiowatch.model.validation import checked
+from tests.ingest.files.events.test_json_records import LINES
+from tests.ingest.files.formats.test_saved_forms import FORMS
+from tests.ingest.files.formats.test_workbooks import SHEET, altered
 from tests.ingest.files.reading import read_path, workbook
-from tests.ingest.files.test_json import LINES
-from tests.ingest.files.test_saved_forms import FORMS
-from tests.ingest.files.test_workbooks import SHEET, altered
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,7 @@ import msgspec
 from msgspec.structs import replace
 
 from radiowatch.config.feeds import AlertmanagerFeed
-from radiowatch.ingest.feeds.framing import elements
-from radiowatch.ingest.feeds.parsing import parse_record, parse_wrapper
+from radiowatch.ingest.feeds.documents import elements, parse_record, parse_wrapper
 from radiowatch.ingest.feeds.parts import Attributes, Part, accepted, read_each, refused
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import Event

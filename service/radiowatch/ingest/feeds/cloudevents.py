@@ -7,7 +7,7 @@ from urllib.parse import unquote_to_bytes
 
 import msgspec
 
-from radiowatch.ingest.feeds.parsing import parse_record, parse_wrapper
+from radiowatch.ingest.feeds.documents import parse_record, parse_wrapper
 from radiowatch.ingest.feeds.parts import Attributes
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.wire import label_text

@@ -10,7 +10,7 @@ from radiowatch.config.schema import Config
 from radiowatch.ingest.feeds import cloudevents
 from radiowatch.ingest.feeds.alertmanager import read_notification
 from radiowatch.ingest.feeds.cloudevents import VERSION_HEADERS, VERSION_KEY, Headers
-from radiowatch.ingest.feeds.framing import documents
+from radiowatch.ingest.feeds.documents import documents
 from radiowatch.ingest.feeds.mapping import MappedReader
 from radiowatch.ingest.feeds.own_format import read_own_format
 from radiowatch.ingest.feeds.parts import Attributes, Part, Reader, check_count, read_each, refused

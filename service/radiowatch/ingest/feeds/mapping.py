@@ -3,21 +3,63 @@
 from collections.abc import Iterable, Mapping
 from datetime import tzinfo
 from functools import partial
-from typing import get_args
+from typing import TypeVar, get_args
 
 import msgspec
 
 from radiowatch.config.feeds import JsonFeed, Status, folded
-from radiowatch.ingest.feeds.fields import Fields, text_at
-from radiowatch.ingest.feeds.framing import elements
-from radiowatch.ingest.feeds.parsing import parse_record
+from radiowatch.ingest.feeds.documents import elements, parse_record, parse_wrapper
 from radiowatch.ingest.feeds.parts import Attributes, Part, accepted, read_each
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import STATUS_REF, Event, EventKind
+from radiowatch.model.times import parse_instant
 from radiowatch.model.validation import checked
+from radiowatch.model.wire import label_text
 
 _FROM_TOP = "$."
 _PLAIN_STATUSES: dict[str, Status] = {"up": "up", "down": "down"}
+N = TypeVar("N", int, float)
+
+
+class Fields:
+    """One record, and the values from around it by their whole path. Methods raise RecordError."""
+
+    def __init__(self, record: Mapping[str, object], around: Mapping[str, object]) -> None:
+        self._record, self._around = record, around
+
+    def text(self, path: str | None) -> str | None:
+        """None if there is no path, or it leads to nothing or to blank text."""
+        if path is None:
+            return None
+        value = self._around[path] if path in self._around else _follow(self._record, path)
+        if not isinstance(value, str | int | float | None):
+            raise RecordError(f"`{path}` holds an object or an array, not one value")
+        return label_text(value).strip() or None
+
+    def required(self, path: str) -> str:
+        text = self.text(path)
+        if text is None:
+            found = quoted(", ".join(self._record), 200)
+            raise RecordError(f"`{path}` is missing or empty; the record's keys are {found}")
+        return text
+
+    def number(self, path: str | None, kind: type[N]) -> N | None:
+        text = self.text(path)
+        try:
+            return None if text is None else msgspec.convert(text, kind, strict=False)
+        except msgspec.ValidationError:
+            wanted = "a whole number" if kind is int else "a number, with a point for decimals"
+            raise RecordError(f"`{path}` must be {wanted}, not {quoted(text)}") from None
+
+    def instant(self, path: str, unit: str, zone: tzinfo | None) -> int:
+        """RFC 3339, or Unix time in `unit` as a number or as text."""
+        text = self.required(path)
+        try:
+            return parse_instant(text, zone, unix_unit=unit)
+        except RecordError:
+            raise
+        except ValueError as error:
+            raise RecordError(f"`{path}` {error}") from None
 
 
 class MappedReader:
@@ -33,11 +75,11 @@ class MappedReader:
     def __call__(self, text: bytes, attributes: Attributes) -> Iterable[Part]:
         around: dict[str, object] = {f"ce_{name}": value for name, value in attributes.items()}
         for path in self._paths_from_top:
-            value = text_at(text, path.removeprefix(_FROM_TOP))
+            value = _text_at(text, path.removeprefix(_FROM_TOP))
             around[path] = value and parse_record(value, object, "a value")
         if self._feed.records is None:
             return self._read(around, text)
-        records = elements(text_at(text, self._feed.records.removeprefix(_FROM_TOP)) or b"", "record")
+        records = elements(_text_at(text, self._feed.records.removeprefix(_FROM_TOP)) or b"", "record")
         if records is None:
             raise RecordError(f"`{self._feed.records}` is missing or is not an array")
         return read_each(records, partial(self._read, around))
@@ -93,3 +135,27 @@ def _kinds_by_status(feed: JsonFeed) -> dict[str, tuple[EventKind, ...]]:
         "ignore": (),
     }
     return {folded(value): kinds[status] for value, status in meanings.items()}
+
+
+def _text_at(document: bytes, path: str) -> bytes | None:
+    """The unparsed value at a path of keys, in a document that may be larger than a record."""
+    for key in path.split("."):
+        value = parse_wrapper(document, dict[str, msgspec.Raw], f"an object with `{key}`").get(key)
+        if value is None:
+            return None
+        document = bytes(value)
+    return document
+
+
+def _follow(value: object, path: str) -> object:
+    """A key that itself holds dots, such as `host.name`, is found too."""
+    step, _, rest = path.partition(".")
+    if isinstance(value, dict):
+        if path in value:
+            return value[path]
+        value = value.get(step)
+    elif isinstance(value, list) and step.isdecimal() and int(step) < len(value):
+        value = value[int(step)]
+    else:
+        return None
+    return _follow(value, rest) if rest else value

@@ -7,7 +7,7 @@ from typing import get_args
 
 import msgspec
 
-from radiowatch.ingest.feeds.parsing import parse_record
+from radiowatch.ingest.feeds.documents import parse_record
 from radiowatch.ingest.feeds.parts import Attributes, Part, accepted
 from radiowatch.model import input_limits
 from radiowatch.model.errors import RecordError, quoted

@@ -9,7 +9,7 @@ from typing import Annotated
 import msgspec
 
 from radiowatch.config.feeds import ZabbixFeed
-from radiowatch.ingest.feeds.parsing import parse_record
+from radiowatch.ingest.feeds.documents import parse_record
 from radiowatch.ingest.feeds.parts import Attributes, Part, accepted
 from radiowatch.model import input_limits
 from radiowatch.model.errors import RecordError, quoted

@@ -1,7 +1,9 @@
 """Reads outage logs from CSV, TSV, XLSX, JSON and JSON Lines files.
 
-A file becomes a `Table` of text cells. A first pass settles what only whole columns can tell (the kinds,
-the order of day and month, the decimal mark), and a second turns each row into events.
+`reader` takes a file through the stages. `formats` makes a `Table` of text cells. `settling` decides what
+only whole columns can tell: the roles, the kinds, the order of day and month, the decimal mark. `events`
+turns each row into events. `cells` reads single cells for all three, and `source` hands the result to the
+intake.
 """
 
 from radiowatch.ingest.files.reader import read_file

@@ -8,13 +8,13 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from radiowatch.config.reading import ReadOptions
-from radiowatch.ingest.files.delimited import delimited_table
-from radiowatch.ingest.files.json_records import read_json
-from radiowatch.ingest.files.json_text import is_json
+from radiowatch.ingest.files.events.json_records import read_json
+from radiowatch.ingest.files.events.rows import read_table
+from radiowatch.ingest.files.formats.delimited import delimited_table
+from radiowatch.ingest.files.formats.json_text import is_json
+from radiowatch.ingest.files.formats.text import open_text
+from radiowatch.ingest.files.formats.workbook import workbook_table
 from radiowatch.ingest.files.notices import Notices
-from radiowatch.ingest.files.rows import read_table
-from radiowatch.ingest.files.text import open_text
-from radiowatch.ingest.files.workbook import workbook_table
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Received, Refusal
 

@@ -7,16 +7,15 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from radiowatch.config.reading import DecimalMark, ReadOptions, Role
-from radiowatch.ingest.files.conventions import Conventions
-from radiowatch.ingest.files.dates import NOTAM_TIME, read_notam_time
-from radiowatch.ingest.files.durations import numbers_in
-from radiowatch.ingest.files.header_names import date_order_of, unit_of
-from radiowatch.ingest.files.layout import Layout
-from radiowatch.ingest.files.local_time import LocalTime
-from radiowatch.ingest.files.moments import Notation, is_calendar_number
+from radiowatch.ingest.files.cells.dates import NOTAM_TIME, read_notam_time
+from radiowatch.ingest.files.cells.durations import numbers_in
+from radiowatch.ingest.files.cells.header_names import date_order_of, unit_of
+from radiowatch.ingest.files.cells.moments import LocalTime, Notation, is_calendar_number
+from radiowatch.ingest.files.cells.numbers import number, without_currency
 from radiowatch.ingest.files.notices import Notices
-from radiowatch.ingest.files.numbers import number, without_currency
-from radiowatch.ingest.files.shape import Words
+from radiowatch.ingest.files.settling.conventions import Conventions
+from radiowatch.ingest.files.settling.layout import Layout
+from radiowatch.ingest.files.settling.shape import Words
 from radiowatch.ingest.files.table import Row, squashed
 from radiowatch.model.durations import parse_unit
 from radiowatch.model.errors import quoted

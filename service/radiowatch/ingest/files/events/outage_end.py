@@ -5,13 +5,13 @@ from contextlib import suppress
 from datetime import date, time, timedelta, tzinfo
 from decimal import Decimal
 
-from radiowatch.ingest.files.dates import zone_in
-from radiowatch.ingest.files.durations import duration, last_unit, scaled
-from radiowatch.ingest.files.layout import Layout
-from radiowatch.ingest.files.moments import DAY, Moments
+from radiowatch.ingest.files.cells.dates import zone_in
+from radiowatch.ingest.files.cells.durations import duration, last_unit, scaled
+from radiowatch.ingest.files.cells.moments import DAY, Moments
+from radiowatch.ingest.files.cells.numbers import number
 from radiowatch.ingest.files.notices import Notices
-from radiowatch.ingest.files.numbers import number
-from radiowatch.ingest.files.survey import Survey
+from radiowatch.ingest.files.settling.layout import Layout
+from radiowatch.ingest.files.settling.survey import Survey
 from radiowatch.ingest.files.table import Row, is_blank, squashed
 from radiowatch.model.durations import rounded_duration
 from radiowatch.model.errors import RecordError, quoted

@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 
 from radiowatch.config.reading import DecimalMark
-from radiowatch.ingest.files.numbers import number
+from radiowatch.ingest.files.cells.numbers import number
 from radiowatch.ingest.files.table import plain
 from radiowatch.model.durations import LONGEST_TEXT, amounts_with_words, terms_of, unit_named
 from radiowatch.model.errors import RecordError, quoted

@@ -1,9 +1,9 @@
 """Settles a file's order of day and month, and its decimal mark, from all of its cells."""
 
 from radiowatch.config.reading import DateOrder, DecimalMark
-from radiowatch.ingest.files.dates import possible_orders
+from radiowatch.ingest.files.cells.dates import possible_orders
+from radiowatch.ingest.files.cells.numbers import readings
 from radiowatch.ingest.files.notices import Notices
-from radiowatch.ingest.files.numbers import readings
 from radiowatch.model.errors import quoted
 
 _ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year"}

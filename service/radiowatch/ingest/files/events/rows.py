@@ -2,28 +2,28 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+
+from msgspec.structs import replace
 
 from radiowatch.config.reading import Meaning, ReadOptions
-from radiowatch.ingest.files.back_in_service import BackInService
-from radiowatch.ingest.files.dates import zone_in
-from radiowatch.ingest.files.durations import duration
-from radiowatch.ingest.files.header_names import unit_of
-from radiowatch.ingest.files.item_clocks import ItemClocks
-from radiowatch.ingest.files.layout import Layout
-from radiowatch.ingest.files.local_time import LocalTime
-from radiowatch.ingest.files.moments import Moments
+from radiowatch.ingest.files.cells.dates import zone_in
+from radiowatch.ingest.files.cells.durations import duration
+from radiowatch.ingest.files.cells.header_names import unit_of
+from radiowatch.ingest.files.cells.moments import LocalTime, Moments
+from radiowatch.ingest.files.cells.numbers import money
+from radiowatch.ingest.files.events.operating_time import ItemClocks, fitting_origin
+from radiowatch.ingest.files.events.outage_end import OutageEnds
+from radiowatch.ingest.files.formats.text import printable
 from radiowatch.ingest.files.notices import Notices
-from radiowatch.ingest.files.numbers import money
-from radiowatch.ingest.files.origin import fitting_origin
-from radiowatch.ingest.files.outage_end import OutageEnds
-from radiowatch.ingest.files.overlooked import check_items_apart, check_no_end_overlooked
-from radiowatch.ingest.files.shape import Shape
-from radiowatch.ingest.files.survey import check_cumulative, survey
+from radiowatch.ingest.files.settling.layout import Layout
+from radiowatch.ingest.files.settling.overlooked import check_items_apart, check_no_end_overlooked
+from radiowatch.ingest.files.settling.shape import Shape
+from radiowatch.ingest.files.settling.survey import check_cumulative, survey
 from radiowatch.ingest.files.table import Row, Table, is_blank
-from radiowatch.ingest.files.text import printable
 from radiowatch.model.durations import exact_duration
 from radiowatch.model.errors import RecordError, quoted
-from radiowatch.model.records import OPEN_ROW_REF, Event, Received, Refusal
+from radiowatch.model.records import OPEN_ROW_REF, STATUS_REF, Event, Received, Refusal
 from radiowatch.model.times import SECOND, rfc3339
 from radiowatch.model.validation import checked, clean_name
 
@@ -73,7 +73,7 @@ class _RowReader:
         self._moments = Moments(notation, local_time, notices)
         self._ends = OutageEnds(layout, found, self._moments, local_time.zone, notices)
         self._clocks = ItemClocks(notation.origin)
-        self._back_in_service = BackInService(layout, self._shape, notices)
+        self._back_in_service = _BackInService(layout, self._shape, notices)
         layout.describe()
         if not found.words:
             notices.say("there are no rows of data")
@@ -155,3 +155,36 @@ def _revision(cell: str) -> int:
     if not re.fullmatch(r"[0-9]{0,10}", cell):
         raise RecordError(f"the revision {quoted(cell)} is not a whole number")
     return int(cell or 0)
+
+
+class _BackInService:
+    """For logs of states, and others in which one word ends both faults and maintenance."""
+
+    def __init__(self, layout: Layout, shape: Shape, notices: Notices) -> None:
+        self._shape = shape
+        self._jobs: set[tuple[str, str]] = set()
+        if shape.repair_ends_maintenance:
+            notices.say("a word for being back in service ends maintenance as well as a fault")
+            if "ref" in layout.columns.roles:
+                self._find_jobs(layout)
+
+    def events(self, event: Event) -> list[Event]:
+        """The event, marked if it may repeat, and then the end of maintenance that it implies."""
+        shape = self._shape
+        if event.end is not None:
+            return [event]
+        ends_maintenance = shape.repair_ends_maintenance and event.event == "repair"
+        if event.ref:
+            ends_maintenance &= (event.item, event.ref) in self._jobs
+        elif shape.is_status_log or (shape.repair_ends_maintenance and event.event == "maintenance_start"):
+            event = replace(event, ref=STATUS_REF)
+        if ends_maintenance:
+            return [event, Event(event.item, "maintenance_end", event.time, ref=event.ref or STATUS_REF)]
+        return [event]
+
+    def _find_jobs(self, layout: Layout) -> None:
+        """Ahead of the rows, which may come newest first."""
+        for row in layout.rows():
+            with suppress(RecordError):
+                if not row.problem and self._shape.meaning(layout.words(row)) == "maintenance_start":
+                    self._jobs.add((layout.item(row), layout.cell(row, "ref")))

@@ -7,13 +7,13 @@ from itertools import islice
 from pathlib import PurePath
 
 from radiowatch.config.reading import ReadOptions, Role
-from radiowatch.ingest.files.column_guess import SAMPLE_ROWS, guess_columns
-from radiowatch.ingest.files.columns import Columns, Indexes, named_columns
-from radiowatch.ingest.files.dates import is_date
-from radiowatch.ingest.files.kinds import obvious_meaning
+from radiowatch.ingest.files.cells.dates import is_date
+from radiowatch.ingest.files.cells.kinds import obvious_meaning
+from radiowatch.ingest.files.formats.text import UNDECODABLE, is_undecodable
 from radiowatch.ingest.files.notices import Notices, listed
+from radiowatch.ingest.files.settling.column_guess import SAMPLE_ROWS, guess_columns
+from radiowatch.ingest.files.settling.columns import Columns, Indexes, named_columns
 from radiowatch.ingest.files.table import Row, Table, is_blank, plain, squashed
-from radiowatch.ingest.files.text import UNDECODABLE, is_undecodable
 from radiowatch.model.errors import RecordError, quoted
 
 _ID_SAMPLE = 100_000

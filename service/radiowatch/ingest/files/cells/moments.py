@@ -1,12 +1,12 @@
 """Reads the cells that place a row in time: dates, times of day, and numbers that stand for either."""
 
 import re
-from datetime import date, timedelta, tzinfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from decimal import Decimal
 from typing import NamedTuple
 
 from radiowatch.config.reading import DateOrder, DecimalMark
-from radiowatch.ingest.files.dates import (
+from radiowatch.ingest.files.cells.dates import (
     Written,
     is_date,
     read_clock,
@@ -14,13 +14,21 @@ from radiowatch.ingest.files.dates import (
     read_notam_time,
     serial_date,
 )
-from radiowatch.ingest.files.durations import duration, has_units, scaled
-from radiowatch.ingest.files.local_time import LocalTime
+from radiowatch.ingest.files.cells.durations import duration, has_units, scaled
+from radiowatch.ingest.files.cells.numbers import number
 from radiowatch.ingest.files.notices import Notices
-from radiowatch.ingest.files.numbers import number
 from radiowatch.ingest.files.table import Numeral, is_blank
 from radiowatch.model.errors import RecordError, quoted
-from radiowatch.model.times import EARLIEST_UNIX_SECONDS, PER_SECOND, SECOND, datetime_of, unix_instant
+from radiowatch.model.times import (
+    EARLIEST_UNIX_SECONDS,
+    PER_SECOND,
+    SECOND,
+    clock_change,
+    datetime_of,
+    instant_of,
+    unix_instant,
+    zone_named,
+)
 from radiowatch.model.validation import check_instant
 
 DAY = 86400 * SECOND
@@ -28,6 +36,46 @@ DAY = 86400 * SECOND
 _SERIAL_DAYS = (10_000, 80_000)  # the years 1927 to 2119
 _UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 _PACKED_DATE = re.compile(r"(?:19|20)\d\d(?:0\d|1[0-2])[0-3]\d(?:\d{4}|\d{6})?")
+_CLOCK_CHANGE_RULES = {
+    "repeated": "a time in the repeated hour of a clock change is read as its first occurrence",
+    "second": "an end in the repeated hour of a clock change is read as its second occurrence, "
+    "as the first is before its start",
+    "skipped": "a time in the skipped hour of a clock change is read as if the clocks had not yet changed",
+}
+
+
+class LocalTime:
+    """Places times that have no offset, and reports each one that needed a rule."""
+
+    def __init__(self, timezone: str | None, notices: Notices) -> None:
+        self.zone: tzinfo = zone_named(timezone) if timezone else UTC
+        self._notices = notices
+        self._owes_notice = timezone is None
+
+    def instant(self, written: Written, place: str, start: int | None = None) -> int:
+        """`start` is given with the end of an outage. Raises RecordError for a zone name that is unknown."""
+        moment = written.moment
+        if moment.tzinfo is not None:
+            return instant_of(moment)
+        if written.zone:
+            return self._in_named_zone(moment, written.zone)
+        if self._owes_notice:
+            self._owes_notice = False
+            self._notices.say("times with no offset are read as UTC; if they are local, give --timezone")
+        instant = instant_of(moment, self.zone)
+        rule: str | None = clock_change(moment, self.zone)
+        if rule == "repeated" and start is not None and instant < start:
+            rule, instant = "second", instant_of(moment.replace(fold=1), self.zone)
+        if rule:
+            self._notices.tally(_CLOCK_CHANGE_RULES[rule], place)
+        return instant
+
+    def _in_named_zone(self, moment: datetime, name: str) -> int:
+        for fold in (0, 1):
+            local = moment.replace(tzinfo=self.zone, fold=fold)
+            if (local.tzname() or "").lower() == name:
+                return instant_of(local)
+        raise RecordError(f"{name.upper()} is not the time in {self.zone} on that date; see --timezone")
 
 
 class Notation(NamedTuple):

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from radiowatch.config.reading import ReadOptions
 from radiowatch.ingest.files import limits
-from radiowatch.ingest.files.header_names import header_unit, roles_of
+from radiowatch.ingest.files.cells.header_names import header_unit, roles_of
+from radiowatch.ingest.files.cells.numbers import without_currency
 from radiowatch.ingest.files.notices import Notices
-from radiowatch.ingest.files.numbers import without_currency
 from radiowatch.ingest.files.table import Row, Rows, Table, plain, squashed
 
 _UNIT_OR_FORMAT = re.compile(

@@ -6,11 +6,11 @@ from itertools import islice
 from typing import Literal
 
 from radiowatch.config.reading import Role
-from radiowatch.ingest.files.columns import Columns
-from radiowatch.ingest.files.dates import is_clock, is_date
-from radiowatch.ingest.files.header_names import is_bare_unit, label_of, may_be_switch_on, roles_of
+from radiowatch.ingest.files.cells.dates import is_clock, is_date
+from radiowatch.ingest.files.cells.header_names import is_bare_unit, label_of, may_be_switch_on, roles_of
+from radiowatch.ingest.files.cells.numbers import readings
 from radiowatch.ingest.files.notices import Notices
-from radiowatch.ingest.files.numbers import readings
+from radiowatch.ingest.files.settling.columns import Columns
 from radiowatch.ingest.files.table import Table, is_blank, squashed
 from radiowatch.model.errors import quoted
 

@@ -1,20 +1,24 @@
-"""Cuts a message into its JSON documents without parsing them, so that a broken one spoils no other."""
+"""Cuts a message into its JSON documents, so that a broken one spoils no other, and parses each."""
 
 import json
 import re
 from codecs import BOM_UTF8
 from itertools import pairwise
+from typing import TypeVar
 
 import msgspec
 import numpy as np
 
 from radiowatch.ingest.feeds.parts import check_count
+from radiowatch.model import input_limits
 from radiowatch.model.errors import RecordError
+from radiowatch.model.wire import check_nesting
 
 _LINE = re.compile(rb"\S[^\n]*")
 _DEPTH_STEP = np.zeros(256, np.int8)
 _DEPTH_STEP[list(b"[{")] = 1
 _DEPTH_STEP[list(b"]}")] = -1
+T = TypeVar("T")
 
 
 def documents(body: bytes) -> list[tuple[str, bytes]]:
@@ -83,3 +87,27 @@ def _lines(body: bytes) -> list[tuple[str, bytes]]:
         lines.append((f"line {number}", match[0].removeprefix(BOM_UTF8).strip()))
         check_count(len(lines))
     return lines
+
+
+def parse_record(text: bytes, shape: type[T], expected: str) -> T:
+    """Raises RecordError. `expected` says what the text should have been, as in "a Zabbix event"."""
+    if len(text) > input_limits.RECORD_BYTES:
+        raise RecordError(f"the record is larger than the limit of {input_limits.RECORD_BYTES} bytes")
+    check_nesting(text)
+    return parse_wrapper(text, shape, expected)
+
+
+def parse_wrapper(text: bytes, shape: type[T], expected: str) -> T:
+    """The same for a document around records, which `shape` leaves raw to meet the limits one by one."""
+    try:
+        return msgspec.json.decode(text, type=shape, strict=False)
+    except msgspec.ValidationError as error:
+        problem, _, path = str(error).partition(" - at `$")
+        place = f"`{path.strip('`.')}`: " if path else ""
+        raise RecordError(f"not {expected}: {place}{problem[0].lower()}{problem[1:]}") from None
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise RecordError(f"not valid JSON in UTF-8: {error}") from None
+    except RecursionError:
+        raise RecordError(
+            f"the JSON is nested deeper than the limit of {input_limits.NESTING} levels"
+        ) from None

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import msgspec
 
 from radiowatch.ingest.files import limits
+from radiowatch.ingest.files.formats.text import TOO_LONG, UNDECODABLE, TextFile, is_too_long, is_undecodable
 from radiowatch.ingest.files.notices import Notices, listed
-from radiowatch.ingest.files.text import TOO_LONG, UNDECODABLE, TextFile, is_too_long, is_undecodable
 from radiowatch.model import input_limits
 from radiowatch.model.errors import quoted
 

@@ -5,15 +5,15 @@ from functools import lru_cache
 from typing import get_args
 
 from radiowatch.config.reading import Meaning, ReadOptions, Role
-from radiowatch.ingest.files.kinds import (
+from radiowatch.ingest.files.cells.kinds import (
     Bounds,
     Vocabulary,
     are_only_bounds,
     is_repair_job,
     obvious_meaning,
 )
-from radiowatch.ingest.files.layout import Layout
 from radiowatch.ingest.files.notices import Notices, listed
+from radiowatch.ingest.files.settling.layout import Layout
 from radiowatch.ingest.files.table import squashed
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import EventKind

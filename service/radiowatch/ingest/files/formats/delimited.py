@@ -9,10 +9,10 @@ from itertools import islice
 
 from radiowatch.config.reading import ReadOptions
 from radiowatch.ingest.files import limits
-from radiowatch.ingest.files.header_row import find_header, table_under
+from radiowatch.ingest.files.formats.header_row import find_header, table_under
+from radiowatch.ingest.files.formats.text import TOO_LONG, TextFile, is_too_long
 from radiowatch.ingest.files.notices import Notices
 from radiowatch.ingest.files.table import Row, Table, trimmed
-from radiowatch.ingest.files.text import TOO_LONG, TextFile, is_too_long
 from radiowatch.model.input_limits import RECORD_BYTES
 
 _Line = tuple[int, str]

@@ -11,11 +11,11 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from radiowatch.config.reading import ReadOptions
 from radiowatch.ingest.files import limits
-from radiowatch.ingest.files.header_row import Header, find_header, table_under
+from radiowatch.ingest.files.formats.header_row import Header, find_header, table_under
+from radiowatch.ingest.files.formats.text import TOO_LONG
+from radiowatch.ingest.files.formats.workbook_scan import scan_workbook
 from radiowatch.ingest.files.notices import Notices, listed
 from radiowatch.ingest.files.table import Numeral, Row, Table, trimmed
-from radiowatch.ingest.files.text import TOO_LONG
-from radiowatch.ingest.files.workbook_scan import scan_workbook
 from radiowatch.model.errors import RadiowatchError, quoted
 from radiowatch.model.input_limits import RECORD_BYTES
 

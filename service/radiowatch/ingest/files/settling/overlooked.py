@@ -4,12 +4,12 @@ import re
 from collections import defaultdict
 from itertools import islice
 
-from radiowatch.ingest.files.column_guess import content_of
-from radiowatch.ingest.files.header_names import roles_of
-from radiowatch.ingest.files.layout import Layout
-from radiowatch.ingest.files.moments import is_calendar_number
+from radiowatch.ingest.files.cells.header_names import roles_of
+from radiowatch.ingest.files.cells.moments import is_calendar_number
+from radiowatch.ingest.files.cells.numbers import number
 from radiowatch.ingest.files.notices import Notices, listed
-from radiowatch.ingest.files.numbers import number
+from radiowatch.ingest.files.settling.column_guess import content_of
+from radiowatch.ingest.files.settling.layout import Layout
 from radiowatch.ingest.files.table import is_blank, squashed
 from radiowatch.model.errors import quoted
 

@@ -10,14 +10,14 @@ import msgspec
 
 from radiowatch.config.reading import ReadOptions
 from radiowatch.ingest.files import limits
-from radiowatch.ingest.files.columns import locate
-from radiowatch.ingest.files.dates import Written
-from radiowatch.ingest.files.json_text import Piece, Pieces, json_pieces
-from radiowatch.ingest.files.local_time import LocalTime
+from radiowatch.ingest.files.cells.dates import Written
+from radiowatch.ingest.files.cells.moments import LocalTime
+from radiowatch.ingest.files.events.rows import read_table
+from radiowatch.ingest.files.formats.json_text import Piece, Pieces, json_pieces
+from radiowatch.ingest.files.formats.text import TextFile, printable
 from radiowatch.ingest.files.notices import Notices
-from radiowatch.ingest.files.rows import read_table
+from radiowatch.ingest.files.settling.columns import locate
 from radiowatch.ingest.files.table import Numeral, Row, Table, trimmed
-from radiowatch.ingest.files.text import TextFile, printable
 from radiowatch.model.errors import RecordError
 from radiowatch.model.records import Event, EventKind, Received, Record, Refusal
 from radiowatch.model.wire import check_nesting, decode_record, label_text

@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from radiowatch.ingest.feeds.framing import elements
+from radiowatch.ingest.feeds.documents import elements
 from radiowatch.model import input_limits
 from radiowatch.model.records import Event
 from tests.ingest.feeds.messages import AT_TEN, EVENT, as_bytes, decode, outline, reason, records
