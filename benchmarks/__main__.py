@@ -6,6 +6,7 @@ import sys
 NAMES = (
     "ingest",
     "scrape",
+    "reads",
     "growth",
     "drill",
     "detectors",
