@@ -37,7 +37,7 @@ feeds: {}                             # other systems' formats; `alertmanager` a
 profiles: {}                          # reusable options for reading files. docs/files.md
 
 metrics:                              # docs/metrics.md
-  series_per_item: 30                 # 120 has room for every bound, limit and repair figure
+  series_per_item: 120                # an ordinary item has about 60; a lower limit cuts bounds first
   silent_after: 7d                    # no event for this long raises the "source silent" alert
 
 # ---- Input. docs/events.md ----

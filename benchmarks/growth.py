@@ -11,7 +11,7 @@ from msgspec.structs import astuple, replace
 from benchmarks.workload import best_of, fleet_events, store_with
 from radiowatch.config.schema import Config
 from radiowatch.model.times import wall_clock
-from radiowatch.state.derived import Derived
+from radiowatch.state.follower import Follower
 from radiowatch.store.journal import Admission, Batch
 from radiowatch.store.opening import open_journal
 from tests.support.daemon import Daemon
@@ -24,13 +24,13 @@ def ingest(events):
     """Store and follow batch by batch, as the daemon does, then give one complete answer."""
     with tempfile.TemporaryDirectory() as folder:
         journal = open_journal(f"{folder}/store.db", create=True)
-        derived = Derived(Config(), journal)
+        follower = Follower(Config(), journal)
         for start in range(0, len(events), BATCH):
             journal.append(Batch(events[start : start + BATCH], str), Admission.by(Config(), wall_clock()))
-            derived.follow(journal.head())
-        derived.view(caught_up=True)
+            follower.follow(journal.head())
+        view = follower.settle()
         journal.database.close()
-    return derived
+    return follower.run.fleet, view.items, view.groups
 
 
 def history(count, item="A"):
@@ -51,7 +51,7 @@ def tenfold(name, small, large):
 
 def live_bytes_per_item(items, count):
     events = sorted((one for n in range(items) for one in history(count, f"item {n}")), key=lambda e: e.time)
-    seen, waiting, size = set(), [ingest(events).fleet], 0
+    seen, waiting, size = set(), [ingest(events)], 0
     while waiting:
         one = waiting.pop()
         if id(one) not in seen and not isinstance(one, type):

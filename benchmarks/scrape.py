@@ -17,7 +17,7 @@ from benchmarks.workload import best_of, fleet_events, stopwatch, store_with
 from radiowatch.config.schema import Config
 from radiowatch.engine.figures import bounds_of
 from radiowatch.model.times import wall_clock
-from radiowatch.state.replay import replay
+from radiowatch.state.past import run_until
 from tests.support.daemon import Daemon
 from tests.support.histories import deteriorated
 
@@ -34,9 +34,9 @@ def write_latencies(daemon, seconds):
 
 
 def time_of_bounds(journal):
-    replayed = replay(journal, Config(), wall_clock())
-    items = list(replayed.fleet.items.values())
-    totals = [item.timeline.totals(replayed.until) for item in items]
+    _, view = run_until(journal, Config(), wall_clock())
+    items = list(view.items.values())
+    totals = [item.timeline.totals(view.now) for item in items]
     return best_of(5, lambda: bounds_of(items, totals, 0.9))
 
 

@@ -1,7 +1,4 @@
 # The settings of `make demo`, for the fleet that `radiowatch simulate` makes.
-metrics:
-  series_per_item: 120       # room for every bound, limit and repair figure
-
 defaults:
   detector:
     false_alarms: {per_year: 0.2, across: 21}   # one of each kind in five years, for the whole fleet

@@ -5,6 +5,3 @@ store: /var/lib/radiowatch/radiowatch.db
 http:
   write_token: {env: RADIOWATCH_TOKEN}
   allowed_hosts: [radiowatch]    # besides localhost and IP addresses; add the name that staff use
-
-metrics:
-  series_per_item: 120           # room for every bound, limit and forecast

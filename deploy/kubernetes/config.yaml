@@ -9,6 +9,3 @@ kafka:
 
 http:
   write_token: {env: RADIOWATCH_TOKEN}
-
-metrics:
-  series_per_item: 120    # room for every bound, limit and forecast

@@ -8,6 +8,3 @@ store: /var/lib/radiowatch/radiowatch.db
 
 # kafka:
 #   brokers: ["kafka.example.org:9092"]
-
-metrics:
-  series_per_item: 120    # room for every bound, limit and forecast

@@ -7,6 +7,7 @@ import tomllib
 import pytest
 import yaml
 
+from radiowatch.config.loading import load_config
 from tests.deploy.shipped import DEPLOY, load
 from tests.support.commands import ROOT, radiowatch
 from tests.support.monitoring import promtool
@@ -33,7 +34,7 @@ def post_failure(daemon, **headers):
 def test_shipped_configuration_is_valid_and_has_room_for_every_series(path):
     checked = radiowatch("check-config", path)
     assert checked.status == 0, checked.err
-    assert load(path)["metrics"]["series_per_item"] == 120
+    assert load_config(path, print).metrics.series_per_item == 120
 
 
 def test_prometheus_configuration_and_rules_are_valid():

@@ -4,10 +4,7 @@ import re
 
 import pytest
 
-from radiowatch.config.item_settings import Continuity, Design, ItemSettings, Levels, Thresholds
-from radiowatch.config.schema import Windows
-from radiowatch.engine import alarms
-from radiowatch.engine.limits import limits_of
+from radiowatch.engine.alarms.kinds import KINDS
 from radiowatch.metrics.catalogue import CATALOGUE
 from tests.deploy.rule_cases import EQUIPMENT, ITEM, MONITOR, NAME, NORTH, RESTORED, SUBJECTS
 from tests.deploy.rule_scenes import check, check_scenes, firing, scene, series
@@ -51,14 +48,7 @@ def test_item_with_no_station_and_its_figures_cut_still_alerts(alert, kind, labe
 
 
 def test_every_kind_of_alarm_in_the_engine_raises_exactly_one_alert(tmp_path):
-    levels = Levels(0.5, 0.5)
-    settings = ItemSettings(
-        thresholds=Thresholds(levels, levels, levels),
-        design=Design(100, 1, 1),
-        continuity=Continuity(requirement=0.5),
-    )
-    kinds = {limit.kind for limit in limits_of(settings, Windows())}
-    kinds |= {kind for name, kind in vars(alarms).items() if name.isupper() and isinstance(kind, str)}
+    kinds = set(KINDS)
     inputs = [series("alarm_active", 1, **ITEM, kind=kind) for kind in kinds]
     once_each = {
         "eval_time": "5m",

@@ -46,8 +46,20 @@ def test_every_model_shows_in_the_demo(demo):
     assert demo.metric("facility_alarm_active", facility="VHF south", kind="redundancy_lost") == 1
 
 
-def test_item_has_at_most_30_series_and_any_label_is_legal(start_daemon):
-    daemon = start_daemon()
+def test_default_limit_cuts_no_series_of_an_item_with_every_setting(start_daemon):
+    levels = {"warning": 0.999, "critical": 0.99}
+    settings = {
+        "thresholds": {"availability": levels},
+        "design": {"mtbf": "1y", "mttr": "1h", "maintenance": "1h"},
+    }
+    daemon = start_daemon({"defaults": settings | {"availability_target": 0.99}})
+    daemon.post(*deteriorated())
+    assert daemon.metric("items_at_series_limit") == 0
+    assert daemon.metric("repair_duration_seconds", item="A", figure="mean") == 1800
+
+
+def test_item_has_at_most_its_limit_of_series_and_any_label_is_legal(start_daemon):
+    daemon = start_daemon({"metrics": {"series_per_item": 30}})
     labels = {
         "item": "x",
         "Site Name": 'a"b\\',

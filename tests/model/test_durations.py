@@ -60,7 +60,7 @@ def setting(text, folder):
 
 def window_name(text, _):
     windows = Windows(calendar=(SPELLINGS.get(text, 60),))
-    return parse_duration(windows.names[windows.index_of(text)])
+    return parse_duration(windows.name_of(text))
 
 
 def flag(text, _):

@@ -5,12 +5,12 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from radiowatch.engine.spans import Span
-from radiowatch.engine.totals import REPAIR, UP
-from radiowatch.engine.traces import Reading
+from radiowatch.engine.accounting.spans import Span
+from radiowatch.engine.accounting.states import REPAIR, UP
 from radiowatch.model.times import SECOND, parse_instant
 from radiowatch.present import charts
 from radiowatch.present.clock import Clock
+from radiowatch.state.traces import Reading
 
 HOUR = 3600 * SECOND
 THOUSAND_SECONDS = charts.TimeAxis(0, 1000 * SECOND, Clock(0, UTC))

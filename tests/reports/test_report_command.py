@@ -8,7 +8,7 @@ import pytest
 from radiowatch.config.schema import Config
 from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap
 from radiowatch.model.times import parse_instant, wall_clock
-from radiowatch.reports.rendering import LISTED
+from radiowatch.present.documents import LISTED
 from radiowatch.store.journal import Admission, Batch
 from radiowatch.store.opening import open_journal
 from tests.reports.logs import AWKWARD, Page, event, report, write_log

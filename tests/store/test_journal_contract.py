@@ -211,11 +211,11 @@ def test_member_ids_that_no_living_worker_answers_to_are_given_out_once(journal)
 def test_snapshot_is_used_only_whole_and_with_the_same_settings(journal):
     key = snapshots.derivation_key(Config())
     snapshots.save(
-        journal.database, key, snapshots.pack(snapshots.Snapshot(Fleet(Config()), 3, "key", 4, ""))
+        journal.database, key, snapshots.Snapshot(Fleet(Config()), snapshots.Progress(3, "key", 4), "")
     )
-    assert snapshots.load(journal.database, snapshots.derivation_key(config_of(listen="127.0.0.1:1")))[
-        1:4
-    ] == (3, "key", 4)
+    assert snapshots.load(
+        journal.database, snapshots.derivation_key(config_of(listen="127.0.0.1:1"))
+    ).progress == (3, "key", 4)
     assert snapshots.load(journal.database, snapshots.derivation_key(config_of(merge_gap="1m"))) is None
     journal.database.change("UPDATE snapshot SET data = substr(data, 2) WHERE part = 1")
     with pytest.raises(snapshots.DamagedSnapshotError):
@@ -224,7 +224,9 @@ def test_snapshot_is_used_only_whole_and_with_the_same_settings(journal):
 
 def test_snapshot_that_names_anything_but_state_is_not_loaded(journal):
     snapshots.save(
-        journal.database, b"k" * 32, snapshots.pack(snapshots.Snapshot(Fleet(Config()), 1, None, 1, print))
+        journal.database,
+        b"k" * 32,
+        snapshots.Snapshot(Fleet(Config()), snapshots.Progress(1, None, 1), print),
     )
     with pytest.raises(snapshots.DamagedSnapshotError, match=r"builtins\.print"):
         snapshots.load(journal.database, b"k" * 32)

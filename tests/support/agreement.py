@@ -5,6 +5,7 @@ from tests.support.commands import radiowatch
 
 def assert_agrees_with_analyze(daemon, *arguments):
     """Returns the analysis. Alarms that late events withdrew are on the daemon's record only."""
+    daemon.wait_until(daemon.ready)  # groups wait while any worker has a backlog
     before = daemon.alarms()
     reply = daemon.get("/api/v1/items", limit=10_000)
     after = daemon.alarms()

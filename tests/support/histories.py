@@ -9,13 +9,11 @@ from pathlib import Path
 import yaml
 
 from radiowatch.config.loading import load_config
-from radiowatch.engine.alarms import drain
-from radiowatch.engine.describe import describe_alarm, describe_facility, describe_group, describe_items
-from radiowatch.engine.figures import figures_of
-from radiowatch.engine.fleet import Fleet
-from radiowatch.model.records import Event, subject_of
+from radiowatch.model.records import Event
 from radiowatch.model.times import SECOND, rfc3339, wall_clock
 from radiowatch.model.wire import as_json
+from radiowatch.present.json_output import alarm_json, facility_json, group_json, item_json
+from radiowatch.state.run import Run
 from radiowatch.store.rows import row_of
 
 HOUR = 3600 * SECOND
@@ -61,14 +59,14 @@ def ending_now(events, hours_ago=1):
 
 
 class Engine:
-    """A fleet with its history in memory. `read` gives what the JSON API would."""
+    """A run with its journal in memory. `read` gives what the JSON API would."""
 
     def __init__(self, records=(), config=None, **settings):
         self.config = config or config_of(**settings)
-        self.fleet = Fleet(self.config)
+        self.run = Run(self.config, self._history)
         self.replays = []
         """The subjects whose history was asked for."""
-        self._records, self._alarms = defaultdict(dict), {}
+        self._records = defaultdict(dict)
         self._unread = list(records)
 
     def add(self, records, now):
@@ -78,27 +76,21 @@ class Engine:
             if key not in self._records[subject]:
                 self._records[subject][key] = record
                 new.append(record)
-        self.fleet.add(new, now)
+        self.run.add(new, now)
 
-    def read(self, now, caught_up=True):
-        fleet, config = self.fleet, self.config
+    def settle(self, now, caught_up=True, **how):
         self.add(self._unread, now)
         self._unread = []
-        fleet.settle(now, self._history, caught_up)
-        rederived, changed = drain(fleet.outbox)
-        kept = (a for a in self._alarms.values() if subject_of(a.scope, a.name) not in rederived)
-        self._alarms = {alarm.id: alarm for alarm in (*kept, *changed)}
-        items = describe_items(figures_of(list(fleet.items.values()), now, config.confidence), config)
+        return self.run.settle(now, caught_up, **how)
+
+    def read(self, now, caught_up=True, **how):
+        view = self.settle(now, caught_up, **how)
+        alarms = sorted(view.alarm_log.page().alarms, key=lambda alarm: (alarm.raised_at, alarm.id))
         return {
-            "items": {item["item"]: item for item in items},
-            "groups": {name: describe_group(one, fleet, now, config) for name, one in fleet.groups.items()},
-            "facilities": {
-                name: describe_facility(one, fleet, now, config) for name, one in fleet.facilities.items()
-            },
-            "alarms": [
-                describe_alarm(alarm, now, config)
-                for alarm in sorted(self._alarms.values(), key=lambda alarm: (alarm.raised_at, alarm.id))
-            ],
+            "items": {one.status.name: item_json(one) for one in view.item_figures([*view.items.values()])},
+            "groups": {name: group_json(view.group_figures(name)) for name in view.groups},
+            "facilities": {name: facility_json(view.facility_figures(name)) for name in view.facilities},
+            "alarms": [alarm_json(alarm, view) for alarm in alarms if alarm.ending != "withdrawn"],
         }
 
     def _history(self, subject):

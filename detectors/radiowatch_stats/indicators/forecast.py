@@ -14,7 +14,7 @@ from scipy import special
 
 from radiowatch_stats.indicators.parameters import Floats, require_not_negative, require_probability
 
-_FEWEST_FAILURES = 8
+FEWEST_FAILURES = 8
 _TREND_SCORE = float(special.ndtri(0.99))
 # At 1 the rate is zero at the start, where a failure may lie.
 _TILTS = np.linspace(0, 0.999, 401)
@@ -55,7 +55,7 @@ def forecast_crossing(
     if indicator not in ("utilization", "availability"):
         raise ValueError(f"the indicator must be 'utilization' or 'availability', not {indicator!r}")
     span = float(times.sum()) + open_spell
-    if len(times) < _FEWEST_FAILURES or span == 0:
+    if len(times) < FEWEST_FAILURES or span == 0:
         return None
     # A failure that ends the record lies at its end whatever the trend.
     trend = _rising_trend(np.cumsum(times if open_spell else times[:-1]) / span)

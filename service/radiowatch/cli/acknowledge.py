@@ -1,6 +1,6 @@
 """`radiowatch acknowledge`."""
 
-from typing import Annotated
+from typing import Annotated, Any, get_args
 
 import msgspec
 import typer
@@ -9,9 +9,8 @@ from radiowatch.cli import options
 from radiowatch.cli.daemon_client import DaemonClient
 from radiowatch.cli.output import print_table
 from radiowatch.config.schema import Config
-from radiowatch.engine.describe import Json
 from radiowatch.model.errors import RadiowatchError, quoted
-from radiowatch.present import wording
+from radiowatch.model.records import Scope
 
 
 def command(
@@ -33,16 +32,14 @@ def command(
     """Acknowledge an alarm on a running daemon."""
     client = options.daemon_client(url or Config().listen, token_file, ca_file)
     if alarm is None:
-        rows = (
-            [a["id"], wording.alarm_subject(a), a["kind"], a["raised_at"]] for a in _alarms(client, "active")
-        )
+        rows = ([a["id"], _subject(a), a["kind"], a["raised_at"]] for a in _alarms(client, "active"))
         print_table("Active alarms", ("Id", "Subject", "Kind", "Raised"), rows, text_columns=4)
         return
     for status in ("active", "historic", "acknowledged"):
         found = [
             a
             for a in _alarms(client, status)
-            if alarm in (a["id"], wording.alarm_subject(a)) and kind in (None, a["kind"])
+            if alarm in (a["id"], _subject(a)) and kind in (None, a["kind"])
         ]
         if found:
             break
@@ -55,10 +52,14 @@ def command(
         raise RadiowatchError(f"{quoted(alarm)} has several alarms; give --kind or an id: {choices}")
     body = msgspec.json.encode({"note": note, "accept_baseline": accept_baseline})
     result = client.call(f"/api/v1/alarms/{found[0]['id']}/acknowledge", body)
-    print(f"{wording.alarm_subject(result)}: {result['kind']} is {result['status']}.")
+    print(f"{_subject(result)}: {result['kind']} is {result['status']}.")
 
 
-def _alarms(client: DaemonClient, status: str) -> list[Json]:
+def _subject(alarm: dict[str, Any]) -> str:
+    return next(str(alarm[scope]) for scope in get_args(Scope) if scope in alarm)
+
+
+def _alarms(client: DaemonClient, status: str) -> list[dict[str, Any]]:
     alarms, path = [], f"/api/v1/alarms?status={status}&limit=10000"
     while path:
         reply = client.call(path)

@@ -10,18 +10,17 @@ from radiowatch.cli.file_options import FileOptions, with_file_options
 from radiowatch.cli.loading import entries_of, load_entries, with_reading
 from radiowatch.cli.options import ConfigOption, SinceOption, StrictOption, configuration, instant_option
 from radiowatch.cli.output import notice, print_json, print_table, result_stream
-from radiowatch.engine.alarms import CHANGEPOINT_KINDS, RATE_UP
-from radiowatch.engine.describe import Json, describe_totals
-from radiowatch.engine.totals import Totals
+from radiowatch.engine.accounting.totals import Totals
+from radiowatch.engine.alarms.kinds import RATE_UP
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.times import rfc3339
-from radiowatch.present import wording
-from radiowatch.present.csv_output import csv_lines
-from radiowatch.state.analysis import analysis_of
-from radiowatch.state.quality import quality_lines
-from radiowatch.state.replay import replay
+from radiowatch.present import alarms, wording
+from radiowatch.present.coverage import quality_lines
+from radiowatch.present.csv_output import analysis_csv
+from radiowatch.present.json_output import analysis_json
+from radiowatch.reports.analysis import Analysis, analysis_of
+from radiowatch.state.past import run_until
 
-_CSV_COLUMNS = ("item", "state", *describe_totals(Totals()), "laplace")
 _RATE_WORDS = {"alarmed": "RISEN", "watching": "no rise found", "too_little_history": "too little history"}
 
 
@@ -58,78 +57,79 @@ def command(
         raise RadiowatchError(
             f"observation would begin at {rfc3339(settings.since)}, after its end at {rfc3339(end)}"
         )
-    replayed = replay(loaded.journal, settings, end)
-    if not replayed.fleet.items:
+    run, view = run_until(loaded.journal, settings, end)
+    if not view.items:
         raise RadiowatchError(f"there are no events up to {rfc3339(end)}")
-    result = analysis_of(replayed, loaded.outcome)
-    for line in quality_lines(result["quality"]):
+    analysis = analysis_of(run, view, loaded.outcome)
+    for line in quality_lines(analysis.quality):
         notice(line)
     if output_format is Format.TABLE:
-        _print_tables(result)
+        _print_tables(analysis)
     elif output_format is Format.JSON:
-        print_json(result)
+        print_json(analysis_json(analysis))
     else:
         with result_stream(None) as out:
             if output_format is Format.CSV:
-                rows = ([item[column] for column in _CSV_COLUMNS] for item in result["items"])
-                out.writelines(line.encode() for line in csv_lines(_CSV_COLUMNS, rows))
+                out.writelines(line.encode() for line in analysis_csv(analysis))
             else:
-                from radiowatch.reports.analysis_page import analysis_page  # slow to import
+                from radiowatch.present.documents import analysis_page  # slow to import
 
-                out.write(analysis_page(replayed, result).encode())
+                out.write(analysis_page(analysis, run).encode())
 
 
-def _figures(row: Json) -> list[str]:
-    ratios = (wording.percent(row[name]) for name in ("availability", "downtime_ratio", "utilization"))
+def _cells(totals: Totals) -> list[str]:
     return [
-        str(row["failures"]),
-        *ratios,
-        *(wording.duration(row[name]) for name in ("mtbf_seconds", "mttr_seconds")),
+        str(totals.failures),
+        *map(wording.percent, (totals.availability, totals.downtime_ratio, totals.utilization)),
+        *map(wording.duration, (totals.mtbf, totals.mttr)),
     ]
 
 
-def _print_tables(result: Json) -> None:
+def _print_tables(analysis: Analysis) -> None:
     figures = ("Failures", "Availability", "Kd", "Ku", "MTBF", "MTTR")
     print_table(
-        f"All-time figures as of {result['as_of']}",
+        f"All-time figures as of {rfc3339(analysis.view.now)}",
         ("Item", "State", "Failure rate", *figures, "Laplace"),
         (
             [
-                item["item"],
-                item["state"],
-                _RATE_WORDS[item["detectors"][RATE_UP]["status"]],
-                *_figures(item),
-                wording.UNDEFINED if item["laplace"] is None else f"{item['laplace']:.2f}",
+                item.status.name,
+                item.status.timeline.state_name,
+                _RATE_WORDS[item.status.detectors[RATE_UP].status],
+                *_cells(item.totals),
+                wording.amount(item.laplace, 2),
             ]
-            for item in result["items"]
+            for item in analysis.items
         ),
         text_columns=3,
     )
-    for title, name in (("Groups", "group"), ("Facilities", "facility")):
-        if rows := result[title.lower()]:
-            print_table(title, (name.title(), *figures), ([row[name], *_figures(row)] for row in rows))
-    _print_alarms(result["alarms"])
+    for title, heading, rows in (
+        ("Groups", "Group", analysis.groups),
+        ("Facilities", "Facility", analysis.facilities),
+    ):
+        if rows:
+            print_table(title, (heading, *figures), ([row.status.name, *_cells(row.totals)] for row in rows))
+    _print_alarms(analysis)
 
 
-def _print_alarms(alarms: list[Json]) -> None:
+def _print_alarms(analysis: Analysis) -> None:
     """Changes in a rate are always shown; other alarms only while they last, lest they crowd those out."""
-    shown = [a for a in alarms if a["kind"] in CHANGEPOINT_KINDS or a["ended_at"] is None]
+    shown = [alarm for alarm in analysis.alarms if alarm.kind.has_baseline or alarm.ended_at is None]
     rows = (
         [
-            a["raised_at"][:16],
-            wording.alarm_subject(a),
-            a["kind"],
-            a["onset"][:16],
-            a["status"],
-            wording.alarm_figures(a),
+            rfc3339(alarm.raised_at)[:16],
+            alarm.name,
+            alarm.kind.name,
+            rfc3339(alarm.onset)[:16],
+            analysis.view.status_of(alarm),
+            alarms.figures(alarm),
         ]
-        for a in shown
+        for alarm in shown
     )
     if shown:
         print_table(
             "Alarms (UTC)", ("Raised", "Subject", "Kind", "Onset", "Status", "Figures"), rows, text_columns=6
         )
-    if len(shown) < len(alarms):
-        print(f"{len(alarms) - len(shown):,} limit and overdue alarms have ended; --format json lists them.")
-    if not alarms:
+    if ended := len(analysis.alarms) - len(shown):
+        print(f"{ended:,} limit and overdue alarms have ended; --format json lists them.")
+    if not analysis.alarms:
         print("No alarms.")

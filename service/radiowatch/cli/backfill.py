@@ -27,7 +27,7 @@ from radiowatch.metrics.openmetrics import write_openmetrics
 from radiowatch.model.durations import parse_duration
 from radiowatch.model.errors import RadiowatchError, quoted
 from radiowatch.model.times import SECOND, micros, rfc3339, wall_clock
-from radiowatch.state.rerun import rerun
+from radiowatch.state.past import views_through
 from radiowatch.store.journal import Journal
 
 _PROGRESS_SECONDS = 10
@@ -78,7 +78,7 @@ def command(
 def _scrapes(journal: Journal, config: Config, instants: range) -> Iterator[tuple[int, Exposition]]:
     """By the daemon's own code, so that no name, label or value can differ from a live one."""
     told = time.monotonic()
-    for done, view in enumerate(rerun(journal, config, instants), 1):
+    for done, view in enumerate(views_through(journal, config, instants), 1):
         yield view.now // SECOND, fleet_exposition(view)
         if time.monotonic() - told > _PROGRESS_SECONDS:
             notice(f"{done:,} of {len(instants):,} steps")

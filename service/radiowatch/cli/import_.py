@@ -16,8 +16,9 @@ from radiowatch.cli.sending import send_to_daemon, send_to_kafka
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Received, Refusal
 from radiowatch.model.wire import encode_record
-from radiowatch.state.quality import quality_lines, quality_of
-from radiowatch.state.replay import replay
+from radiowatch.present.coverage import quality_lines
+from radiowatch.reports.analysis import quality_of
+from radiowatch.state.past import run_until
 
 
 @with_file_options
@@ -44,9 +45,8 @@ def command(
     # Every file is read to its end first, so that a fault in the last one does not leave half an import.
     with tempfile.TemporaryFile() as spool:
         loaded = load_entries(_spooled(entries_of(files, reading, settings), spool), settings, strict)
-        for line in quality_lines(
-            quality_of(replay(loaded.journal, settings, loaded.last_time), loaded.outcome)
-        ):
+        run, view = run_until(loaded.journal, settings, loaded.last_time)
+        for line in quality_lines(quality_of(run, view, loaded.outcome)):
             notice(line)
         refused = {(refusal.where, refusal.text) for refusal in loaded.outcome.refusals}
         spool.seek(0)

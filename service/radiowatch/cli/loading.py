@@ -16,7 +16,7 @@ from radiowatch.ingest.intake import Intake
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Event, Received, Refusal
 from radiowatch.model.times import micros, rfc3339, wall_clock
-from radiowatch.state.replay import last_time
+from radiowatch.state.past import last_time
 from radiowatch.store.journal import Journal, Outcome
 from radiowatch.store.opening import open_journal, scratch_journal
 

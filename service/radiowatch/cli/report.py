@@ -21,12 +21,13 @@ from radiowatch.cli.options import (
 from radiowatch.cli.output import notice, plain_errors, result_stream
 from radiowatch.model.errors import RadiowatchError, quoted
 from radiowatch.model.times import rfc3339, wall_clock
-from radiowatch.reports.coverage import cautions, extent
+from radiowatch.present.coverage import cautions, extent
+from radiowatch.present.csv_output import period_csv
+from radiowatch.present.documents import period_page
+from radiowatch.present.period_json import period_json
 from radiowatch.reports.period import parse_period
-from radiowatch.reports.period_page import period_page
 from radiowatch.reports.period_report import Basis, Report, period_report
-from radiowatch.reports.period_table import period_table
-from radiowatch.state.replay import replay
+from radiowatch.state.past import run_until
 
 
 class Format(StrEnum):
@@ -71,8 +72,8 @@ def command(
     source = open_history(files, store, reading, settings, strict)
     last = now if source.last_time is None else min(source.last_time, now)
     as_of = last if given is None else given
-    replayed = replay(source.journal, settings, as_of)
-    if not replayed.fleet.items:
+    run, view = run_until(source.journal, settings, as_of)
+    if not view.items:
         raise RadiowatchError(f"there are no events up to {rfc3339(as_of)}")
     basis = Basis(
         tuple(path.name for path in files or ()),
@@ -80,8 +81,8 @@ def command(
         "option" if reading.timezone else "configuration" if settings.timezone else "default",
         "now" if as_of == now else "last_record" if given is None else "option",
     )
-    report = period_report(source.journal, replayed, period, basis)
-    for line in (extent(report.result, period.zone), *cautions(report.result, period.zone)):
+    report = period_report(source.journal, run, view, period, basis)
+    for line in (extent(report), *cautions(report)):
         notice(line)
     with result_stream(output) as out:
         out.write(_encoded(report, form))
@@ -99,5 +100,5 @@ def _format_of(output: Path | None) -> Format:
 
 def _encoded(report: Report, form: Format) -> bytes:
     if form is Format.JSON:
-        return msgspec.json.format(msgspec.json.encode(report.result), indent=2) + b"\n"
-    return (period_page(report) if form is Format.HTML else "".join(period_table(report.result))).encode()
+        return msgspec.json.format(msgspec.json.encode(period_json(report)), indent=2) + b"\n"
+    return (period_page(report) if form is Format.HTML else "".join(period_csv(report))).encode()

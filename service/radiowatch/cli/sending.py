@@ -11,8 +11,6 @@ from radiowatch.model import input_limits
 from radiowatch.model.records import Received, Refusal
 from radiowatch.model.wire import encode_record
 
-_RECORDS_PER_REQUEST = 5000
-
 
 def send_to_kafka(kafka: Kafka, entries: Iterable[Received]) -> None:
     topic = next(iter(kafka.feed_by_topic))
@@ -33,7 +31,7 @@ def send_to_daemon(client: DaemonClient, entries: Iterable[Received]) -> list[Re
             refusals.append(
                 Refusal(places[int(element[1]) - 1] if element else refused["where"], refused["reason"])
             )
-        if len(lines) == _RECORDS_PER_REQUEST:
+        if len(lines) == input_limits.RECORDS_PER_IMPORT_REQUEST:
             notice(f"{accepted + duplicates + len(refusals):,} records sent")
     print(f"{client.url}: {accepted:,} accepted, {duplicates:,} duplicates, {len(refusals):,} refused.")
     return refusals
@@ -47,7 +45,7 @@ def _requests(entries: Iterable[Received]) -> Iterator[tuple[list[str], list[byt
         places.append(where)
         lines.append(encode_record(record))
         size += len(lines[-1])
-        if len(lines) == _RECORDS_PER_REQUEST or size > input_limits.MESSAGE_BYTES // 2:
+        if len(lines) == input_limits.RECORDS_PER_IMPORT_REQUEST or size > input_limits.MESSAGE_BYTES // 2:
             yield places, lines
             places, lines, size = [], [], 0
     if lines:

@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import sys
 from typing import Annotated
 
 import typer
@@ -39,4 +40,6 @@ def command(
     # By default the collector would walk the whole fleet every few thousand events.
     gc.freeze()
     gc.set_threshold(100_000, 20, 20)
+    # A request changes threads often, and would wait 5 ms for a busy one each time.
+    sys.setswitchinterval(0.001)
     serve(service)

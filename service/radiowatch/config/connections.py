@@ -111,5 +111,5 @@ class Http(Struct, frozen=True):
 
 
 class Metrics(Struct, frozen=True):
-    series_per_item: Annotated[int, Meta(ge=8, le=1000)] = 30
+    series_per_item: Annotated[int, Meta(ge=8, le=1000)] = 120
     silent_after: Period = Duration(7 * 86400)

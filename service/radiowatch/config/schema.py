@@ -38,19 +38,22 @@ class Windows(Struct, frozen=True):
             raise ValueError("give at most 6 calendar windows, all different")
 
     @property
-    def names(self) -> tuple[str, ...]:
-        """The values of the `window` label: all time, the last cycles, then the calendar windows."""
-        return ("all", f"last_{self.cycles}", *map(exact_duration, self.calendar))
+    def last_cycles_name(self) -> str:
+        return f"last_{self.cycles}"
 
-    def index_of(self, name: str | None) -> int:
-        """The place of a window in `names`; without a name, the first calendar window. Raises ValueError."""
-        if name is None:
-            return 2 if self.calendar else 0
-        is_duration = name[:1].isdigit() or terms_of(name) is not None
-        wanted = exact_duration(parse_duration(name)) if is_duration else name
-        if wanted not in self.names:
-            raise ValueError(f"there is no window {quoted(name)}; the windows are {', '.join(self.names)}")
-        return self.names.index(wanted)
+    @property
+    def calendar_by_name(self) -> dict[str, Duration]:
+        return {exact_duration(length): length for length in self.calendar}
+
+    def name_of(self, text: str | None) -> str:
+        """The `window` label of the window meant; by default the first calendar one. Raises ValueError."""
+        if text is None:
+            return next(iter(self.calendar_by_name), "all")
+        is_duration = text[:1].isdigit() or terms_of(text) is not None
+        wanted = exact_duration(parse_duration(text)) if is_duration else text
+        if wanted not in (names := ("all", self.last_cycles_name, *self.calendar_by_name)):
+            raise ValueError(f"there is no window {quoted(text)}; the windows are {', '.join(names)}")
+        return wanted
 
 
 class Life(Struct, frozen=True):
@@ -127,7 +130,7 @@ class Config(Struct, frozen=True):
             _ = self.since
         for key, settings in self.item_sections.items():
             with about(f"{key}.thresholds.window"):
-                self.windows.index_of(settings.thresholds.window)
+                self.windows.name_of(settings.thresholds.window)
         for feed in self.kafka.feed_by_topic.values():
             if feed is not None and feed not in self.all_feeds:
                 raise KeyedError(

@@ -21,7 +21,6 @@ class Heartbeat(Loop):
         self._journal, self._worker, self._topic, self._sources = journal, worker, topic, sources
         not_heard_yet = workers.Roster(("",), 0, 0)
         self.ownership = ExportOwnership(worker, not_heard_yet if journal.database.shared else None)
-        self.refusals: int | None = None
         self._writes_in_doubt = False
 
     @property
@@ -38,20 +37,21 @@ class Heartbeat(Loop):
         self._writes_in_doubt = True
         self._report(trouble)
 
-    def refresh(self) -> None:
+    def _refresh(self) -> None:
         """Raises StoreUnavailableError."""
         database = self._journal.database
         if database.shared:
             workers.heartbeat(database, self._worker, self._own_backlog)
             self.ownership = ExportOwnership(self._worker, workers.roster(database, self._topic))
-        self.refusals = self._journal.refusals.count()
+        else:
+            self._journal.head()
 
     def _step(self) -> float:
         try:
             if self._writes_in_doubt:
                 self._journal.try_writing()
                 self._writes_in_doubt = False
-            self.refresh()
+            self._refresh()
         except StoreUnavailableError as error:
             self._report(str(error))
         else:

@@ -16,7 +16,8 @@ class Loop(ABC):
         self.name = name
         self.trouble: str | None = "starting"
         """Why the loop cannot do its work just now."""
-        self._stopping = Event()
+        self._stopping = False
+        self._woken = Event()
         self._thread: Thread | None = None
         self._stepped_at = time.monotonic()
 
@@ -30,8 +31,13 @@ class Loop(ABC):
         self._thread = Thread(target=self._run, args=(on_failure,), name=self.name, daemon=True)
         self._thread.start()
 
+    def wake(self) -> None:
+        """Cut the loop's rest short."""
+        self._woken.set()
+
     def stop(self) -> None:
-        self._stopping.set()
+        self._stopping = True
+        self.wake()
         if self._thread is not None:
             self._thread.join(timeout=20)
 
@@ -51,7 +57,9 @@ class Loop(ABC):
 
     def _run(self, on_failure: Callable[[Exception], None]) -> None:
         try:
-            while not self._stopping.wait(self._step()):
+            while not self._stopping:
+                self._woken.wait(self._step())
+                self._woken.clear()
                 self._stepped_at = time.monotonic()
             self._finish()
         except Exception as error:

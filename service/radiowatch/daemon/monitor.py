@@ -1,154 +1,180 @@
-"""Follows the journal, and gives readers a settled view of the fleet."""
+"""The loop that follows the journal, settles the fleet, announces alarms and publishes a view."""
 
-import logging
+import math
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from threading import RLock
+from collections import deque
+from contextlib import suppress
+from typing import NamedTuple
 
 from radiowatch.config.schema import Config
+from radiowatch.daemon.announcer import Announcer
 from radiowatch.daemon.heartbeat import Heartbeat
 from radiowatch.daemon.loop import Loop
+from radiowatch.daemon.pacing import Pacing
+from radiowatch.daemon.views import Round, Views
 from radiowatch.ingest.source import BACKLOG
-from radiowatch.model.records import Announcement
-from radiowatch.model.times import wall_clock
+from radiowatch.model import input_limits
 from radiowatch.state import snapshots
-from radiowatch.state.derived import Derived
+from radiowatch.state.follower import Follower
 from radiowatch.state.view import View
 from radiowatch.store.database import StoreUnavailableError
-from radiowatch.store.journal import Admission, Batch, Journal
+from radiowatch.store.journal import Journal
 
-log = logging.getLogger(__name__)
-
-_IDLE_SECONDS = 0.1
-_SETTLE_SECONDS = 10
+_POLL_SECONDS = 0.1
+_QUIET_SECONDS, _BACKLOG_SECONDS = 1, 5
+"""The time between views when nothing arrives, and when too much does."""
+_REPLAY_SECONDS = 0.025
+"""The least that replays get in one round."""
+_IMPORT_LULL_SECONDS = 2
 _SNAPSHOT_RECORDS = 20_000
+_RESTORING = "restoring state from the journal"
 
 
-class NotReadyError(Exception):
-    pass
+class _Reload(NamedTuple):
+    config: Config
+    follower: Follower | None
+    """None if the figures stay as they are."""
 
 
 class Monitor(Loop):
     """Every worker follows the whole journal, so each can answer for any item, group or facility."""
 
-    def __init__(self, config: Config, journal: Journal, heartbeat: Heartbeat) -> None:
+    def __init__(self, config: Config, journal: Journal, heartbeat: Heartbeat, pacing: Pacing) -> None:
         super().__init__("monitor")
-        self._config, self._journal, self._heartbeat = config, journal, heartbeat
-        self._lock = RLock()
-        self._derived: Derived | None = None
-        self._restored = False
-        self._unstored: list[Announcement] = []
-        self._settled_at = 0.0
-        self._packed_for = self._packed_at = 0.0
-
-    @contextmanager
-    def view(self) -> Iterator[View]:
-        """Includes every record stored before the call, unless the store is away. Raises NotReadyError."""
-        with self._lock:
-            derived = self._derived
-            if derived is None or not self._restored or derived.alarms.lost:
-                raise NotReadyError(self.trouble or "restoring state from the journal")
-            try:
-                view = self._settle(derived, self.trouble is None and self._catch_up(derived))
-                self._announce(view)
-                yield view
-            except StoreUnavailableError as error:
-                raise NotReadyError(str(error)) from None
+        self.views = Views(self.wake)
+        self.refusals: int | None = None
+        """The count of refused records in the store."""
+        self._config, self._journal, self._heartbeat, self._pacing = config, journal, heartbeat, pacing
+        self._announcer = Announcer(journal)
+        self._reloads: deque[_Reload] = deque()
+        self._follower: Follower | None = None
+        self._restored = self._replaying = False
+        self._settled_at = self._settling_took = self._importing_until = self._next_save_at = 0.0
 
     def configure(self, config: Config) -> None:
-        """If the change bears on any figure, derive everything again, while readers see the old state."""
-        current = self._derived
-        if current is not None and snapshots.derivation_key(config) != current.key:
-            current = Derived(config, self._journal)
-            while current.seq < (head := self._journal.head()) - BACKLOG:
-                current.follow(head)
-        with self._lock:
-            self._config, self._derived = config, current
-            if current is not None:
-                current.config = config
+        """If the change bears on any figure, derive everything again here, while the loop goes on."""
+        follower = None
+        if self._follower is not None and snapshots.derivation_key(config) != self._follower.key:
+            follower, pace = Follower(config, self._journal), self._pacing.pace(math.inf)
+            while follower.follow(self._journal.head(), pace) > BACKLOG:
+                pass
+            follower.settle(not self._has_backlog, pace)
+        self._reloads.append(_Reload(config, follower))
+        self.views.await_write()
+
+    def await_write(self, records: int) -> None:
+        """A full request is part of an import, and more will follow."""
+        if records < input_limits.RECORDS_PER_IMPORT_REQUEST and self._heartbeat.backlog <= BACKLOG:
+            self.views.await_write()
+
+    @property
+    def _has_backlog(self) -> bool:
+        return self._heartbeat.backlog > BACKLOG or time.monotonic() < self._importing_until
 
     def _step(self) -> float:
+        this_round = self.views.begin_round()
+        self._take_reloads()
         try:
-            rest = self._work()
+            more = self._work(this_round)
         except StoreUnavailableError as error:
             self._report(str(error))
+            self._carry_on_without_store(this_round, str(error))
             return 1
-        self._report(None if self._restored else "restoring state from the journal")
-        return rest
+        self._report(None if self._restored else _RESTORING)
+        return 0 if more else _POLL_SECONDS
 
-    def _work(self) -> float:
-        with self._lock:
-            head = self._journal.head()
-            if self._derived is None or self._derived.is_void():
-                self._derived, self._restored = Derived(self._config, self._journal), False
-            derived = self._derived
-            self._store_announcements()
-            if derived.seq < head:
-                derived.follow(head)
-                if self._restored or derived.seq < head:
-                    return 0.001  # lets a waiting reader have the lock
-            quiet = self._heartbeat.backlog <= BACKLOG
-            if not self._restored or (quiet and time.monotonic() - self._settled_at > _SETTLE_SECONDS):
-                self._settle(derived, True)
-                self._restored = True
-                return 0
-        # Packing holds readers up, so it gets at most a hundredth of the time.
-        if quiet and time.monotonic() - self._packed_at > 100 * self._packed_for:
-            self._save(derived, _SNAPSHOT_RECORDS)
-        return _IDLE_SECONDS
+    def _work(self, this_round: Round) -> bool:
+        """Returns whether there is more to do at once."""
+        head, follower = self._journal.head(), self._sound_follower()
+        self._announce_shown(follower)
+        pace, taken = self._pacing.pace(math.inf), 0
+        while follower.seq < head and (not taken or (this_round.awaited and self._restored)):
+            taken += follower.follow(head, pace) or 1
+        if taken > BACKLOG and self._restored:
+            self._importing_until = time.monotonic() + _IMPORT_LULL_SECONDS
+        if this_round.awaited or not self._restored:
+            self._importing_until = 0  # someone wants the figures as they are now
+        if (self._restored or follower.seq >= head) and self._is_time_to_settle(this_round, bool(taken)):
+            self.refusals = self._journal.refusals.count()
+            self._settle(follower, this_round)
+        self._announcer.store(self._config)
+        if follower.seq < head or self._replaying:
+            return True
+        if follower.unsaved >= _SNAPSHOT_RECORDS and not self._has_backlog:
+            self._save_now_and_then(follower)
+        return False
+
+    def _take_reloads(self) -> None:
+        while self._reloads:
+            self._config, fresh = self._reloads.popleft()
+            follower = fresh or self._follower
+            if follower is not None and follower.key == snapshots.derivation_key(self._config):
+                follower.run.config, self._follower = self._config, follower
+            else:
+                self._follower = None
+
+    def _sound_follower(self) -> Follower:
+        if self._follower is None or self._follower.is_void():
+            self._follower, self._restored = None, False
+            self.views.withhold(_RESTORING)
+            self._report(_RESTORING)
+            self._follower = Follower(self._config, self._journal)
+        return self._follower
+
+    def _is_time_to_settle(self, this_round: Round, has_news: bool) -> bool:
+        """Unless someone waits or there is news, settling takes at most a twentieth of the time."""
+        if (
+            this_round.awaited
+            or not self._restored
+            or (not self._has_backlog and (has_news or self._replaying))
+        ):
+            return True
+        interval = _BACKLOG_SECONDS if self._has_backlog else _QUIET_SECONDS
+        self._replaying = False
+        return time.monotonic() - self._settled_at > max(interval, 20 * self._settling_took)
+
+    def _settle(self, follower: Follower, this_round: Round) -> None:
+        began, for_replays = time.thread_time(), max(_REPLAY_SECONDS, min(2 * self._settling_took, 1))
+        view = follower.settle(not self._has_backlog, self._pacing.pace(for_replays), this_round.first)
+        self._replaying = bool(view.waiting)
+        self._settling_took = max(time.thread_time() - began - for_replays * self._replaying, 0)
+        self._settled_at = time.monotonic()
+        if self._restored or not self._replaying:
+            self._restored = True
+            self._publish(view, this_round, store_answers=True)
+
+    def _publish(self, view: View, this_round: Round, store_answers: bool) -> None:
+        self.views.publish(view, this_round, store_answers)
+        if not self._has_backlog:
+            self._announcer.announce_lasting(view)
+
+    def _carry_on_without_store(self, this_round: Round, trouble: str) -> None:
+        """What needs a replay stays as it was. Silence is no evidence, since events may be waiting."""
+        if self._follower is None or not self._restored:
+            self.views.withhold(trouble)
+            return
+        try:
+            self._announce_shown(self._follower)
+            view = self._follower.settle(caught_up=False, pace=self._pacing.pace(0))
+            self._publish(view, this_round, store_answers=False)
+        except StoreUnavailableError:  # the alarm log was lost too
+            self.views.withhold(trouble)
+
+    def _announce_shown(self, follower: Follower) -> None:
+        if (shown := self.views.take_shown()) and self._restored and self._heartbeat.backlog <= BACKLOG:
+            self._announcer.announce_shown(shown, follower.run.alarms)
+
+    def _save_now_and_then(self, follower: Follower) -> None:
+        """The loop does nothing else meanwhile, so saving gets at most a hundredth of the time."""
+        if (began := time.monotonic()) >= self._next_save_at:
+            follower.save(self._pacing.pace(0))
+            self._next_save_at = began + 100 * (time.monotonic() - began)
 
     def _finish(self) -> None:
-        with suppress(StoreUnavailableError), self._lock:
-            self._store_announcements()
-            if self._derived is not None and self._restored and not self._derived.is_void():
-                self._save(self._derived, 1)
-
-    def _catch_up(self, derived: Derived) -> bool:
-        try:
-            if derived.is_void():
-                raise NotReadyError("the store has changed, so the state is being derived again")
-            head = self._journal.head()
-            while derived.seq < head:
-                derived.follow(head)
-        except StoreUnavailableError as error:
-            self._report(str(error))
-            return False
-        return True
-
-    def _settle(self, derived: Derived, current: bool) -> View:
-        view = derived.view(caught_up=current and self._heartbeat.backlog <= BACKLOG)
-        self._settled_at = time.monotonic()
-        return view
-
-    def _announce(self, view: View) -> None:
-        """Put on record each alarm that a reader is about to see as active."""
-        if self._heartbeat.backlog <= BACKLOG:
-            new = [alarm for alarm in view.active_alarms if not alarm.announced]
-            view.alarms.mark_announced(new)
-            self._unstored += [
-                Announcement(a.scope, a.name, a.kind, a.raised_at, a.detector, a.onset) for a in new
-            ]
-            if self.trouble is None:
-                with suppress(StoreUnavailableError):  # the loop tries again
-                    self._store_announcements()
-
-    def _store_announcements(self) -> None:
-        if self._unstored:
-            self._journal.append(
-                Batch(self._unstored, lambda _: "the daemon"), Admission.by(self._config, wall_clock())
-            )
-            for alarm in self._unstored[:20]:
-                log.warning("alarm", extra={alarm.scope: alarm.name, "kind": alarm.kind})
-            self._unstored = []
-
-    def _save(self, derived: Derived, least_new_records: int) -> None:
-        if derived.seq - derived.saved_seq < least_new_records:
-            return
-        with self._lock:
-            began = time.monotonic()
-            packed, derived.saved_seq = derived.pack(), derived.seq
-            self._packed_at = time.monotonic()
-            self._packed_for = self._packed_at - began
-        snapshots.save(self._journal.database, derived.key, packed)
-        log.info("saved a snapshot", extra={"through": derived.saved_seq})
+        self.views.withhold("the daemon is stopping")
+        with suppress(StoreUnavailableError):
+            if (follower := self._follower) is not None and self._restored and not follower.is_void():
+                self._announce_shown(follower)
+                self._announcer.store(self._config)
+                if follower.unsaved:
+                    follower.save()

@@ -10,13 +10,17 @@ from threading import Event, Lock, Thread
 from radiowatch.config.credentials import Credentials
 from radiowatch.config.schema import Config
 from radiowatch.daemon.heartbeat import Heartbeat
+from radiowatch.daemon.lookups import Lookups
 from radiowatch.daemon.loop import Loop
-from radiowatch.daemon.monitor import Monitor, NotReadyError
+from radiowatch.daemon.monitor import Monitor
+from radiowatch.daemon.pacing import Pacing
 from radiowatch.daemon.source_loop import SourceLoop
+from radiowatch.daemon.views import NotReadyError
 from radiowatch.ingest.feeds import Headers, decoders_for
 from radiowatch.ingest.http import HttpSource
 from radiowatch.ingest.intake import Intake
 from radiowatch.ingest.kafka.source import KafkaSource, kafka_sources
+from radiowatch.ingest.source import BACKLOG
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Acknowledgement
 from radiowatch.model.times import wall_clock
@@ -51,7 +55,10 @@ class Service:
         self._sources = [source for sources_of in _RUNNING_SOURCES for source in sources_of(config, worker)]
         topic = next(iter(config.kafka.feed_by_topic))
         self.heartbeat = Heartbeat(self._new_journal(), worker, topic, self._sources)
-        self.monitor = Monitor(config, self._new_journal(), self.heartbeat)
+        self.pacing = Pacing()
+        self.monitor = Monitor(config, self._new_journal(), self.heartbeat, self.pacing)
+        self.views = self.monitor.views
+        self.lookups = Lookups(self._new_journal(), self.pacing, lambda: self.store_up)
         source_loops = [SourceLoop(source, self.intake, self._new_journal()) for source in self._sources]
         self._loops: list[Loop] = [*source_loops, self.monitor, self.heartbeat]
 
@@ -90,13 +97,16 @@ class Service:
     def obstacles(self) -> list[str]:
         """Why the daemon is not ready; empty if it is."""
         troubles = [self._waiting] if self._waiting else [loop.trouble for loop in self._loops]
+        if not any(troubles) and self.heartbeat.backlog > BACKLOG:
+            return ["another worker is catching up with Kafka"]
         return list(dict.fromkeys(filter(None, troubles)))
 
     def receive(self, feed: str | None, body: bytes, headers: Headers, sender: str) -> Outcome:
-        """Returns once the records are durable. Raises NotReadyError."""
+        """Returns once the records are durable and, as a rule, in the latest view. Raises NotReadyError."""
         request = HttpSource(self._decoders[feed], body, headers, sender)
         with self._using_store():
             self.intake.take(request, self._journal)
+        self.monitor.await_write(request.outcome.accepted)
         return request.outcome
 
     def acknowledge(self, acknowledgement: Acknowledgement) -> None:
@@ -108,8 +118,7 @@ class Service:
     def refusals(self, limit: int, offset: int) -> tuple[list[StoredRefusal], int]:
         """A page, newest first, and the count of all. Raises NotReadyError."""
         with self._using_store():
-            total = self._journal.refusals.count()
-            return self._journal.refusals.between(total - offset - limit, total - offset), total
+            return self._journal.refusals.page(limit, offset)
 
     def reload(self) -> None:
         """Raises RadiowatchError, and keeps the old configuration, if the new one cannot be used."""

@@ -3,15 +3,34 @@
 from collections import Counter
 from collections.abc import Iterable
 from heapq import heappop, heappush
+from typing import NamedTuple
+
+from msgspec import Struct
 
 from radiowatch.config.schema import FacilitySettings
-from radiowatch.engine import edges
-from radiowatch.engine.alarms import REDUNDANCY_LOST, AlarmBook
-from radiowatch.engine.timeline import NEVER, Accounting, Change, Timeline
-from radiowatch.engine.totals import MAINTENANCE, REPAIR, UNOBSERVED, UP
+from radiowatch.engine.accounting import rules
+from radiowatch.engine.accounting.edges import COMMISSION, END, FAULT, JOB, START, Edge
+from radiowatch.engine.accounting.states import LONG_AGO, REPAIR, UNOBSERVED, UP, Transition
+from radiowatch.engine.accounting.timeline import Accounting, Timeline, TimelineStatus
+from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.book import AlarmBook
+from radiowatch.engine.alarms.kinds import REDUNDANCY_LOST
 from radiowatch.model.records import Acknowledgement
 
 _MOST_QUEUED = 200
+
+
+class FacilityStatus(Struct, frozen=True, gc=False):
+    name: str
+    settings: FacilitySettings
+    timeline: TimelineStatus
+    members_up: int
+
+
+class _Queued(NamedTuple):
+    time: int
+    member: str
+    transition: Transition
 
 
 class Facility:
@@ -22,77 +41,75 @@ class Facility:
     """
 
     def __init__(
-        self,
-        name: str,
-        alarms: AlarmBook,
-        settings: FacilitySettings,
-        rules: Accounting,
-        absent: Iterable[str] = (),
+        self, name: str, settings: FacilitySettings, accounting: Accounting, absent: Iterable[str] = ()
     ) -> None:
         """`absent` are the members that await their commission."""
-        self.name, self.settings, self._alarms = name, settings, alarms
-        self.stale = False
-        """It has missed a change, and another must be built from the members' histories."""
-        self._sealed = NEVER
-        self.timeline = Timeline(rules._replace(since=None), awaits_commission=True)
-        self.states = dict.fromkeys(settings.items, UP) | dict.fromkeys(absent, UNOBSERVED)
-        self.queued: list[Change] = []
-        self._in_service = self._failed = self._maintained = False
+        self.name, self.settings = name, settings
+        self.timeline = Timeline(accounting._replace(since=None), in_commission=False)
+        self.alarms = AlarmBook(Subject("facility", name))
+        self._states = dict.fromkeys(settings.items, UP) | dict.fromkeys(absent, UNOBSERVED)
+        self._service = rules.Service(in_commission=False, fault_open=False, job_open=False)
+        self._queue: list[_Queued] = []
+        self._sealed = LONG_AGO
 
-    @property
-    def members_up(self) -> int:
-        return sum(state == UP for state in self.states.values())
+    def notice(self, member: str, transition: Transition) -> bool:
+        """Returns False if it comes too late, or among too many, and the facility must be built again."""
+        if transition.time <= self._sealed or len(self._queue) > _MOST_QUEUED:
+            return False
+        self.queue(member, transition)
+        return True
 
-    def notice(self, change: Change) -> None:
-        self.stale |= change.time <= self._sealed or len(self.queued) > _MOST_QUEUED
-        if not self.stale:
-            self.queue(change)
+    def queue(self, member: str, transition: Transition) -> None:
+        heappush(self._queue, _Queued(transition.time, member, transition))
+
+    def is_due(self, now: int) -> bool:
+        return bool(self._queue) and self._queue[0].time <= now
+
+    def fold(self, until: int) -> list[Transition]:
+        """Take the members' transitions up to `until`, and return the facility's own."""
+        own: list[Transition] = []
+        while self.is_due(until):
+            time, momentary_faults = self._queue[0].time, 0
+            while self.is_due(time):
+                _, member, transition = heappop(self._queue)
+                self._states[member] = transition.after
+                momentary_faults += transition.fault is not None and transition.after is UP
+            self._follow_members(time, momentary_faults)
+            own += self.timeline.transitions(time)
+            self._sealed = time
+        return own
 
     def acknowledge(self, acknowledgement: Acknowledgement) -> None:
-        self.advance(acknowledgement.time)
+        self.fold(acknowledgement.time)
         self._sealed = max(self._sealed, acknowledgement.time)
-        self._alarms.acknowledge(acknowledgement)
+        self.alarms.acknowledge(acknowledgement)
 
-    def queue(self, change: Change) -> None:
-        heappush(self.queued, change)
+    def status(self, now: int) -> FacilityStatus:
+        members_up = sum(state is UP for state in self._states.values())
+        return FacilityStatus(self.name, self.settings, self.timeline.status(now), members_up)
 
-    def advance(self, until: int) -> None:
-        queued = self.queued
-        while queued and (time := queued[0].time) <= until:
-            together = []
-            while queued and queued[0].time == time:
-                together.append(heappop(queued))
-            self._take(time, together)
-            self._sealed = time
-
-    def _take(self, time: int, changes: list[Change]) -> None:
-        for change in changes:
-            self.states[change.item] = change.state
-        count, quorum = Counter(self.states.values()), self.settings.quorum
-        in_service = len(self.states) - count[UNOBSERVED] >= quorum
-        failed = in_service and count[UP] < quorum and count[REPAIR] > 0
-        maintained = in_service and count[MAINTENANCE] > 0 and count[UP] + count[REPAIR] < quorum
-        for was, is_now, start, end in (
-            (self._in_service, in_service, edges.COMMISSION, edges.DECOMMISSION),
-            (self._failed, failed, edges.FAULT + edges.START, edges.FAULT + edges.END),
-            (self._maintained, maintained, edges.JOB + edges.START, edges.JOB + edges.END),
-        ):
-            if was != is_now:
-                self.timeline.push(edges.bare_edge(time, start if is_now else end))
-        self._in_service, self._failed, self._maintained = in_service, failed, maintained
-        momentary = sum(bool(change.outcome) and change.state == UP for change in changes)
-        if in_service and count[UP] >= quorum > count[UP] - momentary:
-            self.timeline.push(edges.bare_edge(time, edges.FAULT + edges.START))
-            self.timeline.push(edges.bare_edge(time, edges.FAULT + edges.END))
-        if self.timeline.pending:
-            self.timeline.step()
-        self._judge_redundancy(time, in_service and count[REPAIR] > 0, count[UP] - quorum)
-
-    def _judge_redundancy(self, time: int, faulty: bool, spare: int) -> None:
-        """Redundancy is lost when a fault leaves no spare member."""
-        if not faulty or spare > 0:
-            self._alarms.close(REDUNDANCY_LOST, time)
-        elif self.settings.quorum < len(self.states) and not self._alarms.is_open(REDUNDANCY_LOST):
-            self._alarms.open(
-                REDUNDANCY_LOST, "redundancy", time, time, self.members_up, self.settings.quorum
+    def _follow_members(self, time: int, momentary_faults: int) -> None:
+        members, needed = Counter(self._states.values()), self.settings.quorum
+        before, service = self._service, rules.service_of(members, needed)
+        edges = [
+            Edge(time, topic, START if is_now else END)
+            for topic, was, is_now in (
+                (COMMISSION, before.in_commission, service.in_commission),
+                (FAULT, before.fault_open, service.fault_open),
+                (JOB, before.job_open, service.job_open),
             )
+            if was != is_now
+        ]
+        if service.in_commission and rules.service_drops(members[UP], momentary_faults, needed):
+            edges += Edge(time, FAULT, START), Edge(time, FAULT, END)
+        self.timeline.push(edges)
+        self._service = service
+        self._judge_redundancy(time, faulty=service.in_commission and members[REPAIR] > 0, up=members[UP])
+
+    def _judge_redundancy(self, time: int, faulty: bool, up: int) -> None:
+        """Redundancy is lost when a fault leaves no spare member."""
+        needed = self.settings.quorum
+        if not faulty or up > needed:
+            self.alarms.close(REDUNDANCY_LOST, time)
+        elif needed < len(self._states) and not self.alarms.is_open(REDUNDANCY_LOST):
+            self.alarms.open(REDUNDANCY_LOST, "redundancy", time, time, value=up, threshold=needed)

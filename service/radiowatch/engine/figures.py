@@ -1,82 +1,186 @@
-"""The figures of many items at one moment, with the bounds worked out for all of them together."""
+"""The figures of items, groups and facilities at one moment. They follow from statuses by arithmetic."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+from msgspec import Struct
 
-from radiowatch.engine.facility import Facility
-from radiowatch.engine.forecasts import Forecast
-from radiowatch.engine.group import Group
-from radiowatch.engine.item import Item
-from radiowatch.engine.totals import Totals
+from radiowatch.config.schema import Config
+from radiowatch.engine.accounting.totals import Totals, pooled
+from radiowatch.engine.accounting.windows import ALL_TIME
+from radiowatch.engine.alarms.limits import Limit
+from radiowatch.engine.facility import FacilityStatus
+from radiowatch.engine.group import GroupStatus
+from radiowatch.engine.item import ItemStatus
 from radiowatch.model.times import SECOND
 from radiowatch_stats.changepoint import laplace_statistic
-from radiowatch_stats.indicators import Bounds, CycleSums, confidence_bounds, continuity
-from radiowatch_stats.life import LifeEstimate, estimate_life
-
-BOUNDED = ("availability", "downtime_ratio", "utilization", "mtbf")
+from radiowatch_stats.indicators import BOUND_METHODS, Bounds, CycleSums, confidence_bounds, continuity
+from radiowatch_stats.life import estimate_life
 
 
-class Figures(NamedTuple):
-    """Row i of each part belongs to `items[i]`. Bounds and continuity are for all time; NaN is undefined."""
+class Interval(Struct, frozen=True, gc=False):
+    lower: float | None
+    upper: float | None
 
-    now: int
+
+class ItemBounds(Struct, frozen=True, gc=False):
+    """Confidence bounds on the all-time figures."""
+
     confidence: float
-    items: Sequence[Item]
-    totals: list[list[Totals]]
-    """By item, then by window in the order of `Windows.names`."""
-    bounds: Bounds
-    continuity: NDArray[np.float64]
-    """Two rows: the probability of no failure in the item's interval, and its lower bound."""
-
-    def forecasts(self, item: Item) -> tuple[Forecast, ...]:
-        return item.forecasts.at(self.now, item.timeline, item.rate, item.policy, self.confidence)
+    method: str
+    availability: Interval
+    downtime_ratio: Interval
+    utilization: Interval
+    mtbf: Interval
 
 
-def figures_of(items: Sequence[Item], now: int, confidence: float) -> Figures:
-    """The fleet must be settled at `now`."""
-    totals = [item.timeline.windows(now) for item in items]
-    bounds = bounds_of(items, [row[0] for row in totals], confidence)
-    mtbf = np.array([[row[0].mtbf for row in totals], bounds.mtbf[0]], dtype=float)
-    intervals = np.array([item.policy.settings.continuity.interval for item in items])
-    return Figures(now, confidence, items, totals, bounds, continuity(mtbf / intervals, 1.0))
+class ContinuityFigures(Struct, frozen=True, gc=False):
+    """The probability of no failure in `interval` seconds."""
+
+    interval: float
+    requirement: float | None
+    probability: float | None
+    lower_bound: float | None = None
 
 
-def bounds_of(items: Sequence[Item], all_time: Sequence[Totals], confidence: float) -> Bounds:
-    up, repair, maintenance, _, measured, _ = (
-        np.array(all_time, dtype=float).reshape(-1, len(Totals._fields)).T
+class LimitFigures(Struct, frozen=True, gc=False):
+    limit: Limit
+    bound: float
+    value: float | None
+    breached: bool
+
+
+class ItemFigures(Struct, frozen=True, gc=False):
+    status: ItemStatus
+    windows: dict[str, Totals]
+    bounds: ItemBounds
+    continuity: ContinuityFigures
+
+    @property
+    def totals(self) -> Totals:
+        return self.windows[ALL_TIME.name]
+
+    @property
+    def limits(self) -> list[LimitFigures]:
+        found = []
+        for limit in self.status.policy.limits:
+            totals, breached = self.windows[limit.window.name], limit.kind in self.status.open_alarms
+            found.append(LimitFigures(limit, limit.bound(totals), limit.value(totals), breached))
+        return found
+
+    @property
+    def laplace(self) -> float | None:
+        """The trend statistic. A failure that ends the record says nothing of a trend, and is left out."""
+        count, ages, up = self.totals.measured, self.status.ages, self.totals.up
+        if count and ages.last == up:
+            return laplace_statistic(count - 1, ages.total - up, up)
+        return laplace_statistic(count, ages.total, up)
+
+
+class LifeFigures(Struct, frozen=True, gc=False):
+    """A group's mean time to failure, in seconds."""
+
+    method: str
+    mttf: float | None
+    bounds: Interval
+    design_mttf: float | None
+
+    @property
+    def below_design(self) -> bool | None:
+        upper, design = self.bounds.upper, self.design_mttf
+        return None if design is None else upper is not None and upper < design
+
+
+class GroupFigures(Struct, frozen=True, gc=False):
+    status: GroupStatus
+    totals: Totals
+    life: LifeFigures | None
+
+
+class FacilityFigures(Struct, frozen=True, gc=False):
+    """Its failures are the service's own outages, and its MTBF is the mean time between them."""
+
+    status: FacilityStatus
+    windows: dict[str, Totals]
+    members: dict[str, str]
+    """The name of each one's state, or `no_events`."""
+    continuity: ContinuityFigures
+
+    @property
+    def totals(self) -> Totals:
+        return self.windows[ALL_TIME.name]
+
+
+def item_figures(items: Sequence[ItemStatus], now: int, confidence: float) -> list[ItemFigures]:
+    """The bounds are worked out for all the items together, which is many times quicker."""
+    windows = [item.timeline.windows(now) for item in items]
+    totals = [of_item[ALL_TIME.name] for of_item in windows]
+    bounds = bounds_of(items, totals, confidence)
+    settings = [item.policy.settings.continuity for item in items]
+    intervals, (least_mtbf, _) = np.array([one.interval for one in settings]), bounds.mtbf
+    chances = _defined(continuity(np.array([one.mtbf for one in totals], dtype=float) / intervals, 1.0))
+    least_chances = _defined(continuity(least_mtbf / intervals, 1.0))
+    each_bounds = map(
+        ItemBounds,
+        [confidence] * len(items),
+        [BOUND_METHODS[code] for code in bounds.method.tolist()],
+        *(
+            map(Interval, _defined(lower), _defined(upper))
+            for lower, upper in (bounds.availability, bounds.downtime_ratio, bounds.utilization, bounds.mtbf)
+        ),
     )
-    sums = np.frombuffer(b"".join([item.repairs.sums for item in items])).reshape(-1, len(CycleSums._fields))
+    each_continuity = (
+        ContinuityFigures(one.interval, one.requirement, chance, least)
+        for one, chance, least in zip(settings, chances, least_chances, strict=True)
+    )
+    return list(map(ItemFigures, items, windows, each_bounds, each_continuity))
+
+
+def bounds_of(items: Sequence[ItemStatus], all_time: Sequence[Totals], confidence: float) -> Bounds:
+    columns = Totals(*np.array(all_time, dtype=float).reshape(-1, len(Totals._fields)).T)
+    sums = np.frombuffer(b"".join([item.cycle_sums for item in items])).reshape(-1, len(CycleSums._fields))
     design_mttr = np.array([item.policy.settings.design.mttr for item in items], dtype=float)
-    return confidence_bounds(
-        measured, up / SECOND, repair / SECOND, maintenance / SECOND, sums, confidence, design_mttr
+    seconds = columns.up_seconds, columns.repair_seconds, columns.maintenance_seconds
+    return confidence_bounds(columns.measured, *seconds, sums, confidence, design_mttr)
+
+
+def group_figures(
+    group: GroupStatus, items: Mapping[str, ItemStatus], now: int, config: Config
+) -> GroupFigures:
+    totals = pooled(items[name].timeline.totals(now) for name in group.members if name in items)
+    return GroupFigures(group, totals, life_figures(group, items, now, config))
+
+
+def life_figures(
+    group: GroupStatus, items: Mapping[str, ItemStatus], now: int, config: Config
+) -> LifeFigures | None:
+    """From the members' first failures. None unless the group is listed under `groups.life`."""
+    if (settings := config.groups.life.get(group.name)) is None:
+        return None
+    # A member whose record opens with a failure has no known age.
+    members = [
+        items[n] for n in group.members if n in items and not items[n].timeline.ledger.opened_by_failure
+    ]
+    failed = [item.ages.first / SECOND for item in members if item.ages.first is not None]
+    survived = [item.timeline.totals(now).up_seconds for item in members if item.ages.first is None]
+    estimate = estimate_life(failed, survived, settings.cv, config.confidence)
+    bounds = Interval(estimate.lower or None, estimate.upper)
+    return LifeFigures(estimate.method, estimate.mttf, bounds, settings.design_mttf)
+
+
+def facility_figures(facility: FacilityStatus, items: Mapping[str, ItemStatus], now: int) -> FacilityFigures:
+    windows, wanted = facility.timeline.windows(now), facility.settings.continuity
+    mtbf = windows[ALL_TIME.name].mtbf
+    probability = None if mtbf is None else float(continuity(mtbf, wanted.interval))
+    members = {
+        name: items[name].timeline.state_name if name in items else "no_events"
+        for name in facility.settings.items
+    }
+    return FacilityFigures(
+        facility, windows, members, ContinuityFigures(wanted.interval, wanted.requirement, probability)
     )
 
 
-def continuity_of(facility: Facility, all_time: Totals) -> float:
-    """The probability of no outage in the facility's interval; NaN if it has had none."""
-    mtbf = math.nan if all_time.mtbf is None else all_time.mtbf
-    return float(continuity(mtbf, facility.settings.continuity.interval))
-
-
-def laplace_of(item: Item, all_time: Totals) -> float | None:
-    """The trend statistic. It leaves out a failure that ends the record, which says nothing of a trend."""
-    count, age_sum = all_time.measured, item.rate.age_sum
-    if count and item.rate.last_failure_age == all_time.up:
-        count, age_sum = count - 1, age_sum - all_time.up
-    return laplace_statistic(count, age_sum, all_time.up)
-
-
-def life_of(group: Group, items: dict[str, Item], now: int, cv: float, confidence: float) -> LifeEstimate:
-    """MTTF from the members' first failures. One whose record opens with a failure has no known age."""
-    members = [items[name] for name in group.members if not items[name].timeline.opened_by_failure]
-    failed = [
-        item.rate.first_failure_age / SECOND for item in members if item.rate.first_failure_age is not None
-    ]
-    survived = [
-        item.timeline.totals(now).up / SECOND for item in members if item.rate.first_failure_age is None
-    ]
-    return estimate_life(failed, survived, cv, confidence)
+def _defined(values: np.ndarray) -> list[float | None]:
+    return [value if math.isfinite(value) else None for value in values.tolist()]

@@ -1,233 +1,301 @@
 """Every item, group and facility, kept up to date from the journal's records."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from typing import Any
 
 from radiowatch.config.schema import Config
-from radiowatch.engine.alarms import STREAM_GAP, AlarmBook, Outbox, Rederived
-from radiowatch.engine.corrections import is_correction, rewrites_the_past
+from radiowatch.engine.accounting.checkpoints import CheckpointsGoneError
+from radiowatch.engine.accounting.corrections import is_correction, rewrites_the_past
+from radiowatch.engine.accounting.states import LONG_AGO, NEVER
+from radiowatch.engine.alarms.alarm import AlarmNews, Subject
+from radiowatch.engine.alarms.book import AlarmBook
+from radiowatch.engine.alarms.gaps import gap_alarms
 from radiowatch.engine.facility import Facility
 from radiowatch.engine.group import Group
+from radiowatch.engine.history import History, RecordsOf
 from radiowatch.engine.item import Item
-from radiowatch.engine.marks import MarksGoneError
-from radiowatch.engine.past import History, Past
+from radiowatch.engine.pace import ALL_AT_ONCE, Pace
 from radiowatch.engine.policy import Policies
-from radiowatch.engine.timeline import NEVER
-from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record, Scope, subject_of
+from radiowatch.engine.replay import Replay
+from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record
 from radiowatch.model.times import LATEST
 
 
 class Fleet:
-    """An event that comes in order is folded at once. Any other only marks its subjects as stale, and
-    `settle` builds each of those again, once, from its history. Read the fleet only after `settle`.
+    """`add` folds an event that comes in order at once. Any other record only marks its subject as stale.
+
+    `settle` builds each stale subject again from its history, and brings everything up to `now`.
     """
 
     def __init__(self, config: Config, horizon: int = LATEST) -> None:
         """Records later than `horizon` are left out, as if they had not arrived yet."""
-        self.policies = Policies(config)
-        self.outbox = Outbox()
-        """The caller empties it."""
+        self.policies, self.horizon = Policies(config), horizon
         self.items: dict[str, Item] = {}
         self.groups: dict[str, Group] = {}
         self.facilities = {
-            name: Facility(name, self._book("facility", name), settings, self.policies.accounting)
+            name: Facility(name, settings, self.policies.accounting)
             for name, settings in config.facilities.items()
         }
         self.gaps: dict[str, list[Gap]] = {}
         self.last_event: int | None = None
-        self._horizon, self._group_settings = horizon, config.groups
+        self.news: list[AlarmNews] = []
+        """For the caller to empty."""
+        self.changed: set[Subject] = set()
+        """The subjects that have a new status, or are gone. For the caller to empty."""
+        self._group_settings = config.groups
+        self._deadlines: dict[str, int] = {}  # for each item, when it must next be advanced
         self._stale_items: dict[str, int] = {}  # each with the instant from which its past may have changed
-        self._stale: dict[Scope, set[str]] = {"group": set(), "facility": set(), "source": set()}
-        self._announced: set[str] = set()  # subjects that staff have been shown an alarm of
+        self._stale_others: set[Subject] = set()
+        self._replays: dict[str, Replay] = {}  # of stale items, under way
+        self._announced: set[Subject] = set()
         self._emptied: set[str] = set()  # items with records of which none stands
-        self._facilities_of: dict[str, list[str]] = {}
+        self._facilities_of: dict[str, list[Subject]] = {}
         for name, settings in config.facilities.items():
             for member in settings.items:
-                self._facilities_of.setdefault(member, []).append(name)
+                self._facilities_of.setdefault(member, []).append(Subject("facility", name))
 
-    def past(self, history: History) -> Past:
-        return Past(history, self.policies.accounting, self._horizon)
+    def __getstate__(self) -> dict[str, Any]:
+        """A replay under way cannot be saved. Its item is still stale, so it starts again."""
+        return vars(self) | {"_replays": {}}
 
-    def add(self, records: Iterable[Record], now: int) -> None:
+    def history(self, records_of: RecordsOf) -> History:
+        return History(records_of, self.policies.accounting, self.horizon)
+
+    def add(self, records: Iterable[Record], now: int, pace: Pace = ALL_AT_ONCE) -> None:
         """Take records that are new to the journal: it has already dropped the repeats."""
         by_item: defaultdict[str, list[Event]] = defaultdict(list)
         for record in records:
             if isinstance(record, Event):
-                if record.time <= self._horizon or is_correction(record):
+                if record.time <= self.horizon or is_correction(record):
                     by_item[record.item].append(record)
             elif isinstance(record, Announcement):
-                self._announced.add(subject_of(record.scope, record.name))
+                self._announced.add(Subject(record.scope, record.name))
             elif isinstance(record, Acknowledgement) and record.scope == "item":
-                self._turn_stale(record.name, LATEST)
+                self._make_stale(record.name, since=NEVER, cause=[record])
             elif isinstance(record, Acknowledgement):
-                self._stale[record.scope].add(record.name)
+                self._stale_others.add(Subject(record.scope, record.name))
             elif isinstance(record, Gap):
-                self._stale["source"].add(record.source)
+                self._stale_others.add(Subject("source", record.source))
         for name, events in by_item.items():
-            latest = max([event.time for event in events])
-            if self.last_event is None or latest > self.last_event:
-                self.last_event = latest
-            # The last event's own instant stays open, for others that share it.
-            if name in self._stale_items or not self._extend(name, events, min(latest - 1, now), now):
-                self._turn_stale(
-                    name, min(NEVER if rewrites_the_past(event) else event.time for event in events)
-                )
-        for group in self.groups.values():
-            group.make_room()
+            self._add_events(name, events, now)
+            pace.pause()
+        for group in {group for name in by_item for group in self._groups_of(name)}:
+            group.make_room(pace)
 
-    def settle(self, now: int, history: History, caught_up: bool = True) -> None:
-        """Bring everything to `now`. If `history` raises, the fleet stays whole and can be settled again.
+    def settle(
+        self,
+        now: int,
+        records_of: RecordsOf,
+        caught_up: bool = True,
+        pace: Pace = ALL_AT_ONCE,
+        first: Collection[str] = (),
+    ) -> set[Subject]:
+        """Returns the subjects that still wait for a replay. The items in `first` are replayed first.
 
         With a backlog of events still to come (`caught_up` false), silence is no evidence: nothing is
         concluded from the time after an item's last event, and groups wait. That does not go for a subject
         that has had an alarm announced, lest a backlog resolve it.
+
+        If `records_of` raises, the fleet stays whole and can be settled again.
         """
-        past, stale, announced = self.past(history), self._stale, self._announced
-        for name, item in self.items.items():
+        history = self.history(records_of)
+        self._advance_items(now, caught_up, pace)
+        self._replay_items(now, history, caught_up, pace, first)
+        waiting = {Subject("item", name) for name in self._stale_items}
+        for name in self._stale_items:
+            waiting.update(Subject("group", group.name) for group in self._groups_of(name))
+            waiting.update(self._facilities_of.get(name, ()))
+        for name in self.facilities:
+            if (subject := Subject("facility", name)) not in waiting:
+                self._settle_facility(subject, now, history, pace)
+        self._read_other_histories(history, pace)
+        waiting |= self._stale_others
+        return waiting | self._settle_groups(now, history, caught_up, pace, waiting)
+
+    # ---- Items ----
+
+    def _add_events(self, name: str, events: list[Event], now: int) -> None:
+        latest = max([event.time for event in events])
+        self.last_event = latest if self.last_event is None else max(self.last_event, latest)
+        if (item := self._item_with(name, events)) is None:
+            since = min(LONG_AGO if rewrites_the_past(event) else event.time for event in events)
+            self._make_stale(name, since, cause=events)
+        else:
+            # The last event's own instant stays open, for others that share it.
+            self._advance(item, now, min(latest - 1, now), conclude=False)
+            self._deadlines[name] = LONG_AGO
+
+    def _item_with(self, name: str, events: list[Event]) -> Item | None:
+        """The item with these events queued, or None if they cannot simply be folded on to what it has."""
+        if name in self._stale_items or name in self._emptied:
+            return None
+        if name in self.items:
+            return self.items[name] if self.items[name].take(events) else None
+        return None if any(map(is_correction, events)) else self._enrol(Item(name, events, self.policies))
+
+    def _advance_items(self, now: int, caught_up: bool, pace: Pace) -> None:
+        for name in [name for name, deadline in self._deadlines.items() if deadline <= now]:
             if name not in self._stale_items:
-                if not item.timeline.has_marks_for(now):
-                    item.timeline.marks = past.marks(item)
-                self._advance(item, now, caught_up or name in announced)
-        for name in sorted(self._stale_items):
-            self._rebuild_item(name, now, past, caught_up or name in announced)
-            del self._stale_items[name]
-        for name in sorted(stale["source"]):
-            self._rebuild_source(name, past)
-            stale["source"].remove(name)
-        for name, facility in self.facilities.items():
-            if facility.stale or name in stale["facility"] or not facility.timeline.has_marks_for(now):
-                self._rebuild_facility(name, now, past)
-                stale["facility"].discard(name)
-            self.facilities[name].advance(now)
-            self.facilities[name].timeline.thin_marks(now)
-        for name in sorted(stale["group"] & self.groups.keys()):
-            self.groups[name].set_acknowledgements(past.acknowledgements("group", name))
-            stale["group"].remove(name)
-        due = [name for name in self.groups if caught_up or subject_of("group", name) in announced]
-        self._rebuild_groups([name for name in due if self.groups[name].stale], now, past)
-        for name in due:
-            self.groups[name].advance(now)
+                self._settle_item(self.items[name], now, caught_up)
+                pace.pause()
 
-    def _turn_stale(self, name: str, since: int) -> None:
-        self._stale_items[name] = min(since, self._stale_items.get(name, since))
+    def _settle_item(self, item: Item, now: int, caught_up: bool) -> None:
+        self._advance(item, now, now, conclude=caught_up or item.alarms.subject in self._announced)
+        if not item.timeline.covers(now):
+            self._make_stale(item.name, since=NEVER)
+        if item.name not in self._stale_items:
+            self._deadlines[item.name] = item.deadline(now)
+            self.changed.add(item.alarms.subject)
 
-    def _extend(self, name: str, events: list[Event], until: int, now: int) -> bool:
-        """Returns False if the events cannot simply be folded on to what the item has."""
-        item = self.items.get(name)
+    def _advance(self, item: Item, now: int, until: int, conclude: bool) -> None:
+        """Fold up to `until`, and tell the item's groups and facilities of each transition."""
+        groups, facilities = self._groups_of(item.name), self._facilities_of.get(item.name, ())
+        try:
+            for transition in item.fold(until):
+                for group in groups:
+                    group.notice(item.name, transition)
+                for facility in facilities:
+                    if not self.facilities[facility.name].notice(item.name, transition):
+                        self._stale_others.add(facility)
+            if conclude:
+                item.elapse(until)
+        except CheckpointsGoneError:
+            self._make_stale(item.name, since=item.timeline.at)
+        else:
+            self._take_news(item.alarms)
+        item.timeline.ledger.thin(max(now, item.timeline.at))
+
+    def _make_stale(self, name: str, since: int, cause: Iterable[Record] = ()) -> None:
+        self._stale_items[name] = min(since, self._stale_items.get(name, NEVER))
+        if name in self._replays:
+            self._replays[name].arrived += cause
+
+    def _replay_items(
+        self, now: int, history: History, caught_up: bool, pace: Pace, first: Collection[str]
+    ) -> None:
+        """One that is under way is a long one, and must not hold up the others."""
+        for name in sorted(
+            self._stale_items, key=lambda name: (name not in first, name in self._replays, name)
+        ):
+            while name in self._stale_items:
+                if not pace.may_replay():
+                    return
+                if name not in self._replays:
+                    self._replays[name] = Replay(name, history.item(name), self.policies, now)
+                if self._replays[name].run(pace):
+                    self._put_in_place(name, self._replays.pop(name), now, caught_up)
+
+    def _put_in_place(self, name: str, replay: Replay, now: int, caught_up: bool) -> None:
+        old, item, since = self.items.get(name), replay.item, self._stale_items.pop(name)
+        if old is not None and item is not None and old.groups == item.groups:
+            since = min(since, old.timeline.next_time)
+        else:
+            since = LONG_AGO
+            self._expel(name)
         if item is None:
-            if name in self._emptied or any(map(is_correction, events)):
-                return False
-            item = Item(name, events, set(), self.policies, self.outbox)
-            self._enrol(item)
-        elif not all(map(item.take, events)):
-            return False
-        try:
-            item.fold(until)
-        except MarksGoneError:
-            self._turn_stale(name, item.timeline.at)
-        item.timeline.thin_marks(now)
-        return True
-
-    def _advance(self, item: Item, now: int, caught_up: bool) -> None:
-        try:
-            if item.timeline.pending:
-                item.fold(now)
-            if caught_up:
-                item.elapse(now)
-        except MarksGoneError:  # a limit had to be judged at a time for which the marks were thinned
-            self._turn_stale(item.name, item.timeline.at)
-        item.timeline.thin_marks(now)
-
-    def _book(self, scope: Scope, name: str) -> AlarmBook:
-        self.outbox.append(Rederived(scope, name))
-        return AlarmBook(scope, name, self.outbox)
-
-    def _rebuild_item(self, name: str, now: int, past: Past, caught_up: bool) -> None:
-        events, orphans, acknowledgements = past.item(name)
-        old = self.items.get(name)
-        self.outbox.append(Rederived("item", name))
-        if not events:
             self._emptied.add(name)
-            if old is not None:
-                self._expel(self.items.pop(name))
-            return
-        self._emptied.discard(name)
-        item = Item(name, events, orphans, self.policies, self.outbox)
-        for acknowledgement in acknowledgements:
-            item.acknowledge(acknowledgement)
-        self._advance(item, now, caught_up)
-        since = NEVER
-        if old is not None and old.groups == item.groups:
-            since = min([self._stale_items[name], *(edge[0] for edge in old.timeline.pending[:1])])
-        elif old is not None:
-            self._expel(old)
-        self._enrol(item)
-        if groups := [self.groups[group] for group in item.groups if not self.groups[group].stale]:
-            changes = past.changes(item, now, events)
-            for group in groups:
-                group.revise(name, since, changes)
+        else:
+            self._emptied.discard(name)
+            self._enrol(item)
+            for group in self._groups_of(name):
+                group.revise(name, since, replay.transitions)
+        if replay.arrived:
+            self.add(replay.arrived, now)
+        if name in self.items and name not in self._stale_items:
+            self._settle_item(self.items[name], now, caught_up)
 
-    def _enrol(self, item: Item) -> None:
+    def _enrol(self, item: Item) -> Item:
         self.items[item.name] = item
         for name in item.groups:
             if name not in self.groups:
-                self.groups[name] = Group(name, self._group_settings, self.outbox)
-                self._stale["group"].add(name)
-            if item.name not in self.groups[name].members:
-                self.groups[name].admit(item.name)
-        self._stale["facility"].update(self._facilities_of.get(item.name, ()))
-        self._link(item)
+                self.groups[name] = Group(name, self._group_settings)
+                self._stale_others.add(Subject("group", name))  # for its acknowledgements
+            self.groups[name].admit(item.name)
+            self.changed.add(Subject("group", name))
+        self._stale_others.update(self._facilities_of.get(item.name, ()))
+        return item
 
-    def _link(self, item: Item) -> None:
-        facilities = (self.facilities[name] for name in self._facilities_of.get(item.name, ()))
-        item.composites = (*(self.groups[name] for name in item.groups), *facilities)
+    def _expel(self, name: str) -> None:
+        for group in self._groups_of(name):
+            group.expel(name)
+            self.changed.add(Subject("group", group.name))
+            if not group.members:
+                del self.groups[group.name]
+                self._forget(Subject("group", group.name))
+        self._stale_others.update(self._facilities_of.get(name, ()))
+        self.items.pop(name, None)
+        self._deadlines.pop(name, None)
+        self._forget(Subject("item", name))
 
-    def _expel(self, item: Item) -> None:
-        for composite in item.composites:
-            composite.stale = True
-        for name in item.groups:
-            self.groups[name].members.pop(item.name)
-            if not self.groups[name].members:
-                del self.groups[name]
-                self.outbox.append(Rederived("group", name))
+    def _groups_of(self, name: str) -> list[Group]:
+        return [self.groups[group] for group in self.items[name].groups] if name in self.items else []
 
-    def _rebuild_groups(self, names: list[str], now: int, past: Past) -> None:
-        """Together, so that an item in several of them is replayed once."""
-        fresh = {name: Group(name, self._group_settings, self.outbox) for name in names}
-        members = [
-            self.items[member] for member in {one for name in names for one in self.groups[name].members}
-        ]
-        for item in members:
-            changes = past.changes(item, now)
-            for group in (fresh[name] for name in item.groups if name in fresh):
-                group.admit(item.name)
-                group.revise(item.name, NEVER, changes)
-        for name, group in fresh.items():
-            group.set_acknowledgements(past.acknowledgements("group", name))
-        self.groups |= fresh
-        self.outbox += (Rederived("group", name) for name in names)
-        for item in members:
-            self._link(item)
+    # ---- Facilities, sources and groups ----
 
-    def _rebuild_facility(self, name: str, now: int, past: Past) -> None:
-        settings, acknowledgements = self.facilities[name].settings, past.acknowledgements("facility", name)
-        members = [self.items[member] for member in settings.items if member in self.items]
-        self.facilities[name] = past.facility(
-            name, AlarmBook("facility", name, self.outbox), settings, members, now
-        )
-        self.outbox.append(Rederived("facility", name))
-        for acknowledgement in acknowledgements:
-            self.facilities[name].acknowledge(acknowledgement)
-        for item in members:
-            self._link(item)
+    def _settle_facility(self, subject: Subject, now: int, history: History, pace: Pace) -> None:
+        facility = self.facilities[subject.name]
+        if not facility.timeline.covers(now):
+            self._stale_others.add(subject)
+        if subject in self._stale_others:
+            if not pace.may_replay():
+                return
+            folded = {m: self.items[m].timeline.at for m in facility.settings.items if m in self.items}
+            facility = history.facility(subject.name, facility.settings, folded)
+            for acknowledgement in history.acknowledgements(subject):
+                facility.acknowledge(acknowledgement)
+            self.facilities[subject.name] = facility
+            self._stale_others.remove(subject)
+        elif not facility.is_due(now):
+            return
+        facility.fold(now)
+        facility.timeline.ledger.thin(max(now, facility.timeline.at))
+        self._take_news(facility.alarms)
+        self.changed.add(subject)
 
-    def _rebuild_source(self, name: str, past: Past) -> None:
-        gaps = past.gaps(name)
-        notes: list[Gap | Acknowledgement] = [*gaps, *past.acknowledgements("source", name)]
-        self.gaps[name], alarms = gaps, self._book("source", name)
-        for record in sorted(notes, key=lambda record: record.time):
-            if isinstance(record, Gap):
-                onset = record.time if record.since is None else record.since
-                alarms.open(STREAM_GAP, "offsets", record.time, onset, None, None).last_evidence = record.time
+    def _read_other_histories(self, history: History, pace: Pace) -> None:
+        """A source's gaps and a group's acknowledgements are few, so they are read whole at each change."""
+        for subject in sorted(self._stale_others):
+            if (subject.scope == "facility" and subject.name in self.facilities) or not pace.may_replay():
+                continue
+            if subject.scope == "source":
+                gaps, acknowledgements = history.gaps(subject.name), history.acknowledgements(subject)
+                self.gaps[subject.name] = gaps
+                self._take_news(gap_alarms(subject, gaps, acknowledgements))
+            elif subject.scope == "group" and subject.name in self.groups:
+                self.groups[subject.name].set_acknowledgements(history.acknowledgements(subject))
+            self._stale_others.remove(subject)
+
+    def _settle_groups(
+        self, now: int, history: History, caught_up: bool, pace: Pace, waiting: Collection[Subject]
+    ) -> set[Subject]:
+        """Returns those that are not done. The smallest go first."""
+        unfinished = set()
+        due = [group for group in self.groups.values() if group.deadline <= now]
+        for group in sorted(due, key=lambda group: len(group.missing)):
+            subject = Subject("group", group.name)
+            if subject in waiting or not (caught_up or subject in self._announced):
+                continue
+            while group.missing and pace.may_replay():
+                self._load_member(next(iter(group.missing)), history)
+            if group.catch_up(now, pace):
+                self.news.append(group.advance(now, pace.pause))
+                self.changed.add(subject)
             else:
-                alarms.acknowledge(record)
+                unfinished.add(subject)
+        return unfinished
+
+    def _load_member(self, name: str, history: History) -> None:
+        """Into every group that misses it, so that it is replayed once."""
+        transitions = history.transitions(history.item(name).events, self.items[name].timeline.at)
+        for group in self._groups_of(name):
+            if name in group.missing:
+                group.revise(name, LONG_AGO, transitions)
+
+    def _take_news(self, alarms: AlarmBook) -> None:
+        if news := alarms.take_news():
+            self.news.append(news)
+
+    def _forget(self, subject: Subject) -> None:
+        self.news.append(AlarmNews(subject, [], afresh=True))
+        self.changed.add(subject)

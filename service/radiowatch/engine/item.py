@@ -1,45 +1,66 @@
-"""One item: its timeline, with the detectors and limits that watch it."""
+"""One item: its timeline, with the watchers that raise its alarms."""
 
-from collections.abc import Sequence
+from array import array
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from radiowatch.engine import limits
-from radiowatch.engine.alarms import (
+from msgspec import Struct
+
+from radiowatch.engine.accounting.corrections import is_correction
+from radiowatch.engine.accounting.edges import edges_of
+from radiowatch.engine.accounting.rules import changes_service
+from radiowatch.engine.accounting.states import FAILURE, MAINTENANCE, NEVER, REPAIR, UNOBSERVED, Transition
+from radiowatch.engine.accounting.timeline import Timeline, TimelineStatus
+from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.book import AlarmBook, DetectorStatus
+from radiowatch.engine.alarms.failure_rate import FailureAges, FailureRate
+from radiowatch.engine.alarms.forecasts import Forecast, forecasts_at, renewal_after
+from radiowatch.engine.alarms.kinds import (
     MAINTENANCE_OVERDUE,
-    RATE_DOWN,
-    RATE_UP,
     REPAIR_OVERDUE,
     REPAIRS_LONGER,
-    AlarmBook,
-    Outbox,
+    Kind,
+    kind_named,
 )
-from radiowatch.engine.corrections import is_correction
-from radiowatch.engine.edges import TURNS, awaits_commission, edges_of
-from radiowatch.engine.facility import Facility
-from radiowatch.engine.failure_rate import FailureRate
-from radiowatch.engine.forecasts import Forecasts
-from radiowatch.engine.group import Group
+from radiowatch.engine.alarms.limit_watch import LimitWatch
+from radiowatch.engine.alarms.maintenance import Maintenance
+from radiowatch.engine.alarms.repairs import Quantity, RepairFigures, Repairs
 from radiowatch.engine.labels import Labels
-from radiowatch.engine.policy import Policies
-from radiowatch.engine.repairs import Repairs
-from radiowatch.engine.timeline import NEVER, NEW_FAILURE, Change, Timeline
-from radiowatch.engine.totals import MAINTENANCE, REPAIR, UNOBSERVED, UP
+from radiowatch.engine.policy import Policies, Policy
 from radiowatch.model.records import Acknowledgement, Event, id_of
-from radiowatch.model.times import micros
 from radiowatch_stats.changepoint import Watch
 
-_MAX_ORPHANS = 16
+_MOST_ORPHANS = 16
+
+
+class ItemStatus(Struct, frozen=True, gc=False):
+    """A copy of all that readers need. It holds until the item's next event or deadline."""
+
+    name: str
+    labels: dict[str, str]
+    groups: tuple[str, ...]
+    policy: Policy
+    timeline: TimelineStatus
+    open_alarms: tuple[Kind, ...]
+    detectors: dict[Kind, DetectorStatus]
+    repairs: dict[Quantity, RepairFigures]
+    cycle_sums: "array[float]"
+    ages: FailureAges
+    forecasts: tuple[Forecast, ...]
 
 
 class Item:
-    """Built from all of an item's standing events, then kept up to date by those that come in order."""
+    """Built from all the events that stand, then kept up to date by those that come in order.
+
+    Folding raises CheckpointsGoneError if the item must be built again.
+    """
 
     __slots__ = (
-        "_first_turn", "_judged", "_orphans", "_policies", "alarms", "composites", "forecasts", "groups",
-        "labels", "name", "policy", "rate", "repairs", "timeline",
+        "_first_service_change", "_limits", "_maintenance", "_orphans", "_policies", "_rate", "_repairs",
+        "alarms", "groups", "labels", "name", "policy", "timeline",
     )  # fmt: skip
 
     def __init__(
-        self, name: str, events: Sequence[Event], orphans: set[str], policies: Policies, outbox: Outbox
+        self, name: str, events: Sequence[Event], policies: Policies, orphans: Collection[str] = ()
     ) -> None:
         """`orphans` are the ids whose correction has arrived before the record that it corrects."""
         self.name, self._policies = name, policies
@@ -47,112 +68,139 @@ class Item:
         for event in events:
             if event.labels:
                 self.labels.take(event.time, event.labels)
-        self.policy = policies.for_item(name, self.labels.current)
+        self.policy = policy = policies.for_item(name, self.labels.current)
         self.groups = policies.groups_of(self.labels.current)
-        self.timeline = Timeline(policies.accounting, awaits_commission(events), events)
-        self.alarms = AlarmBook("item", name, outbox)
-        self.composites: tuple[Group | Facility, ...] = ()
-        self.forecasts = Forecasts()
-        self._orphans = tuple(orphans) if len(orphans) <= _MAX_ORPHANS else None
-        self._first_turn = min((event.time for event in events if event.event in TURNS), default=None)
-        self._judged = NEVER
+        self.timeline = Timeline.of(policies.accounting, events)
+        self.alarms = AlarmBook(Subject("item", name))
+        self._orphans = tuple(orphans) if len(orphans) <= _MOST_ORPHANS else None
+        self._first_service_change = min((e.time for e in events if changes_service(e)), default=None)
+        self._maintenance = Maintenance(policy.settings.maintenance.overdue_after, self.timeline, self.alarms)
+        self._limits = LimitWatch(policy, self.timeline, self.alarms) if policy.limits else None
         self._start_watching(0)
 
     @property
-    def watches(self) -> dict[str, Watch]:
-        return {RATE_UP: self.rate.rising, RATE_DOWN: self.rate.falling, REPAIRS_LONGER: self.repairs.watch}
+    def watches(self) -> dict[Kind, Watch]:
+        return self._rate.watches | {REPAIRS_LONGER: self._repairs.watch}
 
-    def take(self, event: Event) -> bool:
-        """Queue an event. Returns False if it changes the past, and the item must be built again."""
-        timeline = self.timeline
-        if event.time <= timeline.sealed:
+    def drop_limits(self) -> None:
+        """For a replay that is after the detectors alone: limits take most of the time."""
+        self._limits = None
+
+    def take(self, events: Sequence[Event]) -> bool:
+        """Queue the events. Returns False if one changes the past, and the item must be built again."""
+        if not all(map(self._follows_on, events)):
             return False
-        if is_correction(event) or self._orphans is None or (self._orphans and id_of(event) in self._orphans):
-            return False
-        if event.event in TURNS:
-            if event.event == "commission" if self._first_turn is None else event.time <= self._first_turn:
-                return False
-            self._first_turn = event.time if self._first_turn is None else self._first_turn
-        if event.labels and self.labels.take(event.time, event.labels):
-            labels, policies = self.labels.current, self._policies
-            if (
-                policies.for_item(self.name, labels) is not self.policy
-                or policies.groups_of(labels) != self.groups
-            ):
-                return False
-        for edge in edges_of(event):
-            timeline.push(edge)
+        self.timeline.push(edges_of(events))
         return True
 
-    def fold(self, until: int) -> None:
-        """Fold the queued edges up to `until`. Raises MarksGoneError if the item must be built again."""
+    def fold(self, until: int) -> Iterator[Transition]:
+        """Fold the queued edges up to `until`. Each transition is yielded once the watchers have had it."""
         timeline = self.timeline
-        pending = timeline.pending
-        while pending and (time := pending[0][0]) <= until:
-            self.elapse(time)
-            before = timeline.state
-            outcome = timeline.step()
-            if outcome or timeline.state != before:
-                self._changed(time, before, outcome)
-            if timeline.spent:
-                self.repairs.spend(timeline.spent)
+        while timeline.next_time <= until:
+            self.elapse(timeline.next_time)
+            if transition := timeline.step():
+                self._watch(transition)
+            if timeline.spending:
+                self._repairs.spend(timeline.spending)
+            if transition:
+                yield transition
+
+    def replay(self, acknowledgements: Iterable[Acknowledgement], until: int) -> Iterator[Transition]:
+        """Like `fold`, for a new item, with each acknowledgement in its place."""
+        for acknowledgement in acknowledgements:
+            yield from self.fold(acknowledgement.time)
+            self.elapse(acknowledgement.time)
+            self.timeline.seal(acknowledgement.time)
+            self.alarms.acknowledge(acknowledgement, self.watches.get(kind_named(acknowledgement.kind)))
+        yield from self.fold(until)
 
     def elapse(self, until: int) -> None:
         """Draw the conclusions that follow from nothing having happened since the last edge."""
-        timeline = self.timeline
-        if self.repairs.began is not None:
-            self.repairs.elapse(timeline, until)
-        if timeline.state == UP:
-            self.rate.stayed_up(timeline, until)
-        elif timeline.state == MAINTENANCE:
-            self._judge_maintenance(until)
-        if self.policy.limits and until > (after := max(self._judged, timeline.at)):
-            for limit in self.policy.limits:
-                limits.judge_span(limit, timeline, self.alarms, after, until)
-            self._judged = until
+        self._repairs.elapse(until)
+        self._rate.elapse(until)
+        self._maintenance.elapse(until)
+        if self._limits:
+            self._limits.elapse(until)
 
-    def acknowledge(self, acknowledgement: Acknowledgement) -> None:
-        self.fold(acknowledgement.time)
-        self.elapse(acknowledgement.time)
-        self.timeline.seal(acknowledgement.time)
-        self.alarms.acknowledge(acknowledgement, self.watches.get(acknowledgement.kind))
+    def deadline(self, now: int) -> int:
+        """Until this instant nothing changes but by an event."""
+        return min(
+            self.timeline.next_time,
+            self.timeline.ledger.uncovered_from(max(now, self.timeline.at)),
+            self._repairs.deadline(),
+            self._rate.deadline(),
+            self._maintenance.deadline(),
+            self._limits.deadline(now) if self._limits else NEVER,
+            renewal_after(now, self.timeline, self._rate, self.policy),
+        )
+
+    def status(self, now: int) -> ItemStatus:
+        return ItemStatus(
+            self.name,
+            self.labels.current,
+            self.groups,
+            self.policy,
+            self.timeline.status(now),
+            self.alarms.open_kinds,
+            {kind: DetectorStatus.of(watch) for kind, watch in self.watches.items()},
+            self._repairs.figures(),
+            self._repairs.cycle_sums,
+            self._rate.ages,
+            tuple(forecasts_at(now, self.timeline, self._rate, self.policy)),
+        )
+
+    def _follows_on(self, event: Event) -> bool:
+        return (
+            event.time > self.timeline.sealed
+            and not is_correction(event)
+            and not self._was_corrected(event)
+            and (not changes_service(event) or self._keeps_start_of_life(event))
+            and (not event.labels or self._keeps_settings(event.time, event.labels))
+        )
+
+    def _was_corrected(self, event: Event) -> bool:
+        """With too many orphans to remember, any event may be the original of one."""
+        return self._orphans is None or (bool(self._orphans) and id_of(event) in self._orphans)
+
+    def _keeps_start_of_life(self, event: Event) -> bool:
+        """The first commission or decommission decides whether the time before it was observed."""
+        if self._first_service_change is not None:
+            return event.time > self._first_service_change
+        self._first_service_change = event.time
+        return event.event == "decommission"
+
+    def _keeps_settings(self, time: int, labels: dict[str, str]) -> bool:
+        """The present labels decide an item's settings and groups for its whole history."""
+        if not self.labels.take(time, labels):
+            return True
+        policies, current = self._policies, self.labels.current
+        return (
+            policies.for_item(self.name, current) is self.policy
+            and policies.groups_of(current) == self.groups
+        )
 
     def _start_watching(self, start: int) -> None:
-        self.rate = FailureRate(self.policy, self.alarms, start)
-        self.repairs = Repairs(self.policy, self.alarms, start)
+        self._rate = FailureRate(self.policy, self.timeline, self.alarms, start)
+        self._repairs = Repairs(self.policy, self.timeline, self.alarms, start)
 
-    def _changed(self, time: int, before: int, outcome: int) -> None:
-        timeline = self.timeline
-        state, opening = timeline.state, time == timeline.observed_from
-        if opening:
+    def _watch(self, transition: Transition) -> None:
+        time = transition.time
+        opens_observation = time == self.timeline.ledger.observed_from
+        if opens_observation:
             self._start_watching(time)
-        elif before == UNOBSERVED:
+        elif transition.before is UNOBSERVED:
             for kind, watch in self.watches.items():
                 self.alarms.resume(kind, watch, time)
-        if outcome == NEW_FAILURE:
-            between = None if opening else self.rate.failed(time, timeline.booked[UP])
-            self.repairs.begin(timeline, between, whole=True)
-        elif state == REPAIR and self.repairs.began is None:
-            self.repairs.begin(timeline, None, whole=False)
-        if state == UNOBSERVED:
+        if transition.fault is FAILURE:
+            self._repairs.begin(up_before=None if opens_observation else self._rate.failed(time))
+        elif transition.after is REPAIR:
+            self._repairs.carry_on()
+        if transition.after is UNOBSERVED:
             self.alarms.close_all(time, "decommissioned")
-            self.repairs.cut_short()
-        elif before == REPAIR:
+            self._repairs.cut_short()
+        elif transition.before is REPAIR:
             self.alarms.close(REPAIR_OVERDUE, time)
-        elif before == MAINTENANCE:
+        elif transition.before is MAINTENANCE:
             self.alarms.close(MAINTENANCE_OVERDUE, time)
-        if self.policy.limits:
-            self._judged = time
-            for limit in self.policy.limits:
-                limits.judge_instant(limit, timeline, self.alarms, time)
-        if self.composites:
-            change = Change(time, self.name, before, state, outcome)
-            for composite in self.composites:
-                composite.notice(change)
-
-    def _judge_maintenance(self, until: int) -> None:
-        allowed, began = self.policy.settings.maintenance.overdue_after, self.timeline.state_since
-        if allowed is not None and (time := began + micros(allowed) + 1) <= until:
-            if not self.alarms.is_open(MAINTENANCE_OVERDUE):
-                self.alarms.open(MAINTENANCE_OVERDUE, "threshold", time, began, None, allowed)
-            self.timeline.seal(time)
+        if self._limits:
+            self._limits.judge(time)

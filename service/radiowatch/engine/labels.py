@@ -1,15 +1,21 @@
 """An item's labels: for each name, the latest value by event time."""
 
 import sys
+from typing import NamedTuple
 
 from radiowatch.model import input_limits
+
+
+class _Dated(NamedTuple):
+    time: int
+    value: str
 
 
 class Labels:
     __slots__ = ("_latest", "current")
 
     def __init__(self) -> None:
-        self._latest: dict[str, tuple[int, str]] = {}
+        self._latest: dict[str, _Dated] = {}
         self.current: dict[str, str] = {}
         """Sorted by name. A new dict takes its place at each change."""
 
@@ -17,11 +23,11 @@ class Labels:
         """Returns whether `current` changed. An empty value removes a label; a tie goes to the greater."""
         changed = False
         for name, value in labels.items():
-            known = self._latest.get(name)
-            if known is None or (time, value) > known:
-                self._latest[sys.intern(name)] = time, sys.intern(value)
-                changed = changed or known is None or known[1] != value
+            known, given = self._latest.get(name), _Dated(time, sys.intern(value))
+            if known is None or given > known:
+                self._latest[sys.intern(name)] = given
+                changed = changed or known is None or known.value != value
         if changed:
             self._latest = dict(sorted(self._latest.items())[: input_limits.LABELS])
-            self.current = {name: value for name, (_, value) in self._latest.items() if value}
+            self.current = {name: dated.value for name, dated in self._latest.items() if dated.value}
         return changed

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from radiowatch.config.item_settings import FalseAlarms, ItemSettings
 from radiowatch.config.schema import Config
-from radiowatch.engine.limits import Limit, limits_of
-from radiowatch.engine.timeline import Accounting
+from radiowatch.engine.accounting.timeline import Accounting
+from radiowatch.engine.accounting.windows import Window, Windows
+from radiowatch.engine.alarms.limits import Limit, limits_of
 from radiowatch.model.times import micros
 from radiowatch_stats.changepoint import Budget
 from radiowatch_stats.repair import RepairEfficiency
@@ -18,6 +19,7 @@ class Policy(NamedTuple):
     limits: tuple[Limit, ...]
     budget: Budget
     repair_model: RepairEfficiency | None
+    confidence: float
 
 
 def budget_of(false_alarms: FalseAlarms) -> Budget:
@@ -26,16 +28,22 @@ def budget_of(false_alarms: FalseAlarms) -> Budget:
     return Budget(seconds=false_alarms.seconds_apart)
 
 
+def accounting_of(config: Config) -> Accounting:
+    given = config.windows
+    windows = Windows(
+        Window(given.last_cycles_name, cycles=given.cycles),
+        tuple(Window(name, length=micros(length)) for name, length in given.calendar_by_name.items()),
+    )
+    return Accounting(config.since, micros(config.merge_gap), windows)
+
+
 class Policies:
     """Items with the same settings share one Policy object, so `is` tells whether anything changed."""
 
     def __init__(self, config: Config) -> None:
         self._config = config
         self._known: dict[tuple[tuple[int, ...], str | None], Policy] = {}
-        windows = config.windows
-        self.accounting = Accounting(
-            config.since, micros(config.merge_gap), windows.cycles, tuple(map(micros, windows.calendar))
-        )
+        self.accounting = accounting_of(config)
 
     def for_item(self, name: str, labels: Mapping[str, str]) -> Policy:
         """The defaults, then each matching `by_label` block in order, then the item's own block."""
@@ -46,14 +54,20 @@ class Policies:
             settings = config.defaults
             for block in (*(config.by_label[i] for i in matches), config.by_item.get(name, ItemSettings())):
                 settings = settings.overlaid(block)
-            self._known[key] = Policy(
-                self.accounting,
-                settings,
-                tuple(limits_of(settings, config.windows)),
-                budget_of(settings.detector.false_alarms),
-                None if settings.repair.model is None else config.repair_models[settings.repair.model],
-            )
+            self._known[key] = self._policy_of(settings)
         return self._known[key]
 
     def groups_of(self, labels: Mapping[str, str]) -> tuple[str, ...]:
         return tuple(f"{label}={labels[label]}" for label in self._config.groups.by if label in labels)
+
+    def _policy_of(self, settings: ItemSettings) -> Policy:
+        config, windows = self._config, self.accounting.windows
+        for_thresholds = windows.named(config.windows.name_of(settings.thresholds.window))
+        return Policy(
+            self.accounting,
+            settings,
+            tuple(limits_of(settings, for_thresholds, windows.last_cycles)),
+            budget_of(settings.detector.false_alarms),
+            None if settings.repair.model is None else config.repair_models[settings.repair.model],
+            config.confidence,
+        )

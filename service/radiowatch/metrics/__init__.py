@@ -1,1 +1,1 @@
-"""`/metrics`. Every series is built anew at each scrape, so nothing stale survives."""
+"""The fleet as Prometheus series, live or for the past. Each scrape builds them all anew."""

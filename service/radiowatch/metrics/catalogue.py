@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple, get_args
 
+from radiowatch.engine.alarms.repairs import COST, DURATION, LABOUR
 from radiowatch.model.records import Scope
 
 CATALOGUE: list["Metric"] = []
@@ -86,11 +87,11 @@ CONTINUITY_BOUND = Metric("continuity_bound_ratio", "Lower confidence bound on t
 FORECAST = Metric(
     "limit_crossing_timestamp_seconds", "When a deteriorating item is expected to cross its limit."
 )
-REPAIR_FIGURES = (
-    Metric("repair_duration_seconds", "Mean, deviation and threshold of one repair's duration."),
-    Metric("repair_cost", "Mean, deviation and threshold of one repair's cost."),
-    Metric("repair_labour_seconds", "Mean, deviation and threshold of one repair's labour."),
-)
+REPAIR_FIGURES = {
+    DURATION: Metric("repair_duration_seconds", "Mean, deviation and threshold of one repair's duration."),
+    COST: Metric("repair_cost", "Mean, deviation and threshold of one repair's cost."),
+    LABOUR: Metric("repair_labour_seconds", "Mean, deviation and threshold of one repair's labour."),
+}
 
 GROUP_MEMBERS = Metric("group_members", "Items in the group.")
 GROUP_EVIDENCE = Metric("group_detector_evidence_ratio", "Group detector statistic over its threshold.")

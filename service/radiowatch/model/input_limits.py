@@ -7,6 +7,9 @@ MESSAGE_BYTES = 16 * 1024 * 1024
 """One HTTP request body or Kafka message, which may hold many records."""
 
 RECORDS_PER_MESSAGE = 100_000
+RECORDS_PER_IMPORT_REQUEST = 5000
+"""`import` sends this many at a time, so the daemon takes such a request as a sign that more will follow."""
+
 NESTING = 32
 NAME_LENGTH = 200
 """Characters in an item name, `id`, `ref`, label name or label value."""

@@ -9,13 +9,13 @@ from datetime import date, datetime, time, timedelta
 from itertools import groupby
 from typing import NamedTuple
 
-from radiowatch.engine.alarms import Alarm
-from radiowatch.engine.spans import Span
-from radiowatch.engine.totals import MAINTENANCE, REPAIR, UP
-from radiowatch.engine.traces import Reading
+from radiowatch.engine.accounting.spans import Span
+from radiowatch.engine.accounting.states import MAINTENANCE, REPAIR, UP, State
+from radiowatch.engine.alarms.alarm import Alarm
 from radiowatch.model.records import Gap
 from radiowatch.model.times import SECOND, datetime_of, instant_of
 from radiowatch.present.clock import Clock
+from radiowatch.state.traces import Reading
 
 _GRAIN = 0.2
 """What lies closer than this is drawn as one, so a chart has at most 500 columns."""
@@ -24,7 +24,6 @@ _LAST_TICK = 95  # a label further right would leave the plot
 _MINUTE = 60 * SECOND
 _DAY = 1440 * _MINUTE
 _ROUND_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
-_STATES = {UP: "up", MAINTENANCE: "maintenance", REPAIR: "repair"}
 
 
 class Tick(NamedTuple):
@@ -125,7 +124,7 @@ class Scale(NamedTuple):
 class Lane(NamedTuple):
     """The time that was spent in one state."""
 
-    state: str
+    state: State
     seconds: float
     bars: list[Bar]
 
@@ -133,13 +132,13 @@ class Lane(NamedTuple):
 def lanes(spans: Sequence[Span], axis: TimeAxis) -> list[Lane]:
     """Repair comes last, to be drawn on top where lanes share a strip."""
     found = []
-    for state, name in _STATES.items():
+    for state in (UP, MAINTENANCE, REPAIR):
         stretches = [
             (max(span.start, axis.start), min(span.end, axis.end))
             for span in spans
-            if span.state == state and axis.meets(span.start, span.end)
+            if span.state is state and axis.meets(span.start, span.end)
         ]
-        found.append(Lane(name, sum(end - start for start, end in stretches) / SECOND, axis.bars(stretches)))
+        found.append(Lane(state, sum(end - start for start, end in stretches) / SECOND, axis.bars(stretches)))
     return found
 
 
@@ -223,7 +222,7 @@ def evidence(readings: Sequence[Reading], alarms: Sequence[Alarm], axis: TimeAxi
 
 
 class Block(NamedTuple):
-    state: str
+    state: State
     top: float
     height: float
 
@@ -238,7 +237,7 @@ class ColumnChart(NamedTuple):
     columns: list[Column]
 
 
-def stacked_columns(amounts: Sequence[Mapping[str, float]]) -> ColumnChart:
+def stacked_columns(amounts: Sequence[Mapping[State, float]]) -> ColumnChart:
     """A column for each mapping of states to amounts, with the first state at the bottom."""
     scale, slot = Scale.reaching(max(sum(one.values()) for one in amounts)), 100 / len(amounts)
     columns = []

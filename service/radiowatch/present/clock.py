@@ -4,39 +4,33 @@ from datetime import UTC, tzinfo
 from typing import NamedTuple
 
 from radiowatch.config.schema import Config
-from radiowatch.model.times import SECOND, datetime_of, parse_instant
+from radiowatch.model.times import SECOND, datetime_of
 from radiowatch.present.wording import duration
 
 
 class Clock(NamedTuple):
-    """Each time is an instant, or its RFC 3339 text from a description."""
-
-    now: int | str
+    now: int
     zone: tzinfo
 
     @classmethod
     def of(cls, config: Config, now: int) -> "Clock":
         return cls(now, config.zone or UTC)
 
-    def written(self, time: int | str, pattern: str) -> str:
-        return datetime_of(_instant(time), self.zone).strftime(pattern)
+    def written(self, time: int, pattern: str) -> str:
+        return datetime_of(time, self.zone).strftime(pattern)
 
-    def day(self, time: int | str) -> str:
+    def day(self, time: int) -> str:
         return self.written(time, "%Y-%m-%d")
 
-    def minute(self, time: int | str) -> str:
+    def minute(self, time: int) -> str:
         """With the zone's abbreviation, which tells the two passes of a repeated hour apart."""
         return self.written(time, "%Y-%m-%d %H:%M %Z")
 
-    def second(self, time: int | str) -> str:
+    def second(self, time: int) -> str:
         return self.written(time, "%Y-%m-%d %H:%M:%S %Z")
 
-    def since(self, time: int | str) -> str:
-        return duration(max(_instant(self.now) - _instant(time), 0) / SECOND)
+    def since(self, time: int) -> str:
+        return duration(max(self.now - time, 0) / SECOND)
 
-    def has_passed(self, time: int | str) -> bool:
-        return _instant(time) <= _instant(self.now)
-
-
-def _instant(time: int | str) -> int:
-    return parse_instant(time, UTC) if isinstance(time, str) else time
+    def has_passed(self, time: int) -> bool:
+        return time <= self.now

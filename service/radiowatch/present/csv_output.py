@@ -1,4 +1,4 @@
-"""CSV that a spreadsheet opens as data."""
+"""The analysis and the period report as CSV that a spreadsheet opens as data. The columns are JSON fields."""
 
 import csv
 import io
@@ -6,7 +6,37 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
+from radiowatch.engine.accounting.totals import Totals
+from radiowatch.present.json_output import item_json, totals_json
+from radiowatch.present.period_json import period_json
+from radiowatch.reports.analysis import Analysis
+from radiowatch.reports.period_report import Report
+
 _FORMULA = re.compile(r"(?:^|[;\t\r\n])(?=[ \"]*[-=+@＝＋－＠])")
+_TOTALS = tuple(totals_json(Totals()))
+
+
+def analysis_csv(analysis: Analysis) -> Iterator[str]:
+    columns = ("item", "state", *_TOTALS, "laplace")
+    return csv_lines(columns, ([item[name] for name in columns] for item in map(item_json, analysis.items)))
+
+
+def period_csv(report: Report) -> Iterator[str]:
+    """Every row names its period, so that the files of several periods can be joined."""
+    result, heading = period_json(report), ("period", "timezone", "complete", "as_of")
+    figures = ("observed_ratio", *_TOTALS, "availability_target", "allowed_repair_seconds", "target_met")
+    levels = {
+        "fleet": [result["fleet"]],
+        "station": result["stations"],
+        "facility": result["facilities"],
+        "item": result["items"],
+    }
+    rows = (
+        [level, row.get(level), row.get("station"), *map(row.get, figures), *map(result.get, heading)]
+        for level, found in levels.items()
+        for row in found
+    )
+    return csv_lines(("level", "name", "station", *figures, *heading), rows)
 
 
 def csv_lines(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:

@@ -2,7 +2,10 @@
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from radiowatch.present import wording
+from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.kinds import kind_named
+from radiowatch.model.times import SECOND
+from radiowatch.present import alarms, wording
 from radiowatch.present.clock import Clock
 
 _TEMPLATES = Environment(
@@ -14,8 +17,11 @@ _TEMPLATES = Environment(
     auto_reload=False,
 )
 _TEMPLATES.filters.update(
-    alarm_figures=wording.alarm_figures,
-    alarm_title=wording.alarm_title,
+    alarm_figures=alarms.figures,
+    certainty=alarms.certainty,
+    kind_named=kind_named,
+    most_urgent_first=alarms.most_urgent_first,
+    outage_kind=wording.outage_kind,
     amount=wording.amount,
     duration=wording.duration,
     exact_percent=wording.exact_percent,
@@ -23,6 +29,7 @@ _TEMPLATES.filters.update(
     percent=wording.percent,
     window_title=wording.window_title,
 )
+_TEMPLATES.globals.update(Subject=Subject, SECOND=SECOND)
 
 
 def fill(template: str, clock: Clock | None, **values: object) -> str:

@@ -1,1 +1,1 @@
-"""Documents made from a journal: period reports, the page of `analyze`, and history for Prometheus."""
+"""Results that take a whole history to work out: the analysis of a log, and the report of a period."""

@@ -4,9 +4,9 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from radiowatch.engine.spans import spans_of
-from radiowatch.engine.timeline import FAULT_BEGAN, NEW_FAILURE, Change
-from radiowatch.engine.totals import MAINTENANCE, REPAIR, UP
+from radiowatch.engine.accounting.spans import spans_of
+from radiowatch.engine.accounting.states import FAILURE, MAINTENANCE, RELAPSE, REPAIR, State, Transition
+from radiowatch.engine.alarms.alarm import Subject
 from radiowatch.model.records import Event
 from radiowatch.reports.period import Period
 
@@ -15,9 +15,10 @@ _STATE_OF = {"failure": REPAIR, "maintenance_start": MAINTENANCE}
 
 @dataclass(slots=True)
 class Outage:
-    """A stretch of maintenance, or a failure with every fault that the timeline merged into it."""
+    """A stretch of maintenance, or a failure with its relapses."""
 
-    state: int
+    subject: Subject
+    state: State
     start: int
     counted: bool
     """Whether it is one of the period's failures."""
@@ -29,17 +30,19 @@ class Outage:
 
 
 def outages_in(
-    period: Period, changes: Sequence[Change], until: int, events: Iterable[Event]
+    subject: Subject, period: Period, transitions: Sequence[Transition], until: int, events: Iterable[Event]
 ) -> list[Outage]:
     """Failures first, then maintenance. `events` give the causes."""
-    outcomes = {change.time: change.outcome for change in changes}
-    by_state: dict[int, list[Outage]] = {REPAIR: [], MAINTENANCE: []}
-    for span in spans_of(changes, until):
-        if span.state == UP:
+    faults = {transition.time: transition.fault for transition in transitions}
+    by_state: dict[State, list[Outage]] = {REPAIR: [], MAINTENANCE: []}
+    for span in spans_of(transitions, until):
+        if span.state not in by_state:
             continue
-        found, outcome = by_state[span.state], outcomes[span.start] if span.state == REPAIR else None
-        if outcome != FAULT_BEGAN or not found:
-            found.append(Outage(span.state, span.start, outcome == NEW_FAILURE and period.holds(span.start)))
+        found, fault = by_state[span.state], faults[span.start] if span.state is REPAIR else None
+        if fault is not RELAPSE or not found:
+            found.append(
+                Outage(subject, span.state, span.start, fault is FAILURE and period.holds(span.start))
+            )
         outage = found[-1]
         outage.end, outage.open = span.end, span.open
         outage.booked += span.end - span.start

@@ -4,43 +4,49 @@ import io
 import pickle
 import zlib
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import copy
+from enum import StrEnum
 from itertools import islice
 from pathlib import Path
 from typing import Any, cast
 
 from radiowatch.config.item_settings import ItemSettings
+from radiowatch.engine.alarms.kinds import kind_named
 from radiowatch.engine.fleet import Fleet
+from radiowatch.engine.pace import ALL_AT_ONCE
 
-_ITEMS_IN_A_PIECE = 100
+_ITEMS_IN_A_PIECE = 50
 _OWN_MODULES = ("radiowatch.engine.", "radiowatch.config.", "radiowatch.model.records", "radiowatch_stats.")
 _OTHER_NAMES = {
     (maker.__module__, maker.__name__)
     for maker in (
         array,
+        kind_named,
         *(cast(Any, one.__reduce_ex__(5)[0]) for one in (array("d"), Path(), ItemSettings())),
     )
 }
+# Some releases of Python 3.11 would pickle them as a call of `getattr`, which unpacking must refuse.
+_ENUMS_BY_VALUE = dict.fromkeys(StrEnum.__subclasses__(), lambda member: (type(member), (member.value,)))
 
 
-def pack(fleet: Fleet, extras: object) -> list[bytes]:
+def pack(fleet: Fleet, extras: object, pause: Callable[[], None] = ALL_AT_ONCE.pause) -> list[bytes]:
     """The first piece holds `extras` and all that the items share; the others hold the items."""
     shell = copy(fleet)
     shell.items = {}
     policies = {id(item.policy): item.policy for item in fleet.items.values()}
     shared = [
-        fleet.outbox,
         fleet.policies,
+        fleet.policies.accounting,
+        fleet.policies.accounting.windows,
         *policies.values(),
-        *fleet.groups.values(),
-        *fleet.facilities.values(),
     ]
     places = {id(one): place for place, one in enumerate(shared)}
     references = dict.fromkeys(map(type, shared), lambda one: (_shared, (places[id(one)],)))
     pieces, items = [_dumps((shell, shared, extras), {})], iter(fleet.items.values())
     while some := list(islice(items, _ITEMS_IN_A_PIECE)):
         pieces.append(_dumps(some, references))
+        pause()
     return pieces
 
 
@@ -59,7 +65,7 @@ def _shared(place: int) -> None:
 def _dumps(value: object, references: dict[Any, Any]) -> bytes:
     buffer = io.BytesIO()
     pickler = pickle.Pickler(buffer, protocol=5)
-    pickler.dispatch_table = references
+    pickler.dispatch_table = references | _ENUMS_BY_VALUE
     pickler.dump(value)
     return zlib.compress(buffer.getbuffer(), 1)
 

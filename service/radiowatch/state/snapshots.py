@@ -2,7 +2,7 @@
 
 import hashlib
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -14,6 +14,7 @@ import radiowatch
 import radiowatch_stats
 from radiowatch.config.schema import Config
 from radiowatch.engine.fleet import Fleet
+from radiowatch.engine.pace import ALL_AT_ONCE
 from radiowatch.state import packing
 from radiowatch.store.database import Database
 
@@ -27,12 +28,20 @@ class DamagedSnapshotError(Exception):
     pass
 
 
-class Snapshot(NamedTuple):
-    fleet: Fleet
+class Progress(NamedTuple):
+    """How far a fleet has come."""
+
     seq: int
     last_key: str | None
+    """The key of the record `seq`, which is another after a restore."""
     now: int
+
+
+class Snapshot(NamedTuple):
+    fleet: Fleet
+    progress: Progress
     alarms: str
+    """The alarm log, dumped."""
 
 
 def derivation_key(config: Config) -> bytes:
@@ -47,12 +56,10 @@ def derivation_key(config: Config) -> bytes:
     return hashlib.sha256(_code_digest() + encoded).digest()
 
 
-def pack(snapshot: Snapshot) -> list[bytes]:
-    """The only step that needs the fleet to hold still."""
-    return packing.pack(snapshot.fleet, snapshot[1:])
-
-
-def save(database: Database, key: bytes, pieces: Sequence[bytes]) -> None:
+def save(
+    database: Database, key: bytes, snapshot: Snapshot, pause: Callable[[], None] = ALL_AT_ONCE.pause
+) -> None:
+    pieces = packing.pack(snapshot.fleet, (tuple(snapshot.progress), snapshot.alarms), pause)
     header = key + _checksum(pieces)
     with database.writing():
         database.change("DELETE FROM snapshot")
@@ -68,8 +75,8 @@ def load(database: Database, key: bytes) -> Snapshot | None:
             return None
         if parts[0] != key + _checksum(parts[1:]):
             raise ValueError("its checksum is wrong")
-        fleet, extras = packing.unpack(iter(parts[1:]))
-        return Snapshot(fleet, *extras)
+        fleet, (progress, alarms) = packing.unpack(iter(parts[1:]))
+        return Snapshot(fleet, Progress(*progress), alarms)
     except Exception as error:  # damaged data can fail in any way
         raise DamagedSnapshotError(str(error)) from None
 

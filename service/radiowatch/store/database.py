@@ -20,7 +20,7 @@ class Database(ABC):
     """One connection, safe to share among threads, which connects again after a failure.
 
     Statements use `?` for parameters. Bulk work goes in few statements with few result rows, because
-    a thread gives up the interpreter at every row, and waits 5 ms for it if another thread is busy.
+    a thread gives up the interpreter at every row, and waits for it if another thread is busy.
     """
 
     shared: ClassVar[bool]

@@ -36,6 +36,11 @@ class RefusalLog:
         )
         return sorted(_refusals_in(bodies or ""), key=lambda refusal: -refusal.number)
 
+    def page(self, limit: int, offset: int) -> tuple[list[StoredRefusal], int]:
+        """Newest first, with the count of all."""
+        total = self.count()
+        return self.between(total - offset - limit, total - offset), total
+
     def add(self, refusals: Sequence[Refusal], now: int) -> None:
         if refusals:
             numbered = enumerate(refusals, self.count() + 1)

@@ -1,7 +1,6 @@
 """The JSON routes that only read."""
 
 import unicodedata
-from collections.abc import Callable
 from importlib.metadata import version
 from typing import get_args
 
@@ -9,89 +8,84 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.routing import Route
 
-from radiowatch.engine import describe
-from radiowatch.engine.figures import figures_of
-from radiowatch.engine.fleet import Fleet
-from radiowatch.engine.item import Item
+from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.item import ItemStatus
 from radiowatch.model.errors import quoted
-from radiowatch.model.records import Scope, subject_of
+from radiowatch.model.records import Scope
 from radiowatch.model.times import rfc3339
+from radiowatch.present.json_output import alarm_json, facility_json, gap_json, group_json, item_json
+from radiowatch.state.view import STANDING, View
 from radiowatch.web.requests import Json, Page, choice, service_of
 
 
-def find_item(fleet: Fleet, name: str) -> Item:
-    item = fleet.items.get(unicodedata.normalize("NFC", name))
+def find_item(view: View, name: str) -> ItemStatus:
+    item = view.items.get(unicodedata.normalize("NFC", name))
     if item is None:
         raise HTTPException(404, f"there is no item {quoted(name)}")
     return item
 
 
-def items_matching(request: Request, fleet: Fleet) -> list[Item]:
+def items_matching(request: Request, view: View) -> list[ItemStatus]:
     """By name, filtered by each `label=NAME=VALUE` and by the text `q` in the name or a label's value."""
     pairs = [text.partition("=") for text in request.query_params.getlist("label") if text]
     if not all(equals for _, equals, _ in pairs):
         raise HTTPException(400, "write a label filter as label=NAME=VALUE")
-    wanted, text = (
-        {(name, value) for name, _, value in pairs},
-        request.query_params.get("q", "").strip().casefold(),
-    )
+    wanted = {(name, value) for name, _, value in pairs}
+    text = request.query_params.get("q", "").strip().casefold()
     return [
         item
-        for name, item in sorted(fleet.items.items())
-        if wanted <= item.labels.current.items()
-        and any(text in words.casefold() for words in (name, *item.labels.current.values()))
+        for name, item in sorted(view.items.items())
+        if wanted <= item.labels.items()
+        and any(text in words.casefold() for words in (name, *item.labels.values()))
     ]
 
 
+def subject_asked(request: Request) -> Subject | None:
+    query = request.query_params
+    return next((Subject(scope, query[scope]) for scope in get_args(Scope) if scope in query), None)
+
+
 def get_items(request: Request) -> Json:
-    page = Page.of(request)
-    with service_of(request).monitor.view() as view:
-        items = items_matching(request, view.fleet)
-        rows = describe.describe_items(
-            figures_of(items[page.rows], view.now, view.config.confidence), view.config
-        )
-        gaps = describe.describe_gaps(view.fleet)
-        return page.reply(request, "items", rows, len(items), as_of=rfc3339(view.now), gaps=gaps)
+    page, view = Page.of(request), service_of(request).views.current("item")
+    items = items_matching(request, view)
+    rows = list(map(item_json, view.item_figures(items[page.rows])))
+    return page.reply(request, "items", rows, len(items), **_basis(view))
 
 
 def get_item(request: Request) -> Json:
-    with service_of(request).monitor.view() as view:
-        item = find_item(view.fleet, request.path_params["item"])
-        [row] = describe.describe_items(figures_of([item], view.now, view.config.confidence), view.config)
-        return Json(row | {"as_of": rfc3339(view.now), "gaps": describe.describe_gaps(view.fleet)})
+    name = unicodedata.normalize("NFC", request.path_params["item"])
+    view = service_of(request).views.current("item", name)
+    [figures] = view.item_figures([find_item(view, name)])
+    return Json(item_json(figures) | _basis(view))
+
+
+def _basis(view: View) -> dict[str, object]:
+    return {"as_of": rfc3339(view.now), "gaps": list(map(gap_json, view.gaps))}
 
 
 def get_alarms(request: Request) -> Json:
-    page, query = Page.of(request), request.query_params
-    subject = next((subject_of(scope, query[scope]) for scope in get_args(Scope) if scope in query), None)
-    kind, status = query.get("kind"), choice(request, "status", ("active", "acknowledged", "historic"))
-    with service_of(request).monitor.view() as view:
-        if status is None:
-            alarms, total = view.alarms.page(subject, kind, *page)
-        else:
-            alarms = [
-                alarm
-                for alarm in view.standing_alarms
-                if alarm.status(view.now, view.config.alarms) == status
-                and subject in (None, subject_of(alarm.scope, alarm.name))
-                and kind in (None, alarm.kind)
-            ]
-            alarms, total = alarms[page.rows], len(alarms)
-        rows = [describe.describe_alarm(alarm, view.now, view.config) for alarm in alarms]
-    return page.reply(request, "alarms", rows, total)
+    page, subject = Page.of(request), subject_asked(request)
+    kind, status = request.query_params.get("kind"), choice(request, "status", STANDING)
+    view = service_of(request).views.current(*subject or ())
+    if status is None:
+        alarms, total = view.alarm_log.page(subject, kind, *page)
+    else:
+        standing = view.standing_alarms if subject is None else view.alarms_of(subject)
+        alarms = [one for one in standing if view.status_of(one) == status and kind in (None, one.kind.name)]
+        alarms, total = alarms[page.rows], len(alarms)
+    return page.reply(request, "alarms", [alarm_json(alarm, view) for alarm in alarms], total)
 
 
-def _listing(name: str, describe_one: Callable[..., describe.Json]) -> Callable[[Request], Json]:
-    """The route for the fleet's `groups` or `facilities`."""
+def get_groups(request: Request) -> Json:
+    page, view = Page.of(request), service_of(request).views.current("group")
+    rows = [group_json(view.group_figures(name)) for name in sorted(view.groups)[page.rows]]
+    return page.reply(request, "groups", rows, len(view.groups))
 
-    def get(request: Request) -> Json:
-        page = Page.of(request)
-        with service_of(request).monitor.view() as view:
-            found = sorted(getattr(view.fleet, name).items())
-            rows = [describe_one(one, view.fleet, view.now, view.config) for _, one in found[page.rows]]
-        return page.reply(request, name, rows, len(found))
 
-    return get
+def get_facilities(request: Request) -> Json:
+    page, view = Page.of(request), service_of(request).views.current("facility")
+    rows = [facility_json(view.facility_figures(name)) for name in sorted(view.facilities)[page.rows]]
+    return page.reply(request, "facilities", rows, len(view.facilities))
 
 
 def get_rejected(request: Request) -> Json:
@@ -124,8 +118,8 @@ ROUTES = [
     Route("/api/v1/items", get_items),
     Route("/api/v1/items/{item:path}", get_item),
     Route("/api/v1/alarms", get_alarms),
-    Route("/api/v1/groups", _listing("groups", describe.describe_group)),
-    Route("/api/v1/facilities", _listing("facilities", describe.describe_facility)),
+    Route("/api/v1/groups", get_groups),
+    Route("/api/v1/facilities", get_facilities),
     Route("/api/v1/rejected", get_rejected),
     Route("/api/v1/status", get_status),
     Route("/-/healthy", get_healthy),

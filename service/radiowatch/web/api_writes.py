@@ -6,10 +6,9 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.routing import Route
 
-from radiowatch.engine.describe import describe_alarm
 from radiowatch.model import input_limits
 from radiowatch.model.errors import RadiowatchError, quoted, suggestion
-from radiowatch.model.times import wall_clock
+from radiowatch.present.json_output import alarm_json
 from radiowatch.web.acknowledging import acknowledge
 from radiowatch.web.requests import Json, body_of, service_of
 
@@ -48,10 +47,10 @@ async def post_acknowledgement(request: Request) -> Json:
         wanted = msgspec.json.decode(body.strip() or b"{}", type=_AcknowledgementBody)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
         raise HTTPException(400, f'send {{"note": TEXT, "accept_baseline": false}}: {error}') from None
-    alarm = await run_in_threadpool(
+    alarm, view = await run_in_threadpool(
         acknowledge, service, request.path_params["id"], wanted.note, wanted.accept_baseline
     )
-    return Json(describe_alarm(alarm, wall_clock(), service.config))
+    return Json(alarm_json(alarm, view))
 
 
 def post_reload(request: Request) -> Json:

@@ -7,8 +7,9 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response, StreamingResponse
 from starlette.routing import Route
 
-from radiowatch.daemon.monitor import NotReadyError
 from radiowatch.daemon.service import Service
+from radiowatch.daemon.views import NotReadyError
+from radiowatch.store.database import StoreUnavailableError
 from radiowatch.web import api_reads, api_writes, pages
 from radiowatch.web.access import Access
 from radiowatch.web.requests import Json
@@ -21,14 +22,16 @@ def create_app(service: Service) -> Starlette:
     app = Starlette(
         routes=[metrics, *api_reads.ROUTES, *api_writes.ROUTES, *pages.ROUTES],
         middleware=[Middleware(Access, service)],
-        exception_handlers=dict.fromkeys((HTTPException, NotReadyError, ClientDisconnect), _error_reply),
+        exception_handlers=dict.fromkeys(
+            (HTTPException, NotReadyError, StoreUnavailableError, ClientDisconnect), _error_reply
+        ),
     )
     app.state.service, app.state.writers = service, 0
     return app
 
 
 def _error_reply(request: Request, error: Exception) -> Response:
-    if isinstance(error, NotReadyError):
+    if isinstance(error, NotReadyError | StoreUnavailableError):
         error = HTTPException(503, str(error), {"Retry-After": "2"})
     elif not isinstance(error, HTTPException):
         error = HTTPException(400, "the request was cut short")

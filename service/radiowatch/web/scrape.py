@@ -1,6 +1,6 @@
 """Answers a scrape: the fleet's series, then the daemon's own health."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from importlib.metadata import version
 from itertools import chain
@@ -9,16 +9,16 @@ from prometheus_client import CollectorRegistry, ProcessCollector, generate_late
 from prometheus_client.core import Metric as Family
 from prometheus_client.registry import Collector
 
-from radiowatch.daemon.monitor import NotReadyError
 from radiowatch.daemon.service import Service
+from radiowatch.daemon.views import NotReadyError
 from radiowatch.metrics import catalogue
 from radiowatch.metrics.catalogue import Metric
 from radiowatch.metrics.exposition import Exposition
 from radiowatch.metrics.fleet_series import fleet_exposition
 from radiowatch.model.times import SECOND
-from radiowatch.store.database import StoreUnavailableError
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+_CHUNK_BYTES = 1024 * 1024
 
 
 class Scraper(Collector):
@@ -31,12 +31,10 @@ class Scraper(Collector):
     def scrape(self) -> Iterator[bytes]:
         """Until the state is restored there are no item series, rather than wrong ones."""
         service, fleet = self._service, Exposition()
-        if service.store_up:
-            with suppress(StoreUnavailableError):
-                service.heartbeat.refresh()  # a worker that was stalled must not export what it has lost
-        with suppress(NotReadyError), service.monitor.view() as view:
-            fleet = fleet_exposition(view, service.heartbeat.ownership.holds)
-        return chain(fleet.chunks(), [generate_latest(self._registry)])
+        with service.pacing.scraping():
+            with suppress(NotReadyError):
+                fleet = fleet_exposition(service.views.latest(), service.heartbeat.ownership.holds)
+            yield from _joined(chain(fleet.chunks(), [generate_latest(self._registry)]))
 
     def collect(self) -> Iterator[Family]:
         families: dict[Metric, Family] = {}
@@ -54,8 +52,8 @@ class Scraper(Collector):
         yield catalogue.SILENT_AFTER, {}, service.config.metrics.silent_after
         yield catalogue.RELOAD_OK, {}, not service.reload_failed
         yield catalogue.RELOADED_AT, {}, service.reloaded_at / SECOND
-        if service.heartbeat.refusals is not None:
-            yield catalogue.REFUSED, {}, service.heartbeat.refusals
+        if service.monitor.refusals is not None:
+            yield catalogue.REFUSED, {}, service.monitor.refusals
         for source in service.source_names:
             for outcome in ("accepted", "duplicate", "refused"):
                 yield (
@@ -67,3 +65,14 @@ class Scraper(Collector):
             yield catalogue.KAFKA_CONNECTED, {}, service.kafka.connected
             for (topic, partition), lag in (service.kafka.lag or {}).items():
                 yield catalogue.KAFKA_LAG, {"topic": topic, "partition": str(partition)}, lag
+
+
+def _joined(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Each chunk costs a change of thread, so small ones go together."""
+    held = bytearray()
+    for chunk in chunks:
+        held += chunk
+        if len(held) >= _CHUNK_BYTES:
+            yield bytes(held)
+            held.clear()
+    yield bytes(held)

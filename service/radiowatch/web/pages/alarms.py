@@ -1,6 +1,5 @@
 """The alarms page, and its form for acknowledging one."""
 
-from typing import get_args
 from urllib.parse import parse_qsl
 
 from starlette.concurrency import run_in_threadpool
@@ -9,10 +8,11 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from radiowatch.model import input_limits
-from radiowatch.model.records import Scope, subject_of
+from radiowatch.present.alarms import most_urgent_first
 from radiowatch.web.acknowledging import acknowledge
-from radiowatch.web.pages import links, standing
-from radiowatch.web.pages.rendering import Frame, render
+from radiowatch.web.api_reads import subject_asked
+from radiowatch.web.pages import links
+from radiowatch.web.pages.rendering import render
 from radiowatch.web.requests import Page, body_of, choice, service_of
 
 _RECENT = Page(limit=10, offset=0)
@@ -20,34 +20,25 @@ _RECENT = Page(limit=10, offset=0)
 
 def get_page(request: Request) -> Response:
     """The standing alarms with the latest of the history, or with `show=history` the history alone."""
-    page, query = Page.of(request, default_limit=25), request.query_params
+    page, about = Page.of(request, default_limit=25), subject_asked(request)
     history_only = choice(request, "show", ("history",)) is not None
-    about = next(((scope, query[scope]) for scope in get_args(Scope) if scope in query), None)
-    with service_of(request).monitor.view() as view:
-        alarms = [] if history_only else standing.most_urgent_first(view)
-        alarms = [alarm for alarm in alarms if about in (None, (alarm.scope, alarm.name))]
-        past, recorded = view.alarms.page(
-            about and subject_of(*about), None, *(page if history_only else _RECENT), newest_first=True
-        )
-        cards = [standing.explained(alarm, view) for alarm in alarms[page.rows]]
-        history, frame = [standing.recorded(alarm, view) for alarm in past], Frame.of(view)
+    view = service_of(request).views.latest()
+    standing = view.standing_alarms if about is None else view.alarms_of(about)
     return render(
         request,
         "alarms",
-        frame,
+        view,
         page=page,
         about=about,
         history_only=history_only,
-        alarms=cards,
-        standing_count=len(alarms),
-        history=history,
-        alarm_count=recorded,
+        standing=[] if history_only else most_urgent_first(standing, view),
+        history=view.alarm_log.page(about, None, *(page if history_only else _RECENT), newest_first=True),
     )
 
 
 async def post_acknowledgement(request: Request) -> Response:
     form = _fields(await body_of(request, input_limits.RECORD_BYTES))
-    alarm = await run_in_threadpool(
+    alarm, _ = await run_in_threadpool(
         acknowledge, service_of(request), form["id"], form.get("note", ""), "accept_baseline" in form
     )
     # The way back is built here, so that no form can send a browser to another site.

@@ -1,52 +1,38 @@
 """The groups page and the facilities page: what is down first, then what has an alarm."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Collection
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
-from radiowatch.engine.describe import Json, describe_facility, describe_group
-from radiowatch.engine.facility import Facility
-from radiowatch.engine.group import Group
-from radiowatch.engine.totals import REPAIR
+from radiowatch.engine.accounting.states import REPAIR
+from radiowatch.engine.alarms.alarm import Subject
 from radiowatch.model.errors import quoted
 from radiowatch.model.records import Scope
-from radiowatch.web.pages import standing
-from radiowatch.web.pages.rendering import Frame, render
+from radiowatch.state.view import View
+from radiowatch.web.pages.rendering import render
 from radiowatch.web.requests import Page, service_of
 
 
 def get_groups(request: Request) -> Response:
-    return _page(request, "group", "groups", describe_group, 50)
+    page, view = Page.of(request, default_limit=50), service_of(request).views.latest()
+    names = _listed(request, view, "group", view.groups)
+    groups = [view.group_figures(name) for name in names[page.rows]]
+    return render(request, "groups", view, page=page, total=len(names), groups=groups)
 
 
 def get_facilities(request: Request) -> Response:
-    return _page(request, "facility", "facilities", describe_facility, 25)
+    page, view = Page.of(request, default_limit=25), service_of(request).views.latest()
+    names = _listed(request, view, "facility", view.facilities)
+    names.sort(key=lambda name: view.facilities[name].timeline.state is not REPAIR)
+    facilities = [view.facility_figures(name) for name in names[page.rows]]
+    return render(request, "facilities", view, page=page, total=len(names), facilities=facilities)
 
 
-def _page(
-    request: Request, scope: Scope, plural: str, describe: Callable[..., Json], rows_shown: int
-) -> Response:
-    page, wanted = Page.of(request, default_limit=rows_shown), request.query_params.get("name")
-    with service_of(request).monitor.view() as view:
-        found: Mapping[str, Group | Facility] = getattr(view.fleet, plural)
-        alarms = standing.by_name(view, scope)
-        if wanted and wanted not in found:
+def _listed(request: Request, view: View, scope: Scope, names: Collection[str]) -> list[str]:
+    if wanted := request.query_params.get("name"):
+        if wanted not in names:
             raise HTTPException(404, f"there is no {scope} {quoted(wanted)}")
-        names = sorted(
-            [wanted] if wanted else found, key=lambda n: (not _is_down(found[n]), n not in alarms, n)
-        )
-        rows = [
-            describe(found[name], view.fleet, view.now, view.config)
-            | {"alarms": [standing.explained(alarm, view) for alarm in alarms[name]]}
-            for name in names[page.rows]
-        ]
-        data: dict[str, Any] = {plural: rows, "confidence": view.config.confidence}
-        frame = Frame.of(view)
-    return render(request, plural, frame, page=page, total=len(names), **data)
-
-
-def _is_down(composite: Group | Facility) -> bool:
-    return isinstance(composite, Facility) and composite.timeline.state == REPAIR
+        return [wanted]
+    return sorted(names, key=lambda name: (not view.alarms_of(Subject(scope, name)), name))

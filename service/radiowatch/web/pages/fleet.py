@@ -2,19 +2,19 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 from starlette.requests import Request
 from starlette.responses import Response
 
-from radiowatch.engine.alarms import Alarm
-from radiowatch.engine.describe import Json
-from radiowatch.engine.item import Item
-from radiowatch.engine.totals import REPAIR
+from radiowatch.engine.accounting.states import REPAIR
+from radiowatch.engine.alarms.alarm import Alarm, Subject
+from radiowatch.engine.item import ItemStatus
+from radiowatch.present.alarms import most_urgent_first, urgency
+from radiowatch.present.conditions import CONDITIONS, Condition, condition_of
 from radiowatch.state.view import View
 from radiowatch.web.api_reads import items_matching
-from radiowatch.web.pages import standing
-from radiowatch.web.pages.conditions import CONDITIONS, Condition, condition_of
-from radiowatch.web.pages.rendering import Frame, render
+from radiowatch.web.pages.rendering import render
 from radiowatch.web.requests import Page, choice, service_of
 
 _RANK = {key: place for place, key in enumerate(CONDITIONS)}
@@ -22,75 +22,55 @@ _MOST_VALUES_OFFERED = 50
 _MOST_LABELS_OFFERED = 12
 
 
+class Row(NamedTuple):
+    item: ItemStatus
+    condition: Condition
+    alarms: list[Alarm]
+    """The most urgent first."""
+
+
 def get_page(request: Request) -> Response:
     page, wanted = Page.of(request, default_limit=50), choice(request, "condition", CONDITIONS)
-    with service_of(request).monitor.view() as view:
-        alarms, matching = standing.by_name(view, "item"), items_matching(request, view.fleet)
-        judged = [(condition_of(item, alarms.get(item.name, ()), view), item) for item in matching]
-        shown = sorted(
-            (pair for pair in judged if wanted in (None, pair[0].key)),
-            key=lambda pair: (_RANK[pair[0].key], _urgency(alarms.get(pair[1].name), view)),
+    view = service_of(request).views.latest()
+    matching = [
+        Row(
+            item,
+            condition_of(item, view),
+            most_urgent_first(view.alarms_of(Subject("item", item.name)), view),
         )
-        window = view.config.windows.index_of(None)
-        rows = [
-            _row(item, condition, alarms[item.name], window, view) for condition, item in shown[page.rows]
-        ]
-        data = {
-            "fleet_size": len(view.fleet.items),
-            "window": view.config.windows.names[window],
-            **_beyond_items(view),
-        }
-        labels, frame = [item.labels.current for item in matching], Frame.of(view)
-    counts = Counter(condition for condition, _ in judged)
+        for item in items_matching(request, view)
+    ]
+    shown = sorted(
+        (row for row in matching if wanted in (None, row.condition.key)), key=lambda row: _rank(row, view)
+    )
+    counts = Counter(row.condition for row in matching)
     return render(
         request,
         "fleet",
-        frame,
+        view,
         page=page,
         total=len(shown),
-        rows=rows,
+        rows=shown[page.rows],
+        window=view.config.windows.name_of(None),
         counts=[(condition, counts[condition]) for condition in CONDITIONS.values() if counts[condition]],
         wanted=wanted,
-        label_choices=_label_choices(labels),
-        **data,
+        label_choices=_label_choices(row.item.labels for row in matching),
+        **_beyond_items(view),
     )
 
 
-def _urgency(alarms: list[Alarm] | None, view: View) -> tuple[int, ...]:
-    """By the most urgent alarm, then by the number of alarms."""
-    return (0, *standing.urgency(alarms[0], view), -len(alarms)) if alarms else (1,)
+def _rank(row: Row, view: View) -> tuple[int, ...]:
+    """By condition, then by the most urgent alarm, then by the number of alarms."""
+    by_alarms = (0, *urgency(row.alarms[0], view), -len(row.alarms)) if row.alarms else (1,)
+    return _RANK[row.condition.key], *by_alarms
 
 
-def _row(item: Item, condition: Condition, alarms: list[Alarm], window: int, view: View) -> Json:
-    timeline = item.timeline
-    return {
-        "item": item.name,
-        "labels": item.labels.current,
-        "condition": condition,
-        "state": timeline.state_name,
-        "state_since": timeline.state_since,
-        "alarms": [standing.explained(alarm, view) for alarm in alarms],
-        "recent": timeline.totals(view.now, window),
-        "all_time": timeline.totals(view.now),
-    }
-
-
-def _beyond_items(view: View) -> Json:
+def _beyond_items(view: View) -> dict[str, Any]:
     """Trouble that no item's row would show."""
-    active = [
-        alarm
-        for alarm in standing.most_urgent_first(view)
-        if alarm.status(view.now, view.config.alarms) == "active"
-    ]
-    wider = [alarm for alarm in active if alarm.scope in ("facility", "source")]
+    active = most_urgent_first((alarm for alarm in view.active_alarms if alarm.scope != "item"), view)
     return {
-        "facilities_down": [
-            (name, facility.timeline.state_since)
-            for name, facility in view.fleet.facilities.items()
-            if facility.timeline.state == REPAIR
-        ],
-        "wider_alarms": [standing.explained(alarm, view) for alarm in wider[:5]],
-        "more_wider_alarms": len(wider[5:]),
+        "facilities_down": [one for one in view.facilities.values() if one.timeline.state is REPAIR],
+        "wider_alarms": [alarm for alarm in active if alarm.scope != "group"],
         "groups_alarmed": [alarm.name for alarm in active if alarm.scope == "group"],
     }
 

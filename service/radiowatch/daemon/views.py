@@ -1,0 +1,128 @@
+"""Where the monitor publishes its views, and readers take them or wait for a newer one."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Collection
+from threading import Condition
+from typing import NamedTuple
+
+from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.model.records import Scope
+from radiowatch.model.times import wall_clock
+from radiowatch.state.view import View
+
+_LONGEST_READ_SECONDS = 100
+_LONGEST_WRITE_SECONDS = 1
+
+
+class NotReadyError(Exception):
+    pass
+
+
+class Round(NamedTuple):
+    """One pass of the monitor's loop. It sees every record that was stored before it began."""
+
+    number: int
+    awaited: bool
+    first: Collection[str]
+    """The items that readers are waiting for."""
+
+
+class Views:
+    def __init__(self, wake_monitor: Callable[[], None]) -> None:
+        self._wake_monitor = wake_monitor
+        self._changed = Condition()
+        self._view: View | None = None
+        self._shown: dict[View, View] = {}
+        self._begun = self._awaited = self._published = 0
+        self._wanted: Counter[str] = Counter()
+        self._store_answers = True
+        self._restoring: str | None = "restoring state from the journal"
+
+    # ---- For readers. Each raises NotReadyError. ----
+
+    def latest(self) -> View:
+        """At once, for scrapes and pages."""
+        with self._changed:
+            if self._view is None:
+                raise NotReadyError(self._restoring)
+            view = self._shown[self._view] = self._view.at(wall_clock())
+        return view
+
+    def current(self, scope: Scope | None = None, name: str | None = None) -> View:
+        """A view with every record stored before the call, as far as it bears on what is asked about.
+
+        That is one subject, all of one scope, or with neither, everything. While the store is away it is the
+        last view.
+        """
+        deadline, first = time.monotonic() + _LONGEST_READ_SECONDS, [name] if scope == "item" and name else []
+        with self._changed:
+            self._wanted.update(first)
+            try:
+                done = self._await_round(deadline)
+                if scope == "group":  # an item that is replayed may join any group
+                    done = done and self._await_replays(self._waiting("item", None), deadline)
+                done = done and self._await_replays(self._waiting(scope, name), deadline)
+            finally:
+                self._wanted -= Counter(first)
+            if self._restoring or self._view is None:
+                raise NotReadyError(self._restoring)
+            if not done:
+                raise NotReadyError("a long replay is under way; ask again")
+            return self._shown.setdefault(self._view, self._view)
+
+    def await_write(self) -> None:
+        """Wait a moment for the view that has what was just stored, so that the next scrape shows it."""
+        deadline = time.monotonic() + _LONGEST_WRITE_SECONDS
+        with self._changed:
+            earlier = self._waiting(None, None)
+            if self._await_round(deadline):
+                self._await_replays(self._waiting(None, None) - earlier, deadline)
+
+    # ---- For the monitor ----
+
+    def begin_round(self) -> Round:
+        with self._changed:
+            self._begun += 1
+            return Round(self._begun, self._awaited > self._published, set(self._wanted))
+
+    def publish(self, view: View, made_in: Round, store_answers: bool = True) -> None:
+        with self._changed:
+            self._view, self._published = view, made_in.number
+            self._store_answers, self._restoring = store_answers, None
+            self._changed.notify_all()
+
+    def withhold(self, reason: str) -> None:
+        """Until the next view there is no current one. The latest is still served."""
+        with self._changed:
+            self._restoring = reason
+            self._changed.notify_all()
+
+    def take_shown(self) -> list[View]:
+        """The views that readers have had since the last call."""
+        with self._changed:
+            shown, self._shown = self._shown, {}
+        return list(shown.values())
+
+    def _waiting(self, scope: Scope | None, name: str | None) -> set[Subject]:
+        waiting = () if self._view is None else self._view.waiting
+        return {one for one in waiting if scope in (None, one.scope) and name in (None, one.name)}
+
+    def _await_round(self, deadline: float) -> bool:
+        wanted = self._awaited = self._begun + 1
+        self._wake_monitor()
+        return self._await(lambda: self._published >= wanted, deadline)
+
+    def _await_replays(self, subjects: set[Subject], deadline: float) -> bool:
+        """One that is done and then stale again is not waited for, or a busy fleet would never answer."""
+
+        def all_done() -> bool:
+            subjects.intersection_update(() if self._view is None else self._view.waiting)
+            return not subjects
+
+        return self._await(all_done, deadline)
+
+    def _await(self, done: Callable[[], bool], deadline: float) -> bool:
+        return self._changed.wait_for(
+            lambda: bool(self._restoring) or not self._store_answers or done(), deadline - time.monotonic()
+        )

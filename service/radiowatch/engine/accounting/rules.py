@@ -1,0 +1,71 @@
+"""The accounting rules that decide a state. Each is one function, and docs/accounting.md has examples."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from radiowatch.engine.accounting.states import (
+    FAILURE,
+    MAINTENANCE,
+    RELAPSE,
+    REPAIR,
+    UNOBSERVED,
+    UP,
+    Fault,
+    State,
+)
+from radiowatch.model.records import Event
+
+
+def changes_service(event: Event) -> bool:
+    return event.event in ("commission", "decommission")
+
+
+def awaits_commission(events: Iterable[Event]) -> bool:
+    """An item whose life opens with a `commission` is not observed before it."""
+    first = min(filter(changes_service, events), key=lambda event: (event.time, event.event), default=None)
+    return first is not None and first.event == "commission"
+
+
+def state_of(condition: State, in_commission: bool, since_reached: bool) -> State:
+    """Time counts only while the item is in commission, and from `observed_from` on."""
+    return condition if in_commission and since_reached else UNOBSERVED
+
+
+def condition_after(before: State, fault_open: bool, job_open: bool) -> State:
+    """A fault from before a job stays repair time. One that begins inside a job is part of the work."""
+    if fault_open and (before is REPAIR or not job_open):
+        return REPAIR
+    return MAINTENANCE if job_open else UP
+
+
+def fault_begins(before: State, after: State, momentary: bool) -> bool:
+    """A fault begins where repair time does. One of no length counts too, unless it is inside a job."""
+    return before is not REPAIR and (after is REPAIR or (momentary and after is UP))
+
+
+def fault_at(time: int, last_repair: int | None, merge_gap: int) -> Fault:
+    """A fault within `merge_gap` of the last repair is the same failure."""
+    return RELAPSE if last_repair is not None and time - last_repair <= merge_gap else FAILURE
+
+
+class Service(NamedTuple):
+    """What a facility's members amount to."""
+
+    in_commission: bool
+    fault_open: bool
+    job_open: bool
+
+
+def service_of(members: Mapping[State, int], needed: int) -> Service:
+    """`members` counts them by state. It is a job if too few would be up even with every fault repaired."""
+    in_commission = sum(members.values()) - members[UNOBSERVED] >= needed
+    return Service(
+        in_commission,
+        fault_open=in_commission and members[REPAIR] > 0 and members[UP] < needed,
+        job_open=in_commission and members[MAINTENANCE] > 0 and members[UP] + members[REPAIR] < needed,
+    )
+
+
+def service_drops(up: int, momentary_faults: int, needed: int) -> bool:
+    """Members' faults of no length are one for the facility too, if they leave too few up."""
+    return up >= needed > up - momentary_faults

@@ -1,0 +1,46 @@
+"""The states of an item or a facility, and the transitions between them."""
+
+from enum import StrEnum
+from typing import Final
+
+from msgspec import Struct
+
+from radiowatch.model.times import EARLIEST, LATEST
+
+LONG_AGO: Final = EARLIEST - 1
+"""Before any instant that a record can have."""
+NEVER: Final = LATEST + 1
+"""After any instant that a record can have."""
+
+
+class State(StrEnum):
+    UP = "up"
+    REPAIR = "repair"
+    MAINTENANCE = "maintenance"
+    UNOBSERVED = "unobserved"
+    """Not in commission, or before `observed_from`. This time counts nowhere."""
+
+
+UP, REPAIR, MAINTENANCE, UNOBSERVED = State.UP, State.REPAIR, State.MAINTENANCE, State.UNOBSERVED
+
+
+class Fault(StrEnum):
+    FAILURE = "failure"
+    RELAPSE = "relapse"
+    """So soon after a repair that it belongs to the same failure."""
+
+
+FAILURE, RELAPSE = Fault.FAILURE, Fault.RELAPSE
+
+
+class Transition(Struct, frozen=True, gc=False):
+    """A new state, the beginning of a fault, or both. A fault of no length leaves the state as it was."""
+
+    time: int
+    before: State
+    after: State
+    fault: Fault | None = None
+
+    @property
+    def ends_repair(self) -> bool:
+        return self.after is not REPAIR and (self.before is REPAIR or self.fault is not None)

@@ -1,0 +1,78 @@
+"""One alarm, and the status that it has at any time."""
+
+from hashlib import blake2b
+from typing import Literal, NamedTuple
+
+from msgspec import Struct
+
+from radiowatch.config.schema import Alarms
+from radiowatch.engine.alarms.kinds import Kind
+from radiowatch.model.records import Scope, subject_of
+from radiowatch.model.times import micros
+
+Ending = Literal["recovered", "superseded", "accepted", "decommissioned", "withdrawn"]
+Status = Literal["active", "acknowledged", "historic"] | Ending
+
+
+class Subject(NamedTuple):
+    """An item, a group, a facility or a source."""
+
+    scope: Scope
+    name: str
+
+    @property
+    def key(self) -> str:
+        """The journal files its records under this."""
+        return subject_of(self.scope, self.name)
+
+
+class Alarm(Struct, frozen=True, array_like=True, gc=False):
+    scope: Scope
+    name: str
+    kind: Kind
+    detector: str
+    raised_at: int
+    onset: int
+    value: int | float | None = None
+    """The statistic or figure that passed `threshold`."""
+    threshold: int | float | None = None
+    mean_before: float | None = None
+    """Seconds between failures, or seconds of repair, before and after the onset."""
+    mean_after: float | None = None
+    last_evidence: int | None = None
+    """None for a condition that is known to hold for as long as the alarm is open."""
+    ended_at: int | None = None
+    ending: Ending | None = None
+    acknowledged_at: int | None = None
+    note: str = ""
+    announced: bool = False
+    """The journal records that it was active."""
+
+    @property
+    def subject(self) -> Subject:
+        return Subject(self.scope, self.name)
+
+    @property
+    def id(self) -> str:
+        """The same on every worker and after every restart."""
+        identity = f"{self.subject.key}\n{self.kind.name}\n{self.raised_at}"
+        return blake2b(identity.encode(), digest_size=10).hexdigest()
+
+    def status(self, now: int, rules: Alarms) -> Status:
+        if self.ending is not None:
+            # Trouble that came and went between two scrapes must still be seen.
+            held = self.ending == "recovered" and now < self.raised_at + micros(rules.hold)
+            return "active" if held and self.acknowledged_at is None else self.ending
+        if self.acknowledged_at is not None:
+            return "acknowledged"
+        long_past = self.last_evidence is not None and now - self.last_evidence > micros(rules.max_age)
+        return "historic" if long_past and not self.announced else "active"
+
+
+class AlarmNews(NamedTuple):
+    """A subject's alarms that were raised or changed, oldest change first."""
+
+    subject: Subject
+    alarms: list[Alarm]
+    afresh: bool
+    """The subject was derived anew, so its earlier alarms are void unless they are among these."""

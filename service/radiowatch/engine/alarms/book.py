@@ -1,0 +1,139 @@
+"""Follows the life of each kind of alarm on one subject."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, Ending, Subject
+from radiowatch.engine.alarms.kinds import Kind, kind_named
+from radiowatch.model.records import Acknowledgement
+from radiowatch_stats.changepoint import GroupWatch, Raised, Recovered, Watch
+
+AnyWatch = Watch | GroupWatch
+
+
+class DetectorStatus(Struct, frozen=True, gc=False):
+    name: str
+    status: Literal["too_little_history", "watching", "alarmed"]
+    statistic: float
+    threshold: float
+
+    @classmethod
+    def of(cls, watch: AnyWatch) -> "DetectorStatus":
+        return cls(
+            watch.name,
+            "alarmed" if watch.alarmed else "watching" if watch.ready else "too_little_history",
+            watch.statistic,
+            watch.threshold,
+        )
+
+    @property
+    def ready(self) -> bool:
+        return self.status != "too_little_history"
+
+    @property
+    def evidence(self) -> float | None:
+        """1 raises the alarm."""
+        return self.statistic / self.threshold if self.ready and self.threshold > 0 else None
+
+
+class AlarmBook:
+    """Holds the latest alarm of each kind, and the changes that no one has taken yet."""
+
+    __slots__ = ("_afresh", "_changed", "_latest", "subject")
+
+    def __init__(self, subject: Subject) -> None:
+        self.subject = subject
+        self._latest: dict[Kind, Alarm] = {}
+        self._changed: dict[tuple[Kind, int], Alarm] = {}
+        self._afresh = True
+
+    @property
+    def open_kinds(self) -> tuple[Kind, ...]:
+        return tuple(filter(self.is_open, self._latest))
+
+    def is_open(self, kind: Kind) -> bool:
+        return kind in self._latest and self._latest[kind].ending is None
+
+    def take_news(self) -> AlarmNews | None:
+        if not (self._changed or self._afresh):
+            return None
+        news = AlarmNews(self.subject, list(self._changed.values()), self._afresh)
+        self._changed, self._afresh = {}, False
+        return news
+
+    def open(
+        self,
+        kind: Kind,
+        detector: str,
+        at: int,
+        onset: int,
+        *,
+        value: float | None = None,
+        threshold: float | None = None,
+        last_evidence: int | None = None,
+    ) -> None:
+        self._raise(
+            Alarm(*self.subject, kind, detector, at, onset, value, threshold, last_evidence=last_evidence)
+        )
+
+    def close(self, kind: Kind, at: int, ending: Ending = "recovered") -> None:
+        if self.is_open(kind):
+            self._put(replace(self._latest[kind], ended_at=at, ending=ending))
+
+    def close_all(self, at: int, ending: Ending) -> None:
+        for kind in self.open_kinds:
+            self.close(kind, at, ending)
+
+    def renew(self, kind: Kind, at: int) -> None:
+        """Note that the open alarm of this kind, if there is one, rests on evidence as recent as `at`."""
+        if self.is_open(kind):
+            self._put(replace(self._latest[kind], last_evidence=at))
+
+    def follow(self, kind: Kind, watch: AnyWatch, verdicts: Iterable[Raised | Recovered]) -> None:
+        """Open or close the alarm of a changepoint watch."""
+        for verdict in verdicts:
+            if isinstance(verdict, Recovered):
+                self.close(kind, verdict.at)
+                continue
+            self._raise(
+                Alarm(
+                    *self.subject,
+                    kind,
+                    watch.name,
+                    verdict.at,
+                    verdict.onset,
+                    value=verdict.statistic,
+                    threshold=verdict.threshold,
+                    mean_before=verdict.mean_before,
+                    mean_after=verdict.mean_after,
+                    last_evidence=verdict.at,
+                )
+            )
+
+    def resume(self, kind: Kind, watch: AnyWatch, at: int) -> None:
+        """Back in service: an alarm that decommission ended is raised again, unless its watch recovered."""
+        if watch.alarmed and not self.is_open(kind):
+            unseen = replace(self._latest[kind], ended_at=None, ending=None, acknowledged_at=None, note="")
+            self._raise(replace(unseen, raised_at=at, last_evidence=at))
+
+    def acknowledge(self, acknowledgement: Acknowledgement, watch: AnyWatch | None = None) -> None:
+        """`watch` is the one behind this kind of alarm, if any: only it has a baseline to accept."""
+        alarm = self._latest.get(kind_named(acknowledgement.kind))
+        if alarm is None:
+            return
+        self._put(
+            replace(alarm, acknowledged_at=acknowledgement.time, note=acknowledgement.note or alarm.note)
+        )
+        if acknowledgement.accept_baseline and watch is not None and alarm.ending is None:
+            watch.accept()
+            self.close(alarm.kind, acknowledgement.time, "accepted")
+
+    def _raise(self, alarm: Alarm) -> None:
+        self.close(alarm.kind, alarm.raised_at, "superseded")
+        self._put(alarm)
+
+    def _put(self, alarm: Alarm) -> None:
+        self._latest[alarm.kind] = self._changed[alarm.kind, alarm.raised_at] = alarm

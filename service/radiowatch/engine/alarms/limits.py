@@ -1,0 +1,66 @@
+"""Limits on an item's indicators: fixed thresholds, control limits and the continuity requirement."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from radiowatch.config.item_settings import ItemSettings
+from radiowatch.engine.accounting.totals import Totals
+from radiowatch.engine.accounting.windows import ALL_TIME, Window
+from radiowatch.engine.alarms import kinds
+from radiowatch.engine.alarms.kinds import Kind
+from radiowatch_stats.indicators import continuity, control_limits
+
+
+class Limit(NamedTuple):
+    kind: Kind
+    detector: Literal["threshold", "control_limit"]
+    indicator: str
+    """`downtime_ratio`, `utilization`, `availability` or `continuity`."""
+    level: str
+    window: Window
+    setting: float
+    """The limit itself or, for a control limit, the probability that a sound item passes it."""
+    settings: ItemSettings
+
+    def value(self, totals: Totals) -> float | None:
+        if self.indicator != "continuity":
+            return getattr(totals, self.indicator)  # type: ignore[no-any-return]
+        mtbf = totals.mtbf
+        return None if mtbf is None else float(continuity(mtbf, self.settings.continuity.interval))
+
+    def bound(self, totals: Totals) -> float:
+        """A control limit is wider for an item that has fewer cycles than the window holds."""
+        if self.detector == "threshold":
+            return self.setting
+        design = self.settings.design
+        assert design.mtbf is not None
+        assert design.mttr is not None
+        cycles = max(totals.measured, 1)
+        limits = control_limits(design.mtbf, design.mttr, design.maintenance or 0.0, cycles, self.setting)
+        return limits.downtime_ratio if self.indicator == "downtime_ratio" else limits.utilization
+
+    def excess(self, totals: Totals) -> float:
+        """The loss as a share of the loss allowed: above 1 is a breach. NaN if there is nothing to judge."""
+        value = self.value(totals)
+        if value is None or (self.detector == "control_limit" and not totals.measured):
+            return math.nan
+        bound = self.bound(totals)
+        loss, allowed = (value, bound) if self.indicator == "downtime_ratio" else (1 - value, 1 - bound)
+        return loss / allowed if allowed else math.nan
+
+
+def limits_of(settings: ItemSettings, window: Window, last_cycles: Window) -> Iterator[Limit]:
+    """`window` is the one for thresholds."""
+    design = settings.design
+    for level, risk in zip(
+        kinds.LEVELS, (design.warning_probability, design.critical_probability), strict=True
+    ):
+        for indicator, kind in kinds.THRESHOLDS.items():
+            if (bound := getattr(getattr(settings.thresholds, indicator), level)) is not None:
+                yield Limit(kind[level], "threshold", indicator, level, window, bound, settings)
+        for indicator, kind in kinds.CONTROL_LIMITS.items():
+            if design.mtbf and design.mttr and (indicator != "utilization" or design.maintenance is not None):
+                yield Limit(kind[level], "control_limit", indicator, level, last_cycles, risk, settings)
+    if (required := settings.continuity.requirement) is not None:
+        yield Limit(kinds.CONTINUITY_LOW, "threshold", "continuity", "warning", ALL_TIME, required, settings)

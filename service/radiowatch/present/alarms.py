@@ -1,0 +1,56 @@
+"""Alarms for the person on call: which comes first, what was measured, and how sure it is."""
+
+from collections.abc import Iterable
+from string import Formatter
+
+from msgspec.structs import asdict
+
+from radiowatch.config.item_settings import FalseAlarms
+from radiowatch.engine.alarms.alarm import Alarm
+from radiowatch.present import wording
+from radiowatch.state.view import STANDING, View
+
+
+class _Figures(Formatter):
+    def format_field(self, value: float, format_spec: str) -> str:
+        written = {"duration": wording.duration, "percent": wording.percent}.get(format_spec)
+        return written(value) if written else format(value, format_spec)
+
+
+def figures(alarm: Alarm) -> str:
+    """What was measured, against what. Nothing is known of one that stands only in an announcement."""
+    return "" if alarm.threshold is None else _Figures().format(alarm.kind.figures, **asdict(alarm))
+
+
+def urgency(alarm: Alarm, view: View) -> tuple[int, int]:
+    """A sort key for standing alarms: the most urgent first."""
+    return STANDING.index(view.status_of(alarm)), -alarm.kind.urgency
+
+
+def most_urgent_first(alarms: Iterable[Alarm], view: View) -> list[Alarm]:
+    """Among equals, the newest comes first."""
+    return sorted(alarms, key=lambda alarm: (urgency(alarm, view), -alarm.raised_at))
+
+
+def certainty(alarm: Alarm, view: View) -> str:
+    if alarm.scope == "group":
+        return _by_chance(view.config.groups.false_alarms, "groups")
+    if alarm.scope == "item" and alarm.name in view.items:
+        policy = view.items[alarm.name].policy
+        if alarm.kind.has_baseline:
+            return _by_chance(policy.settings.detector.false_alarms, "items")
+        for limit in policy.limits:
+            if limit.kind is alarm.kind and limit.detector == "control_limit":
+                risk = wording.exact_percent(limit.setting)
+                return f"An item that meets its design is past this limit with a probability of {risk}."
+        if alarm.detector in ("repair_model", "repair_history"):
+            risk = wording.exact_percent(policy.settings.repair.exceed_probability)
+            return f"About {risk} of ordinary repairs pass this limit."
+    return "It follows from the records, with no statistical test."
+
+
+def _by_chance(budget: FalseAlarms, subjects: str) -> str:
+    if budget.per_year is None:
+        return f"With no real change, this comes about once in {budget.one_in_failures:,} failures."
+    shared = f" among {budget.across:,} {subjects}" if budget.across > 1 else ""
+    return f"With no real change, this comes about {budget.per_year:g} times a year{shared}."

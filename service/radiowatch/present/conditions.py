@@ -1,0 +1,50 @@
+"""One word for how an item is doing, by which the fleet is sorted."""
+
+from typing import NamedTuple
+
+from radiowatch.engine.accounting.states import MAINTENANCE, REPAIR, UNOBSERVED
+from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.kinds import RATE_UP
+from radiowatch.engine.item import ItemStatus
+from radiowatch.state.view import View
+
+
+class Condition(NamedTuple):
+    key: str
+    title: str
+    sign: str
+    """A shape of its own, so that nothing rests on colour."""
+
+
+CONDITIONS = {
+    condition.key: condition
+    for condition in (
+        Condition("down", "Down", "✖"),
+        Condition("alarm", "Alarm", "▲"),
+        Condition("acknowledged", "Acknowledged", "△"),
+        Condition("historic", "Old alarm", "◇"),
+        Condition("maintenance", "Maintenance", "◆"),
+        Condition("unknown", "Too little history", "?"),
+        Condition("healthy", "Healthy", "✓"),
+        Condition("unobserved", "Not in service", "–"),
+    )
+}
+"""Worst first."""
+
+
+def condition_of(item: ItemStatus, view: View) -> Condition:
+    state, alarms = item.timeline.state, view.alarms_of(Subject("item", item.name))
+    statuses = {view.status_of(alarm) for alarm in alarms if not alarm.kind.good_news}
+    if state is REPAIR:
+        key = "down"
+    elif "active" in statuses:
+        key = "alarm"
+    elif statuses:
+        key = "acknowledged" if "acknowledged" in statuses else "historic"
+    elif state is MAINTENANCE:
+        key = "maintenance"
+    elif state is UNOBSERVED:
+        key = "unobserved"
+    else:
+        key = "healthy" if item.detectors[RATE_UP].ready else "unknown"
+    return CONDITIONS[key]

@@ -1,0 +1,63 @@
+"""What a reader must know before relying on a report or an analysis, for the page and the terminal alike."""
+
+from collections.abc import Iterator
+
+from radiowatch.model.times import SECOND, rfc3339
+from radiowatch.present.clock import Clock
+from radiowatch.present.wording import duration, outage_kind
+from radiowatch.reports.analysis import SUSPECT_DAYS, Quality
+from radiowatch.reports.period_report import Report
+
+_LONG_OUTAGES_SHOWN = 5
+_ZONE_FROM = {
+    "option": "as chosen for this report",
+    "configuration": "as set in the configuration",
+    "default": "since no time zone was set",
+}
+_STOPS = {
+    "now": "The period is not over. The figures run to {}.",
+    "option": "The figures were asked for only up to {}. The rest of the period is not observed.",
+    "last_record": "The files end at {}, before the period does. The time after that is not observed: it "
+    "counts as neither up nor down. If the files are complete up to a later time, give it with --until.",
+}
+
+
+def extent(report: Report) -> str:
+    period, clock = report.period, Clock(report.view.now, report.period.zone)
+    return (
+        f"From {clock.minute(period.start)} up to {clock.minute(period.end)} "
+        f"({(period.end - period.start) / SECOND / 3600:,g} hours), "
+        f"in the time zone {period.zone}, {_ZONE_FROM[report.basis.timezone_from]}."
+    )
+
+
+def cautions(report: Report) -> Iterator[str]:
+    if not report.complete:
+        clock = Clock(report.view.now, report.period.zone)
+        yield _STOPS[report.basis.as_of_from].format(clock.minute(clock.now))
+    if not report.items:
+        yield "No item was observed in this period."
+    if report.gaps:
+        yield "Events were lost in this period, so outages may be missing or have wrong ends."
+    if report.basis.refused:
+        yield f"Refused records, of any date, that are in no figure: {report.basis.refused:,}."
+    for row in report.facilities:
+        if row.totals.observed and (silent := report.members_without_events(row.subject.name)):
+            yield f"In {row.subject.name}, a member with no events counts as up: {', '.join(silent)}."
+
+
+def quality_lines(quality: Quality) -> Iterator[str]:
+    loaded, long_outages = quality.loaded, quality.long_outages
+    yield (
+        f"Data quality: {loaded.accepted:,} records used, {loaded.duplicates:,} repeats, "
+        f"{len(loaded.refusals):,} refused, {quality.overlaps:,} overlaps merged, "
+        f"{quality.unmatched_ends:,} unmatched ends, "
+        f"{len(long_outages):,} outages over {SUSPECT_DAYS} days"
+    )
+    for item, span in long_outages[:_LONG_OUTAGES_SHOWN]:
+        yield (
+            f"  a forgotten end? {item}: {outage_kind(span.state)} from {rfc3339(span.start)}, "
+            f"{duration(span.seconds)}{' and still open' if span.open else ''}"
+        )
+    if len(long_outages) > _LONG_OUTAGES_SHOWN:
+        yield f"  and {len(long_outages) - _LONG_OUTAGES_SHOWN:,} more, which `analyze --format json` lists"

@@ -1,0 +1,127 @@
+"""The analysis and the period report, each as one HTML page that needs no other file."""
+
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import NamedTuple
+
+from radiowatch.engine.accounting.spans import spans_of
+from radiowatch.engine.accounting.states import FAILURE, MAINTENANCE, REPAIR
+from radiowatch.engine.accounting.totals import pooled
+from radiowatch.engine.alarms.alarm import Alarm, Subject
+from radiowatch.engine.alarms.kinds import RATE_UP
+from radiowatch.engine.figures import FacilityFigures, ItemFigures
+from radiowatch.model.records import Scope
+from radiowatch.present.charts import Lane, LineChart, TimeAxis, lanes, stacked_columns, staircases
+from radiowatch.present.clock import Clock
+from radiowatch.present.coverage import cautions, extent, quality_lines
+from radiowatch.present.templating import fill
+from radiowatch.reports.analysis import Analysis
+from radiowatch.reports.outages import Outage
+from radiowatch.reports.period_report import Report, Row
+from radiowatch.state.run import Run
+from radiowatch.state.view import View
+
+LISTED = 2000
+"""The most outages, alarms or other records in one table. Items are always listed in full."""
+_STRIPS = 30
+"""The most timelines in one plot."""
+_CURVES = 12
+
+
+class Strip(NamedTuple):
+    name: str
+    lanes: list[Lane]
+
+
+class Curve(NamedTuple):
+    """An item's failures so far, against time, with its latest alarm of a rising rate."""
+
+    item: str
+    chart: LineChart
+    alarm: Alarm | None
+
+
+def analysis_page(analysis: Analysis, run: Run) -> str:
+    view, now = analysis.view, analysis.view.now
+    starts = {
+        name: at for name, item in view.items.items() if (at := item.timeline.observed_from) is not None
+    }
+    axis = TimeAxis(min(starts.values(), default=now), now, Clock.of(view.config, now))
+    rises = {
+        alarm.name: alarm for alarm in analysis.alarms if alarm.scope == "item" and alarm.kind is RATE_UP
+    }
+    failed = sorted(
+        (item for item in analysis.items if item.totals.failures),
+        key=lambda item: (item.status.name not in rises, -item.totals.failures),
+    )
+
+    def curve(name: str) -> Curve:
+        failures = [
+            one.time for one in run.past(Subject("item", name), now).transitions if one.fault is FAILURE
+        ]
+        chart = staircases([("failures", failures)], rises.get(name), axis._replace(start=starts[name]))
+        return Curve(name, chart, rises.get(name))
+
+    def strips(scope: Scope, rows: Sequence[ItemFigures | FacilityFigures]) -> list[Strip]:
+        worst = [row.status.name for row in sorted(rows, key=lambda row: -row.totals.repair)[:_STRIPS]]
+        return [
+            Strip(name, lanes(list(spans_of(run.past(Subject(scope, name), now).transitions, now)), axis))
+            for name in worst
+        ]
+
+    return _document(
+        "analysis",
+        view,
+        axis,
+        analysis=analysis,
+        fleet=pooled(item.totals for item in analysis.items),
+        quality=next(quality_lines(analysis.quality)),
+        risen=len(rises),
+        curves=[curve(item.status.name) for item in failed[:_CURVES]],
+        item_strips=strips("item", analysis.items),
+        facility_strips=strips("facility", analysis.facilities),
+    )
+
+
+def period_page(report: Report) -> str:
+    period = report.period
+    axis = TimeAxis(period.start, period.end, Clock(report.view.now, period.zone))
+    judged = [row for row in (*report.facilities, *report.items) if row.target_met is not None]
+    hours_lost = [
+        {REPAIR: part.repair_seconds / 3600, MAINTENANCE: part.maintenance_seconds / 3600}
+        for part in report.parts.values()
+    ]
+
+    def strips(rows: Sequence[Row]) -> list[Strip]:
+        worst = sorted(rows, key=lambda row: (-row.totals.repair, -row.totals.maintenance))[:_STRIPS]
+        return [Strip(row.subject.name, lanes(row.spans, axis)) for row in worst]
+
+    return _document(
+        "period",
+        report.view,
+        axis,
+        report=report,
+        extent=extent(report),
+        cautions=list(cautions(report)),
+        judged=judged,
+        missed=sorted(
+            (row for row in judged if not row.target_met), key=lambda row: row.totals.availability or 0
+        ),
+        alarms_raised=sum(period.holds(alarm.raised_at) for alarm in report.alarms),
+        downtime=stacked_columns(hours_lost),
+        facility_strips=strips(report.facilities),
+        item_strips=strips(report.items),
+        outages=_weightiest(report.outages),
+    )
+
+
+def _weightiest(outages: Sequence[Outage]) -> list[Outage]:
+    """Those that fit, in time order. Facilities win over items, failures over maintenance, then length."""
+    ranks = [(one.subject.scope == "item", one.state is not REPAIR, -one.booked_in_period) for one in outages]
+    return [outages[index] for index in sorted(sorted(range(len(ranks)), key=ranks.__getitem__)[:LISTED])]
+
+
+def _document(template: str, view: View, axis: TimeAxis, **values: object) -> str:
+    """It stands alone, so it links to no page."""
+    shared = {"links": None, "version": version("radiowatch"), "LISTED": LISTED, "axis": axis, "view": view}
+    return fill(f"reports/{template}.html", axis.clock, **shared, **values)

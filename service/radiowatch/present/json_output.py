@@ -1,0 +1,239 @@
+"""The JSON objects of the API and of `analyze`. Their fields are public, and docs/api.md lists them."""
+
+import math
+from typing import Any
+
+from radiowatch.engine.accounting.timeline import TimelineStatus
+from radiowatch.engine.accounting.totals import Totals
+from radiowatch.engine.alarms.alarm import Alarm
+from radiowatch.engine.alarms.book import DetectorStatus
+from radiowatch.engine.alarms.repairs import Quantity
+from radiowatch.engine.figures import (
+    ContinuityFigures,
+    FacilityFigures,
+    GroupFigures,
+    Interval,
+    ItemFigures,
+    LifeFigures,
+)
+from radiowatch.model.records import Gap
+from radiowatch.model.times import SECOND, rfc3339
+from radiowatch.present.wording import outage_kind
+from radiowatch.reports.analysis import Analysis, Quality
+from radiowatch.state.view import View
+
+Json = dict[str, Any]
+
+_REPAIR_KEYS = {Quantity.DURATION: "duration_seconds", Quantity.COST: "cost", Quantity.LABOUR: "labour_hours"}
+
+
+def totals_json(totals: Totals) -> Json:
+    return {
+        "failures": totals.failures,
+        "up_seconds": _seconds(totals.up),
+        "repair_seconds": _seconds(totals.repair),
+        "maintenance_seconds": _seconds(totals.maintenance),
+        "availability": totals.availability,
+        "downtime_ratio": totals.downtime_ratio,
+        "utilization": totals.utilization,
+        "mtbf_seconds": totals.mtbf,
+        "mttr_seconds": totals.mttr,
+    }
+
+
+def item_json(figures: ItemFigures) -> Json:
+    item, bounds = figures.status, figures.bounds
+    return {
+        "item": item.name,
+        **_timeline(item.timeline, figures),
+        "labels": item.labels,
+        "bounds": {
+            "confidence": bounds.confidence,
+            "method": bounds.method,
+            "availability": _interval(bounds.availability),
+            "downtime_ratio": _interval(bounds.downtime_ratio),
+            "utilization": _interval(bounds.utilization),
+            "mtbf_seconds": _interval(bounds.mtbf),
+        },
+        "continuity": _continuity(figures.continuity) | {"lower_bound": figures.continuity.lower_bound},
+        "availability_target": item.policy.settings.availability_target,
+        "limits": [
+            {
+                "kind": one.limit.kind.name,
+                "detector": one.limit.detector,
+                "indicator": one.limit.indicator,
+                "level": one.limit.level,
+                "window": one.limit.window.name,
+                "limit": one.bound,
+                "value": one.value,
+                "breached": one.breached,
+            }
+            for one in figures.limits
+        ],
+        "forecasts": [
+            {
+                "indicator": forecast.indicator,
+                "limit": forecast.limit,
+                "expected": time_json(forecast.expected),
+                "earliest": time_json(forecast.earliest),
+                "latest": time_json(forecast.latest),
+            }
+            for forecast in item.forecasts
+        ],
+        "detectors": {kind.name: _detector(detector) for kind, detector in item.detectors.items()},
+        "laplace": figures.laplace,
+        "repairs": {
+            _REPAIR_KEYS[quantity]: {
+                "count": one.count,
+                "mean": one.mean,
+                "deviation": one.deviation,
+                "threshold": one.threshold,
+                "threshold_from": one.threshold_from,
+            }
+            for quantity, one in item.repairs.items()
+        },
+        "quality": {"overlaps": item.timeline.overlaps, "unmatched_ends": item.timeline.unmatched_ends},
+    }
+
+
+def group_json(figures: GroupFigures) -> Json:
+    group = figures.status
+    return {
+        "group": group.name,
+        "members": len(group.members),
+        **totals_json(figures.totals),
+        "detector": None if group.detector is None else _detector(group.detector),
+        "life": None if figures.life is None else _life(figures.life),
+    }
+
+
+def facility_json(figures: FacilityFigures) -> Json:
+    facility, settings = figures.status, figures.status.settings
+    return {
+        "facility": facility.name,
+        **_timeline(facility.timeline, figures),
+        "labels": settings.labels,
+        "needs": settings.quorum,
+        "members_up": facility.members_up,
+        "members": figures.members,
+        "continuity": _continuity(figures.continuity),
+        "availability_target": settings.availability_target,
+    }
+
+
+def alarm_json(alarm: Alarm, view: View) -> Json:
+    return {
+        alarm.scope: alarm.name,
+        "id": alarm.id,
+        "kind": alarm.kind.name,
+        "detector": alarm.detector,
+        "status": view.status_of(alarm),
+        "raised_at": rfc3339(alarm.raised_at),
+        "onset": rfc3339(alarm.onset),
+        "ended_at": time_json(alarm.ended_at),
+        "value": alarm.value,
+        "threshold": alarm.threshold,
+        "mean_before_seconds": alarm.mean_before,
+        "mean_after_seconds": alarm.mean_after,
+        "rate_before_per_hour": _per_hour(alarm.mean_before),
+        "rate_after_per_hour": _per_hour(alarm.mean_after),
+        "acknowledged_at": time_json(alarm.acknowledged_at),
+        "note": alarm.note or None,
+    }
+
+
+def gap_json(gap: Gap) -> Json:
+    return {
+        "source": gap.source,
+        "since": time_json(gap.since),
+        "until": rfc3339(gap.time),
+        "reason": gap.reason,
+    }
+
+
+def analysis_json(analysis: Analysis) -> Json:
+    view = analysis.view
+    return {
+        "as_of": rfc3339(view.now),
+        "items": list(map(item_json, analysis.items)),
+        "groups": list(map(group_json, analysis.groups)),
+        "facilities": list(map(facility_json, analysis.facilities)),
+        "alarms": [alarm_json(alarm, view) for alarm in analysis.alarms],
+        "gaps": list(map(gap_json, view.gaps)),
+        "rejected": [{"where": one.where, "reason": one.reason} for one in analysis.quality.loaded.refusals],
+        "quality": _quality(analysis.quality),
+    }
+
+
+def time_json(instant: int | None) -> str | None:
+    return None if instant is None else rfc3339(instant)
+
+
+def _timeline(timeline: TimelineStatus, figures: ItemFigures | FacilityFigures) -> Json:
+    return {
+        "state": timeline.state_name,
+        "state_since": time_json(timeline.state_since),
+        "observed_from": time_json(timeline.observed_from),
+        **totals_json(figures.totals),
+        "windows": {name: totals_json(totals) for name, totals in figures.windows.items()},
+    }
+
+
+def _detector(detector: DetectorStatus) -> Json:
+    return {
+        "detector": detector.name,
+        "status": detector.status,
+        "statistic": detector.statistic,
+        "threshold": detector.threshold if math.isfinite(detector.threshold) else None,
+    }
+
+
+def _life(life: LifeFigures) -> Json:
+    return {
+        "mttf_seconds": life.mttf,
+        "lower_seconds": life.bounds.lower,
+        "upper_seconds": life.bounds.upper,
+        "method": life.method,
+        "design_mttf_seconds": life.design_mttf,
+        "below_design": life.below_design,
+    }
+
+
+def _continuity(continuity: ContinuityFigures) -> Json:
+    return {
+        "interval_seconds": continuity.interval,
+        "probability": continuity.probability,
+        "requirement": continuity.requirement,
+    }
+
+
+def _quality(quality: Quality) -> Json:
+    return {
+        "records": quality.loaded.accepted,
+        "repeats": quality.loaded.duplicates,
+        "refused": len(quality.loaded.refusals),
+        "overlaps": quality.overlaps,
+        "unmatched_ends": quality.unmatched_ends,
+        "long_outages": [
+            {
+                "item": item,
+                "kind": outage_kind(span.state),
+                "start": rfc3339(span.start),
+                "seconds": span.seconds,
+                "open": span.open,
+            }
+            for item, span in quality.long_outages
+        ],
+    }
+
+
+def _interval(interval: Interval) -> Json:
+    return {"lower": interval.lower, "upper": interval.upper}
+
+
+def _seconds(microseconds: int) -> float:
+    return microseconds / SECOND if microseconds % SECOND else microseconds // SECOND
+
+
+def _per_hour(mean_seconds: float | None) -> float | None:
+    return 3600 / mean_seconds if mean_seconds else None

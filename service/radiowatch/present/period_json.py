@@ -1,0 +1,96 @@
+"""A period's report as JSON. Its fields are public, and docs/reports.md lists them."""
+
+from radiowatch.engine.accounting.totals import Totals
+from radiowatch.model.records import Acknowledgement
+from radiowatch.model.times import SECOND, datetime_of, rfc3339
+from radiowatch.present.json_output import Json, alarm_json, gap_json, time_json, totals_json
+from radiowatch.present.wording import outage_kind
+from radiowatch.reports.outages import Outage
+from radiowatch.reports.period_report import Pool, Report, Row
+
+
+def period_json(report: Report) -> Json:
+    period, basis, view = report.period, report.basis, report.view
+    return {
+        "period": period.name,
+        "timezone": str(period.zone),
+        "timezone_from": basis.timezone_from,
+        "start": datetime_of(period.start, period.zone).isoformat(),
+        "end": datetime_of(period.end, period.zone).isoformat(),
+        "period_seconds": (period.end - period.start) // SECOND,
+        "as_of": rfc3339(view.now),
+        "as_of_from": basis.as_of_from,
+        "complete": report.complete,
+        "files": list(basis.files),
+        "refused_records": basis.refused,
+        "observed_from": time_json(view.config.since),
+        "merge_gap_seconds": view.config.merge_gap,
+        "fleet": _pool(report, report.fleet) | {"items_not_observed": report.items_not_observed},
+        "parts": [_part(name, totals) for name, totals in report.parts.items()],
+        "stations": [{"station": name, **_pool(report, pool)} for name, pool in report.stations.items()],
+        "facilities": [_row(report, row, _members(report, row.subject.name)) for row in report.facilities],
+        "items": [_row(report, row, {}) for row in report.items],
+        "outages": list(map(_outage, report.outages)),
+        "alarms": [
+            alarm_json(alarm, view) | {"raised_in_period": period.holds(alarm.raised_at)}
+            for alarm in report.alarms
+        ],
+        "acknowledgements": list(map(_acknowledgement, report.acknowledgements)),
+        "gaps": list(map(gap_json, report.gaps)),
+    }
+
+
+def _pool(report: Report, pool: Pool) -> Json:
+    observed_ratio = report.observed_ratio(pool.totals, pool.items)
+    return {"items": pool.items, "observed_ratio": observed_ratio, **totals_json(pool.totals)}
+
+
+def _part(name: str, totals: Totals) -> Json:
+    figures = totals_json(totals)
+    del figures["mttr_seconds"]  # the repairs that run into a part are not counted
+    return {"part": name, **figures}
+
+
+def _members(report: Report, facility: str) -> Json:
+    settings = report.view.facilities[facility].settings
+    return {
+        "members": list(settings.items),
+        "members_without_events": report.members_without_events(facility),
+        "needs": settings.quorum,
+    }
+
+
+def _row(report: Report, row: Row, more: Json) -> Json:
+    return {
+        row.subject.scope: row.subject.name,
+        "station": row.station,
+        **more,
+        "observed_ratio": report.observed_ratio(row.totals),
+        **totals_json(row.totals),
+        "availability_target": row.target,
+        "allowed_repair_seconds": row.allowed_repair_seconds,
+        "target_met": row.target_met,
+    }
+
+
+def _outage(outage: Outage) -> Json:
+    return {
+        outage.subject.scope: outage.subject.name,
+        "kind": outage_kind(outage.state),
+        "start": rfc3339(outage.start),
+        "end": None if outage.open else rfc3339(outage.end),
+        "seconds": outage.booked / SECOND,
+        "seconds_in_period": outage.booked_in_period / SECOND,
+        "counted": outage.counted,
+        "causes": outage.causes,
+    }
+
+
+def _acknowledgement(one: Acknowledgement) -> Json:
+    return {
+        one.scope: one.name,
+        "kind": one.kind,
+        "time": rfc3339(one.time),
+        "note": one.note or None,
+        "accept_baseline": one.accept_baseline,
+    }

@@ -1,0 +1,71 @@
+"""The result of `analyze`, from which every format is made."""
+
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from radiowatch.engine.accounting.spans import Span, spans_of
+from radiowatch.engine.accounting.states import UP
+from radiowatch.engine.alarms.alarm import Alarm, Subject
+from radiowatch.engine.figures import FacilityFigures, GroupFigures, ItemFigures
+from radiowatch.model.times import SECOND
+from radiowatch.state.run import Run
+from radiowatch.state.view import View
+from radiowatch.store.journal import Outcome
+
+SUSPECT_DAYS = 30
+_SUSPECT = SUSPECT_DAYS * 86400 * SECOND
+
+
+class LongOutage(NamedTuple):
+    """So long that it may be a forgotten end."""
+
+    item: str
+    span: Span
+
+
+class Quality(NamedTuple):
+    """What looks wrong with a log."""
+
+    loaded: Outcome
+    overlaps: int
+    unmatched_ends: int
+    long_outages: list[LongOutage]
+    """The longest first."""
+
+
+class Analysis(NamedTuple):
+    view: View
+    items: list[ItemFigures]
+    groups: list[GroupFigures]
+    facilities: list[FacilityFigures]
+    alarms: list[Alarm]
+    """Every alarm that follows from the events, in time order."""
+    quality: Quality
+
+
+def analysis_of(run: Run, view: View, loaded: Outcome) -> Analysis:
+    return Analysis(
+        view,
+        view.item_figures([item for _, item in sorted(view.items.items())]),
+        [view.group_figures(name) for name in sorted(view.groups)],
+        [view.facility_figures(name) for name in sorted(view.facilities)],
+        [replace(one, announced=False) for one in view.alarm_log.page().alarms if one.ending != "withdrawn"],
+        quality_of(run, view, loaded),
+    )
+
+
+def quality_of(run: Run, view: View, loaded: Outcome) -> Quality:
+    long_outages = [
+        LongOutage(name, span)
+        for name, item in sorted(view.items.items())
+        if (totals := item.timeline.totals(view.now)).observed - totals.up > _SUSPECT
+        for span in spans_of(run.past(Subject("item", name), view.now).transitions, view.now)
+        if span.state is not UP and span.end - span.start > _SUSPECT
+    ]
+    return Quality(
+        loaded,
+        sum(item.timeline.overlaps for item in view.items.values()),
+        sum(item.timeline.unmatched_ends for item in view.items.values()),
+        sorted(long_outages, key=lambda outage: -outage.span.seconds),
+    )

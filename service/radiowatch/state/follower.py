@@ -1,0 +1,93 @@
+"""A run that follows a growing journal by the wall clock, from a snapshot if there is one."""
+
+import logging
+from collections.abc import Collection
+
+from radiowatch.config.schema import Config
+from radiowatch.engine.pace import ALL_AT_ONCE, Pace
+from radiowatch.model.records import Record
+from radiowatch.model.times import SECOND, wall_clock
+from radiowatch.state import snapshots
+from radiowatch.state.alarm_log import AlarmLog
+from radiowatch.state.run import Run
+from radiowatch.state.snapshots import Progress, Snapshot
+from radiowatch.state.view import View
+from radiowatch.store.journal import Journal
+
+log = logging.getLogger(__name__)
+
+_CLOCK_STEP = 60 * SECOND
+_PAGE = 50_000  # several events of one item in a row fold far faster than one each of many
+_READ_AT_ONCE = 5000  # decoding holds up every other thread
+
+
+class Follower:
+    """For one thread at a time. Every method may raise StoreUnavailableError, and can be called again."""
+
+    def __init__(self, config: Config, journal: Journal) -> None:
+        self.key, self._journal = snapshots.derivation_key(config), journal
+        if (snapshot := self._usable_snapshot()) is None:
+            self._progress = Progress(0, None, wall_clock())
+            self.run = Run(config, self._records_of)
+        else:
+            self._progress = snapshot.progress
+            self.run = Run(config, self._records_of, snapshot.fleet, AlarmLog(snapshot.alarms))
+            log.info("started from a snapshot", extra={"through": self.seq})
+        self._saved_seq = self.seq
+
+    @property
+    def seq(self) -> int:
+        """The sequence number of the last record taken."""
+        return self._progress.seq
+
+    @property
+    def unsaved(self) -> int:
+        """Records taken since the last snapshot."""
+        return self.seq - self._saved_seq
+
+    def is_void(self) -> bool:
+        """Whether the store was restored, the clock set back or the alarm log lost since this was derived."""
+        return self.run.alarms.lost or not self._still_holds(self._progress)
+
+    def follow(self, head: int, pace: Pace = ALL_AT_ONCE) -> int:
+        """Take the next page of records, of those up to `head`. Returns how many there were."""
+        seq, records = self.seq, list[Record]()
+        for seq, some in self._journal.read(self.seq, head, _READ_AT_ONCE):  # noqa: B007
+            records += some
+            if len(records) >= _PAGE:
+                break
+            pace.pause()
+        if seq != self.seq:
+            self._progress = Progress(seq, self._journal.key_at(seq), self._tick())
+            self.run.add(records, self._progress.now, pace)
+        return len(records)
+
+    def settle(self, caught_up: bool = True, pace: Pace = ALL_AT_ONCE, first: Collection[str] = ()) -> View:
+        self._progress = self._progress._replace(now=self._tick())
+        return self.run.settle(self._progress.now, caught_up, pace, first)
+
+    def save(self, pace: Pace = ALL_AT_ONCE) -> None:
+        snapshot = Snapshot(self.run.fleet, self._progress, self.run.alarms.dump())
+        self._saved_seq = self.seq  # so that a store with no room for it is not asked again at once
+        snapshots.save(self._journal.database, self.key, snapshot, pace.pause)
+        log.info("saved a snapshot", extra={"through": self.seq})
+
+    def _records_of(self, subject: str) -> list[Record]:
+        return self._journal.history(subject, through=self.seq)
+
+    def _tick(self) -> int:
+        return max(self._progress.now, wall_clock())
+
+    def _usable_snapshot(self) -> Snapshot | None:
+        try:
+            snapshot = snapshots.load(self._journal.database, self.key)
+        except snapshots.DamagedSnapshotError as error:
+            log.warning(
+                "the snapshot is damaged, so the journal is read in full", extra={"reason": str(error)}
+            )
+            return None
+        return snapshot if snapshot and self._still_holds(snapshot.progress) else None
+
+    def _still_holds(self, progress: Progress) -> bool:
+        clock_kept = progress.now <= wall_clock() + _CLOCK_STEP
+        return clock_kept and self._journal.key_at(progress.seq) == progress.last_key

@@ -1,0 +1,105 @@
+"""The one way to run the engine over records: for the daemon, `analyze`, reports and backfill."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from radiowatch.config.schema import Config
+from radiowatch.engine.accounting.states import Transition
+from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.facility import FacilityStatus
+from radiowatch.engine.fleet import Fleet
+from radiowatch.engine.group import GroupStatus
+from radiowatch.engine.history import RecordsOf
+from radiowatch.engine.item import ItemStatus
+from radiowatch.engine.pace import ALL_AT_ONCE, Pace
+from radiowatch.model.records import Announcement, Event, Record
+from radiowatch.model.times import micros
+from radiowatch.state.alarm_log import AlarmLog
+from radiowatch.state.view import View
+
+
+class Past(NamedTuple):
+    """What the running engine does not keep."""
+
+    events: list[Event]
+    """Those that stand."""
+    transitions: list[Transition]
+
+
+class Run:
+    """Give it records with `add`, and take a view with `settle`. It is for one thread; a view is for any."""
+
+    def __init__(
+        self,
+        config: Config,
+        records_of: RecordsOf,
+        fleet: Fleet | None = None,
+        alarms: AlarmLog | None = None,
+    ) -> None:
+        """`records_of` knows the records that were added, and no others."""
+        self.config, self._records_of = config, records_of
+        self.fleet, self.alarms = fleet or Fleet(config), alarms or AlarmLog()
+        self._items: dict[str, ItemStatus] = {}
+        self._groups: dict[str, GroupStatus] = {}
+        self._facilities: dict[str, FacilityStatus] = {}
+        self.fleet.changed.update(Subject("item", name) for name in self.fleet.items)
+        self.fleet.changed.update(Subject("group", name) for name in self.fleet.groups)
+        self.fleet.changed.update(Subject("facility", name) for name in self.fleet.facilities)
+
+    def add(self, records: Sequence[Record], now: int, pace: Pace = ALL_AT_ONCE) -> None:
+        self.fleet.add(records, now, pace)
+        self._log_news()
+        self.alarms.take_announcements(
+            one for one in records if isinstance(one, Announcement) and one.time <= self.fleet.horizon
+        )
+
+    def settle(
+        self, now: int, caught_up: bool = True, pace: Pace = ALL_AT_ONCE, first: Collection[str] = ()
+    ) -> View:
+        """The arguments are those of `Fleet.settle`. A subject that waits for a replay is shown as it was."""
+        fleet = self.fleet
+        try:
+            waiting = fleet.settle(now, self._records_of, caught_up, pace, first)
+        finally:
+            self._log_news()
+        for subject in fleet.changed - waiting:
+            self._renew_status(subject, now)
+            pace.pause()
+        fleet.changed &= waiting
+        return View(
+            self.config,
+            now,
+            dict(self._items),
+            dict(self._groups),
+            dict(self._facilities),
+            sorted((gap for gaps in fleet.gaps.values() for gap in gaps), key=lambda gap: gap.time),
+            fleet.last_event,
+            frozenset(waiting),
+            self.alarms.open_or_raised_after(now - micros(self.config.alarms.hold)),
+            self.alarms,
+        )
+
+    def past(self, subject: Subject, until: int) -> Past:
+        """Of an item or a facility."""
+        history = self.fleet.history(self._records_of)
+        if subject.scope == "item":
+            events = history.item(subject.name).events
+            return Past(events, history.transitions(events, until))
+        settings = self.fleet.facilities[subject.name].settings
+        members = {member: until for member in settings.items if member in self.fleet.items}
+        return Past([], history.facility(subject.name, settings, members).fold(until))
+
+    def _log_news(self) -> None:
+        news, self.fleet.news = self.fleet.news, []
+        self.alarms.take(news)
+
+    def _renew_status(self, subject: Subject, now: int) -> None:
+        fleet, name = self.fleet, subject.name
+        if subject.scope == "facility":
+            self._facilities[name] = fleet.facilities[name].status(now)
+        elif subject.scope == "item" and name in fleet.items:
+            self._items[name] = fleet.items[name].status(now)
+        elif subject.scope == "group" and name in fleet.groups:
+            self._groups[name] = fleet.groups[name].status()
+        else:
+            (self._items if subject.scope == "item" else self._groups).pop(name, None)
