@@ -1,10 +1,11 @@
 # Radiowatch's configuration. Every key is optional, and the values that are not commented out are the
 # defaults. Check a file with `radiowatch check-config FILE`.
 #
-# Durations need a unit: s, m, h, d, w or y (365 days), as in 30d or 1h30m.
-# Paths are relative to this file. A secret is never written here: give {file: PATH} or {env: NAME}.
+# Durations need a unit: s, m (minutes), h, d, w or y (365 days), as in 30d, 30min or 1h 30min.
+# Paths are relative to this file. Never write a secret here: give {file: PATH} or {env: NAME}.
+# docs/glossary.md explains the terms.
 
-# ---- Connections. Changing listen, store, kafka or http.tls takes a restart; all else, a reload. ----
+# ---- Connections. A change to listen, store, kafka or http.tls needs a restart. Others need a reload. ----
 
 listen: 127.0.0.1:9780
 store: radiowatch.db                  # an SQLite file, or postgresql://USER@HOST:PORT/NAME
@@ -14,13 +15,13 @@ http:                                 # docs/access.md
   # tls: {cert_file: tls/server.pem, key_file: tls/server.key}
   # write_token: {file: secrets/write-token}   # to post events, acknowledge and reload
   # read_token: {file: secrets/read-token}     # for pages, the API and /metrics
-  allow_anonymous_writes: false       # true allows an address other than loopback with no write_token
-  allowed_hosts: []                   # names, besides localhost and IP addresses, that need no token
+  allow_anonymous_writes: false       # true lets the daemon listen beyond loopback with no write_token
+  allowed_hosts: []                   # host names that a request with no token may use, besides localhost and IPs
 
 kafka:
   brokers: []                         # [HOST:PORT, ...]; with none, Kafka is not used
   topics: [radiowatch.events]         # a topic in another format: {name: zabbix-export, feed: zabbix}
-  # group_id: radiowatch              # by default radiowatch-STOREID, since two stores must not share a group
+  # group_id: radiowatch              # the default is radiowatch-STOREID. Two stores must not share a group
   session_timeout: 15s                # of the consumer group; at least 6s
   security_protocol: PLAINTEXT        # or SSL, SASL_PLAINTEXT, SASL_SSL
   # sasl_mechanism: SCRAM-SHA-512     # or SCRAM-SHA-256, PLAIN, GSSAPI
@@ -37,29 +38,29 @@ feeds: {}                             # other systems' formats; `alertmanager` a
 profiles: {}                          # reusable options for reading files. docs/files.md
 
 metrics:                              # docs/metrics.md
-  series_per_item: 120                # an ordinary item has about 60; a lower limit cuts bounds first
+  series_per_item: 120                # the most series that one item exports; an ordinary item has about 60
   silent_after: 7d                    # no event for this long raises the "source silent" alert
 
 # ---- Input. docs/events.md ----
 
 # timezone: Europe/Kyiv               # for times with no offset, for the pages, and for report periods
-max_clock_skew: 5m                    # a time further in the future is refused
+max_clock_skew: 5m                    # an event dated further in the future than this is refused
 max_items: 100000                     # a new item beyond this count is refused
 
 # ---- Accounting. docs/accounting.md ----
 
-# observed_from: 2024-01-01           # observe every item from here, or from its commission if that is later
+# observed_from: 2024-01-01           # start every item's observation here, or at its commission if that is later
 merge_gap: 5m                         # a fault this soon after a repair is the same failure
 windows:
-  cycles: 16                          # the window `last_16`
-  calendar: [30d, 365d]
-confidence: 0.9                       # of every bound and interval
+  cycles: 16                          # the window `last_16` covers this many of the latest failures
+  calendar: [30d, 365d]               # windows that reach this far back from now
+confidence: 0.9                       # the confidence level of every bound and interval
 
 # ---- Alarms. docs/alarms.md ----
 
 alarms:
   hold: 15m                           # an alarm stays active this long even if the trouble ends sooner
-  max_age: 90d                        # one whose last evidence is older when it is first seen pages no one
+  max_age: 90d                        # an alarm found in data older than this is historic, and sends no alert
 
 # An item gets `defaults`, then each `by_label` block that matches, in order, then its `by_item` block.
 # A block overrides only the keys that it gives; `null` takes a setting away.
@@ -67,28 +68,28 @@ defaults:
   detector:
     method: auto                      # or rank_cusum, cusum, shiryaev_roberts, linear_trend
     false_alarms: {one_in_failures: 500}   # or {per_year: 0.1}, or {per_year: 2, across: 150} for a fleet of 150
-    factor: 2                         # the change in rate that the detector is tuned to
-    # baseline_mtbf: 4000h            # test against this from the first failure
+    factor: 2                         # the change to look for: 2 is a doubled failure rate
+    # baseline_mtbf: 4000h            # the normal MTBF. With it, the item is judged from its first failure
   thresholds:
     # downtime_ratio: {warning: 0.002, critical: 0.005}
     # utilization: {warning: 0.99, critical: 0.98}
     # availability: {warning: 0.998, critical: 0.995}
-    # window: 30d                     # `all`, `last_16` or a calendar window; by default the first of those
-    hysteresis: 0.1                   # an alarm ends when the loss is this share below the loss allowed
+    # window: 30d                     # `all`, `last_16` or a calendar window; by default the first calendar window
+    hysteresis: 0.1                   # a limit of 0.99 allows a loss of 0.01; its alarm ends a tenth lower, at 0.991
     min_observed: 1d                  # no limit is judged before an item has been observed this long
-  design:                             # with mtbf and mttr, control limits on Kd; with maintenance, on Ku too
+  design:                             # mtbf and mttr give control limits on Kd. Add maintenance for limits on Ku
     # mtbf: 4000h
     # mttr: 30m
-    # maintenance: 8h                 # for each failure cycle
-    warning_probability: 0.05         # that an item at its design values is past the limit
+    # maintenance: 8h                 # the mean maintenance time between one failure and the next
+    warning_probability: 0.05         # how often an item that meets its design values is past the limit by chance
     critical_probability: 0.01
   continuity:
     interval: 15s
-    # requirement: 0.999996           # the least probability of no failure in the interval
+    # requirement: 0.999996           # the required probability of no failure in the interval
   repair:
-    # overdue_after: 4h               # a fixed limit; else the model's; else from the item's own history
+    # overdue_after: 4h               # without it, the limit comes from the model, or else from past repairs
     # model: receiver.yaml            # docs/methods/repair.md
-    exceed_probability: 0.01          # for the limits from the item's own history
+    exceed_probability: 0.01          # how often an ordinary repair may pass a limit that comes from past repairs
   maintenance:
     overdue_after: 24h
   # availability_target: 0.999        # for the downtime budget alert, reports and the forecast
@@ -105,7 +106,7 @@ groups:                               # items that share a value of one of these
   by: [model, station]
   false_alarms: {one_in_failures: 500}
   factor: 2
-  coincidence: 5m                     # failures this close together are one occurrence
+  coincidence: 5m                     # members' failures this close together count as one
   life: {}                            # MTTF from first failures. docs/methods/life.md
   #  model=LOC-400: {cv: 0.8, design_mttf: 20000h}
 
