@@ -1,5 +1,6 @@
 """How long scrapes and other reads wait while a large group is replayed, after a correction or a reload."""
 
+import gc
 import statistics
 import tempfile
 import threading
@@ -111,6 +112,7 @@ def measure(daemon, paths, failure):
 
 def main():
     events = history()
+    gc.freeze()  # or this process's own collections would be timed as slow reads
     first, second = [event for event in events if event["event"] == "failure"][1000:1002]
     other = next(event["item"] for event in events if event["item"] not in (first["item"], second["item"]))
     with tempfile.TemporaryDirectory() as scratch, Daemon(Path(scratch), CONFIG) as daemon:

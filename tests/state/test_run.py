@@ -60,7 +60,7 @@ def test_item_that_someone_waits_for_is_replayed_first():
     engine = Engine(fleet())
     engine.settle(END)
     engine.add([event("failure", 5, 9, str(n)) for n in range(20)], END)
-    waiting = engine.settle(END, pace=pieces(7), first=["9"]).waiting
+    waiting = engine.settle(END, pace=pieces(30), first=["9"]).waiting
     assert ("item", "9") not in waiting
     assert len(waiting) >= 19
 
@@ -75,7 +75,7 @@ def test_replays_in_pieces_with_records_arriving_meanwhile_give_the_same_result(
         hour = now / at(1) - 0.9 if rng.random() < 0.7 else rng.uniform(1, 29_000)
         records.append(event("failure", hour, hour + rng.uniform(0, 2), rng.choice("0129")))
         engine.add(records[-1:], now)
-        engine.settle(now, pace=pieces(rng.randrange(12)))
+        engine.settle(now, pace=pieces(rng.randrange(40)))
     assert engine.read(now) == Engine(records, **SETTINGS).read(now)
 
 
@@ -83,11 +83,11 @@ def test_replay_ends_though_its_item_keeps_reporting():
     engine, now = Engine(fleet(1)), END
     engine.settle(now)
     engine.add([event("failure", 5, 9, "0")], now)
-    for _ in range(10):
+    for _ in range(40):
         now += at(1)
         engine.add([event("failure", now / at(1), now / at(1), "0")], now)
         view = engine.settle(now, pace=pieces(1))
-    assert (view.waiting, view.items["0"].timeline.totals(now).failures) == (set(), 261)
+    assert (view.waiting, view.items["0"].timeline.totals(now).failures) == (set(), 291)
 
 
 def test_windows_that_need_a_replay_hold_their_last_figures_while_the_store_is_away(monkeypatch):

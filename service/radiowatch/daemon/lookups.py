@@ -36,7 +36,7 @@ class Lookups:
     def trace(self, item: str, view: View) -> Trace | None:
         def replay() -> Trace:
             records = self._journal.history(item, self._journal.head())
-            return trace_of(item, records, view.config, view.now, self._pacing.pause)
+            return trace_of(item, records, view.config, view.now, self._pacing.pace().pause)
 
         return self._aside(item, replay)
 

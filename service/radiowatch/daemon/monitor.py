@@ -1,6 +1,5 @@
 """The loop that follows the journal, settles the fleet, announces alarms and publishes a view."""
 
-import math
 import time
 from collections import deque
 from contextlib import suppress
@@ -55,7 +54,7 @@ class Monitor(Loop):
         """If the change bears on any figure, derive everything again here, while the loop goes on."""
         follower = None
         if self._follower is not None and snapshots.derivation_key(config) != self._follower.key:
-            follower, pace = Follower(config, self._journal), self._pacing.pace(math.inf)
+            follower, pace = Follower(config, self._journal), self._pacing.pace()
             while follower.follow(self._journal.head(), pace) > BACKLOG:
                 pass
             follower.settle(not self._has_backlog, pace)
@@ -87,7 +86,7 @@ class Monitor(Loop):
         """Returns whether there is more to do at once."""
         head, follower = self._journal.head(), self._sound_follower()
         self._announce_shown(follower)
-        pace, taken = self._pacing.pace(math.inf), 0
+        pace, taken = self._pacing.pace(), 0
         while follower.seq < head and (not taken or (this_round.awaited and self._restored)):
             taken += follower.follow(head, pace) or 1
         if taken > BACKLOG and self._restored:
@@ -167,7 +166,7 @@ class Monitor(Loop):
     def _save_now_and_then(self, follower: Follower) -> None:
         """The loop does nothing else meanwhile, so saving gets at most a hundredth of the time."""
         if (began := time.monotonic()) >= self._next_save_at:
-            follower.save(self._pacing.pace(0))
+            follower.save(self._pacing.pace())
             self._next_save_at = began + 100 * (time.monotonic() - began)
 
     def _finish(self) -> None:

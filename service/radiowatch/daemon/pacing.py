@@ -1,48 +1,57 @@
 """Keeps background work out of the way of scrapes. Python runs one thread at a time."""
 
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from threading import local
+from threading import Condition
 
 from radiowatch.engine.pace import Pace
 
-_WORK_SECONDS, _REST_SECONDS = 0.004, 0.016
-"""During a scrape, background work gets a fifth of the time."""
-_LONGEST_READ_SECONDS = 10
-"""A client that has stalled in mid-reply holds nothing back after this."""
+_LONGEST_REST_SECONDS = 0.1
+_LEAST_WORK_SECONDS = 0.005
+_WORK_FOR_REST = 0.25
+"""Under scrapes that never cease, background work still gets a fifth of the time."""
 
 
 class Pacing:
     def __init__(self) -> None:
-        self._reads: dict[object, float] = {}  # when each began
-        self._thread = local()
+        self._scrape_ended = Condition()
+        self._scrapes = 0
 
     @contextmanager
     def scraping(self) -> Iterator[None]:
-        read = object()
-        self._reads[read] = time.monotonic()
+        with self._scrape_ended:
+            self._scrapes += 1
         try:
             yield
         finally:
-            del self._reads[read]
+            with self._scrape_ended:
+                self._scrapes -= 1
+                self._scrape_ended.notify_all()
 
-    def pause(self) -> None:
-        if not self._reads or (now := time.monotonic()) < getattr(self._thread, "works_until", 0):
-            return
-        if now - max(self._reads.copy().values(), default=0) < _LONGEST_READ_SECONDS:
-            time.sleep(_REST_SECONDS)
-        self._thread.works_until = time.monotonic() + _WORK_SECONDS
+    def pace(self, replay_seconds: float = math.inf) -> Pace:
+        """For the calling thread. Replays get so much of its processor time, counted from the first."""
+        works_until, replays_until = time.thread_time() + _LEAST_WORK_SECONDS, None
 
-    def pace(self, replay_seconds: float) -> Pace:
-        """Replays get this much of the thread's own time, from when the first is asked for."""
-        ends_at: float | None = None
+        def pause() -> None:
+            nonlocal works_until
+            if self._scrapes and time.thread_time() > works_until:
+                rested = self._rest()
+                works_until = time.thread_time() + max(_WORK_FOR_REST * rested, _LEAST_WORK_SECONDS)
 
         def may_replay() -> bool:
-            nonlocal ends_at
-            self.pause()
+            nonlocal replays_until
+            pause()
             now = time.thread_time()
-            ends_at = now + replay_seconds if ends_at is None else ends_at
-            return now < ends_at
+            replays_until = now + replay_seconds if replays_until is None else replays_until
+            return now < replays_until
 
-        return Pace(self.pause, may_replay)
+        return Pace(pause, may_replay)
+
+    def _rest(self) -> float:
+        began = time.monotonic()
+        with self._scrape_ended:
+            if self._scrapes:
+                self._scrape_ended.wait(_LONGEST_REST_SECONDS)
+        return time.monotonic() - began

@@ -78,8 +78,7 @@ class Fleet:
             elif isinstance(record, Gap):
                 self._stale_others.add(Subject("source", record.source))
         for name, events in by_item.items():
-            self._add_events(name, events, now)
-            pace.pause()
+            self._add_events(name, events, now, pace)
         for group in {group for name in by_item for group in self._groups_of(name)}:
             group.make_room(pace)
 
@@ -115,7 +114,7 @@ class Fleet:
 
     # ---- Items ----
 
-    def _add_events(self, name: str, events: list[Event], now: int) -> None:
+    def _add_events(self, name: str, events: list[Event], now: int, pace: Pace) -> None:
         latest = max([event.time for event in events])
         self.last_event = latest if self.last_event is None else max(self.last_event, latest)
         if (item := self._item_with(name, events)) is None:
@@ -123,7 +122,7 @@ class Fleet:
             self._make_stale(name, since, cause=events)
         else:
             # The last event's own instant stays open, for others that share it.
-            self._advance(item, now, min(latest - 1, now), conclude=False)
+            self._advance(item, now, min(latest - 1, now), conclude=False, pace=pace)
             self._deadlines[name] = LONG_AGO
 
     def _item_with(self, name: str, events: list[Event]) -> Item | None:
@@ -148,7 +147,7 @@ class Fleet:
             self._deadlines[item.name] = item.deadline(now)
             self.changed.add(item.alarms.subject)
 
-    def _advance(self, item: Item, now: int, until: int, conclude: bool) -> None:
+    def _advance(self, item: Item, now: int, until: int, conclude: bool, pace: Pace = ALL_AT_ONCE) -> None:
         """Fold up to `until`, and tell the item's groups and facilities of each transition."""
         groups, facilities = self._groups_of(item.name), self._facilities_of.get(item.name, ())
         try:
@@ -158,6 +157,7 @@ class Fleet:
                 for facility in facilities:
                     if not self.facilities[facility.name].notice(item.name, transition):
                         self._stale_others.add(facility)
+                pace.pause()
             if conclude:
                 item.elapse(until)
         except CheckpointsGoneError:

@@ -9,7 +9,7 @@ from radiowatch.engine.pace import Pace
 from radiowatch.engine.policy import Policies
 from radiowatch.model.records import Record
 
-_TRANSITIONS_IN_A_PIECE = 100
+_TRANSITIONS_IN_A_PIECE = 20
 
 
 class Replay:

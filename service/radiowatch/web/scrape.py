@@ -18,7 +18,7 @@ from radiowatch.metrics.fleet_series import fleet_exposition
 from radiowatch.model.times import SECOND
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
-_CHUNK_BYTES = 1024 * 1024
+_CHUNK_BYTES = 4 * 1024 * 1024
 
 
 class Scraper(Collector):
@@ -34,7 +34,12 @@ class Scraper(Collector):
         with service.pacing.scraping():
             with suppress(NotReadyError):
                 fleet = fleet_exposition(service.views.latest(), service.heartbeat.ownership.holds)
-            yield from _joined(chain(fleet.chunks(), [generate_latest(self._registry)]))
+            chunks = _joined(chain(fleet.chunks(), [generate_latest(self._registry)]))
+            chunk = next(chunks, None)
+        while chunk is not None:
+            yield chunk  # outside the pacing, so that a stalled client holds no work back
+            with service.pacing.scraping():
+                chunk = next(chunks, None)
 
     def collect(self) -> Iterator[Family]:
         families: dict[Metric, Family] = {}
