@@ -122,8 +122,10 @@ class Fleet:
             self._make_stale(name, since, cause=events)
         else:
             # The last event's own instant stays open, for others that share it.
-            self._advance(item, now, min(latest - 1, now), conclude=False, pace=pace)
+            self._advance(item, min(latest - 1, now), conclude=False, pace=pace)
             self._deadlines[name] = LONG_AGO
+            if not item.policy.limits:  # limits need the checkpoints of the past, if more of it is to come
+                item.timeline.thin(now)
 
     def _item_with(self, name: str, events: list[Event]) -> Item | None:
         """The item with these events queued, or None if they cannot simply be folded on to what it has."""
@@ -140,14 +142,15 @@ class Fleet:
                 pace.pause()
 
     def _settle_item(self, item: Item, now: int, caught_up: bool) -> None:
-        self._advance(item, now, now, conclude=caught_up or item.alarms.subject in self._announced)
+        self._advance(item, now, conclude=caught_up or item.alarms.subject in self._announced)
+        item.timeline.thin(now)
         if not item.timeline.covers(now):
             self._make_stale(item.name, since=NEVER)
         if item.name not in self._stale_items:
             self._deadlines[item.name] = item.deadline(now)
             self.changed.add(item.alarms.subject)
 
-    def _advance(self, item: Item, now: int, until: int, conclude: bool, pace: Pace = ALL_AT_ONCE) -> None:
+    def _advance(self, item: Item, until: int, conclude: bool, pace: Pace = ALL_AT_ONCE) -> None:
         """Fold up to `until`, and tell the item's groups and facilities of each transition."""
         groups, facilities = self._groups_of(item.name), self._facilities_of.get(item.name, ())
         try:
@@ -164,7 +167,6 @@ class Fleet:
             self._make_stale(item.name, since=item.timeline.at)
         else:
             self._take_news(item.alarms)
-        item.timeline.ledger.thin(max(now, item.timeline.at))
 
     def _make_stale(self, name: str, since: int, cause: Iterable[Record] = ()) -> None:
         self._stale_items[name] = min(since, self._stale_items.get(name, NEVER))
@@ -249,7 +251,7 @@ class Fleet:
         elif not facility.is_due(now):
             return
         facility.fold(now)
-        facility.timeline.ledger.thin(max(now, facility.timeline.at))
+        facility.timeline.thin(now)
         self._take_news(facility.alarms)
         self.changed.add(subject)
 

@@ -143,6 +143,10 @@ class Timeline:
             if transition := self.step():
                 yield transition
 
+    def thin(self, now: int) -> None:
+        """Drop the checkpoints that the windows will not need soon after `now`."""
+        self.ledger.thin(max(now, self.at))
+
     def covers(self, now: int) -> bool:
         """Whether every window can be cut at `now`."""
         now = max(now, self.at)
