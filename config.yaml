@@ -74,9 +74,15 @@ defaults:
     # downtime_ratio: {warning: 0.002, critical: 0.005}
     # utilization: {warning: 0.99, critical: 0.98}
     # availability: {warning: 0.998, critical: 0.995}
-    # window: 30d                     # `all`, `last_16` or a calendar window; by default the first calendar window
+    # failures: {warning: 3, critical: 5, window: 30d}          # this many failures, or more
+    # mtbf: {warning: 2000h, critical: 1000h, window: last_8}   # judged once the item has had those 8 failures
+    # window: 30d                     # for thresholds that name none: `all`, `last_N` or any length. By default
+    #                                 # the first calendar window, and for mtbf the last cycles
     hysteresis: 0.1                   # a limit of 0.99 allows a loss of 0.01; its alarm ends a tenth lower, at 0.991
-    min_observed: 1d                  # no limit is judged before an item has been observed this long
+    min_observed: 1d                  # no limit but `failures` is judged before an item has been observed this long
+  flapping:                           # an alarm for an item that keeps dropping out; `flapping: null` turns it off
+    drops: 5                          # counted before merge_gap joins them
+    within: 1h                        # the alarm ends after this long with no drop
   design:                             # mtbf and mttr give control limits on Kd. Add maintenance for limits on Ku
     # mtbf: 4000h
     # mttr: 30m

@@ -9,6 +9,8 @@ by_label:
     design: {mtbf: 400h, mttr: 45m, maintenance: 70m}
     thresholds:
       availability: {warning: 0.994, critical: 0.985}
+      failures: {warning: 20, window: 30d}
+      mtbf: {warning: 30h}
     continuity: {interval: 15s, requirement: 0.999985}
   - match: {model: SSR-90}
     availability_target: 0.98

@@ -22,7 +22,7 @@ receivers:
 # `equal` also holds between two alerts that both lack the label, so each source here always has it.
 inhibit_rules:
   # An outage drags the item's figures down. They are told once it is over.
-  - source_matchers: ['alertname=~"Radiowatch(Item|Member)Down"']
+  - source_matchers: ['alertname=~"Radiowatch(Item|Member)(Down|Flapping)"']
     target_matchers:
       - alertname=~"Radiowatch(LimitCritical|LimitCrossed|ControlLimitCrossed|ContinuityLow|DowntimeBudget.*|CrossingForecast)"
     equal: [item]

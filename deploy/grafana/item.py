@@ -43,6 +43,10 @@ def _indicator(metric: str, bound: str, limits: str | None = None) -> dict[str, 
     return lines
 
 
+def _limits(unit: str) -> dict[str, str]:
+    return {"{{kind}}, {{window}}": _series(f"limit_{unit}", by="kind, window")}
+
+
 def item_dashboard() -> Dashboard:
     state = " or ".join(
         f"0 * {_series(_STATE, f'state={name!r}')} + {code}" for code, name in enumerate(_STATES)
@@ -89,7 +93,19 @@ def item_dashboard() -> Dashboard:
                 RATIO,
                 _indicator("utilization_ratio", "utilization_bound_ratio", "utilization"),
             ),
-            graph("MTBF", SECONDS, _indicator("mtbf_seconds", "mtbf_bound_seconds")),
+            graph("MTBF", SECONDS, _indicator("mtbf_seconds", "mtbf_bound_seconds") | _limits("seconds")),
+            graph(
+                "Failures",
+                COUNT,
+                {"{{window}}": _series("failures", 'window!~"all|last_.*"', by="window")}
+                | _limits("failures"),
+            ),
+            graph(
+                "Operation still needed to show continuity",
+                SECONDS,
+                {"with no failure": _series("continuity_needed_seconds")},
+                "At 0, the continuity requirement has been shown at the configured confidence.",
+            ),
             graph("Continuity", RATIO, continuity, "The probability of no failure in the interval.").decimals(
                 5
             ),

@@ -45,7 +45,7 @@ groups:
                   (radiowatch_facility_continuity_ratio < bool radiowatch_facility_continuity_requirement_ratio) == 1,
                   "kind", "continuity_low", "", "")
                 or label_replace(
-                  (1 - (radiowatch_availability_ratio{window=~"[0-9].*"}
+                  (1 - (radiowatch_availability_ratio{window=~"[0-9].*"} unless radiowatch_threshold_window_info
                         or radiowatch_facility_availability_ratio{window=~"[0-9].*"}))
                   / ignoring (window) group_left ()
                   (1 - (radiowatch_availability_target_ratio or radiowatch_facility_availability_target_ratio)),
@@ -76,6 +76,17 @@ groups:
             radiowatch:facility_member
             and on (facility) radiowatch:subject_seen:timestamp_seconds
             unless on (facility) radiowatch_facility_info
+          )
+
+      # The items that have a standby in each of their facilities.
+      - record: radiowatch:item_with_standby
+        expr: |
+          group by (item) (radiowatch:facility_member)
+          unless on (item) (
+            radiowatch:facility_member and on (facility) (
+              count by (facility) (radiowatch:facility_member)
+              <= max by (facility) (last_over_time(radiowatch_facility_members_needed[15m]))
+            )
           )
 
       # Outages. `for` lets pass the seconds in which an import has sent a failure and not yet its repair.
@@ -123,6 +134,24 @@ groups:
 
       # From here on the figures come from `query`: metrics.series_per_item may have cut them, and the
       # alert must fire all the same. %q quotes names that hold quotes or backslashes.
+      # Each drop may be too short for the alerts above. The daemon latches this, so it needs no `for`.
+      - alert: RadiowatchItemFlapping
+        expr: radiowatch:condition{kind="flapping"} unless on (item) radiowatch:item_with_standby
+        labels: {severity: critical}
+        annotations:
+          summary: &flapping_summary >-
+            {{ $labels.item }} keeps dropping out
+            {{- range printf "max(radiowatch_alarm_onset_timestamp_seconds{item=%q, kind='flapping'})" $labels.item | query }},
+            since {{ (.Value | toTime).Format "2006-01-02 15:04 UTC" }}{{ end }}.
+          runbook: docs/runbook.md#radiowatchitemflapping
+
+      - alert: RadiowatchMemberFlapping
+        expr: radiowatch:condition{kind="flapping"} and on (item) radiowatch:item_with_standby
+        labels: {severity: warning}
+        annotations:
+          summary: *flapping_summary
+          runbook: docs/runbook.md#radiowatchmemberflapping
+
       - alert: RadiowatchRepairOverdue
         expr: radiowatch:condition{kind="repair_overdue"}
         for: 1m
@@ -183,6 +212,32 @@ groups:
         annotations:
           summary: *limit_summary
           runbook: docs/runbook.md#radiowatchcontrollimitcrossed
+
+      - alert: RadiowatchFailuresHigh
+        expr: radiowatch:condition{kind=~"failures_(warning|critical)"}
+        for: 1m
+        labels: {severity: warning, limit: *limit}
+        annotations:
+          summary: >-
+            {{- $of := printf "{item=%q, kind=%q}" $labels.item $labels.kind -}}
+            {{ $labels.item }}: failures have reached their {{ reReplaceAll ".*_" "" $labels.kind }} limit
+            {{- range printf "max(radiowatch_alarm_threshold%s)" $of | query }} of {{ .Value }}{{ end }}
+            {{- range printf "max by (window) (radiowatch_failures and on (item, window) radiowatch_limit_failures%s)" $of | query }},
+            with {{ .Value }} over the window {{ .Labels.window }}{{ end }}.
+          runbook: docs/runbook.md#radiowatchfailureshigh
+
+      - alert: RadiowatchMtbfLow
+        expr: radiowatch:condition{kind=~"mtbf_(warning|critical)"}
+        for: 1m
+        labels: {severity: warning, limit: *limit}
+        annotations:
+          summary: >-
+            {{- $of := printf "{item=%q, kind=%q}" $labels.item $labels.kind -}}
+            {{ $labels.item }}: MTBF is below its {{ reReplaceAll ".*_" "" $labels.kind }} limit
+            {{- range printf "max(radiowatch_alarm_threshold%s) / 3600" $of | query }} of {{ printf "%.1f" .Value }} h{{ end }}
+            {{- range printf "max by (window) (radiowatch_mtbf_seconds and on (item, window) radiowatch_limit_seconds%s) / 3600" $of | query }},
+            at {{ printf "%.1f" .Value }} h over the window {{ .Labels.window }}{{ end }}.
+          runbook: docs/runbook.md#radiowatchmtbflow
 
       - alert: RadiowatchContinuityLow
         expr: radiowatch:condition{kind="continuity_low"}

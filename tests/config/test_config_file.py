@@ -63,7 +63,7 @@ def test_shipped_file_mentions_every_key():
             "line 2: timezone: unknown time zone 'Europe/Kiyv'; did you mean 'Europe/Kyiv'?",
         ),
         (
-            "\n\nby_item:\n  A: {thresholds: {window: 7d}}",
+            "\n\nby_item:\n  A: {thresholds: {window: weekly}}",
             "line 4: by_item.A.thresholds.window: there is no window",
         ),
         ("by_label:\n  - design: {mtbf: 1y}", "line 2: by_label[0]: the key 'match' is missing"),

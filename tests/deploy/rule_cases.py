@@ -60,6 +60,19 @@ def _limit(alert, severity, kind, words, threshold, value):
     )  # fmt: skip
 
 
+def _flapping(alert, severity, needed, needed_in_a_near_miss):
+    """The item is one of a facility's two members, of which so many are needed. None leaves it out."""
+
+    def scene(count):
+        other = series("facility_member_info", 1, **FACILITY, item="other")
+        facility = [MEMBER, other, facility_state("up"), series("facility_members_needed", count, **FACILITY)]
+        return [*case.fires, *(facility if count else ())]
+
+    summary = f"{NAME} keeps dropping out, since 1970-01-01 00:10 UTC."
+    case = _alarm(alert, severity, "flapping", summary, onset_timestamp_seconds=600)
+    return case._replace(fires=scene(needed), quiet=scene(needed_in_a_near_miss))
+
+
 def _change(alert, severity, kind, words, subject=ITEM):
     details = {"onset_timestamp_seconds": DAY, "mean_before_seconds": 9 * HOUR, "mean_after_seconds": 5400}
     summary = f"{words.format('since about 1970-01-02')} went from 9.0 h to 1.5 h."
@@ -75,6 +88,8 @@ def _budget(alert, severity, subject, used, too_little):
             series(f"{prefix}availability_target_ratio", 0.99, **subject),
             series(f"{prefix}availability_ratio", 1 - share / 100, **subject, window="30d"),
             series(f"{prefix}availability_ratio", 0.5, **subject, window="last_16"),
+            series("availability_ratio", 0.5, **ITEM, window="1d"),
+            series("threshold_window_info", 1, **ITEM, window="1d"),
         ]
 
     labels = {"severity": severity, "kind": "downtime_budget", "window": "30d", **subject, **NORTH}
@@ -116,6 +131,19 @@ EQUIPMENT = [
            'ILS "27" has no standby left: 2 working, 2 needed.',
            series("facility_members_up", 2, **FACILITY), series("facility_members_needed", 2, **FACILITY),
            subject=FACILITY),
+    _flapping("RadiowatchItemFlapping", "critical", None, 1),
+    _flapping("RadiowatchItemFlapping", "critical", 2, 1),
+    _flapping("RadiowatchMemberFlapping", "warning", 1, 2),
+    _alarm("RadiowatchFailuresHigh", "warning", "failures_warning",
+           f"{NAME}: failures have reached their warning limit of 3, with 4 over the window 7d.",
+           series("limit_failures", 3, **ITEM, kind="failures_warning", window="7d"),
+           series("failures", 4, **ITEM, window="7d"), series("failures", 9, **ITEM, window="all"),
+           labels={**NORTH, "limit": "failures"}, threshold=3),
+    _alarm("RadiowatchMtbfLow", "warning", "mtbf_critical",
+           f"{NAME}: MTBF is below its critical limit of 2000.0 h, at 1500.0 h over the window last_8.",
+           series("limit_seconds", 2000 * HOUR, **ITEM, kind="mtbf_critical", window="last_8"),
+           series("mtbf_seconds", 1500 * HOUR, **ITEM, window="last_8"),
+           labels={**NORTH, "limit": "mtbf"}, threshold=2000 * HOUR),
     _alarm("RadiowatchRepairOverdue", "warning", "repair_overdue",
            f"The repair of {NAME} is overdue: it has taken more than 1.5 h.", threshold=5400),
     _alarm("RadiowatchMaintenanceOverdue", "warning", "maintenance_overdue",

@@ -1,11 +1,12 @@
 """Outages through a broker, the daemon, Prometheus with the shipped rules, and Alertmanager."""
 
 import csv
+import time
 from datetime import UTC, datetime
 
 import pytest
 
-from tests.deploy.shipped import RULES
+from tests.deploy.shipped import ALERTMANAGER, RULES, load
 from tests.support.commands import radiowatch
 from tests.support.monitoring import Alertmanager, Prometheus, Webhook, webhook_config
 from tests.support.processes import eventually
@@ -86,3 +87,20 @@ def test_alert_reaches_a_webhook_outlasts_a_restart_and_resolves_when_acknowledg
     assert radiowatch("acknowledge", item, "--kind=failure_rate_increase", "--url", daemon.url).status == 0
     eventually(lambda: not firing_since() and delivered("resolved"))
     assert {alert["labels"]["item"] for alert in delivered("firing")} == {item}
+
+
+def test_item_down_40_s_of_every_minute_calls_the_person_on_call(start_daemon, run, tmp_path):
+    daemon, webhook, routing = start_daemon(), run(Webhook()), load(ALERTMANAGER)
+    routing["route"]["group_wait"] = "0s"
+    [on_call] = (receiver for receiver in routing["receivers"] if receiver["name"] == "on-call")
+    on_call["webhook_configs"] = [{"url": webhook.url}]
+    alertmanager = run(Alertmanager(tmp_path / "alertmanager", routing))
+    run(Prometheus(tmp_path / "prometheus", [daemon], [RULES], alertmanager))
+
+    for item, last_drop in (("yesterday", time.time() - 86400), ("LOC", time.time() - 41)):
+        for start in range(int(last_drop) - 4 * 60, int(last_drop) + 1, 60):
+            daemon.post({"item": item, "event": "failure", "time": start})
+            daemon.post({"item": item, "event": "repair", "time": start + 40})
+    [alert] = eventually(lambda: webhook.alerts)
+    assert (alert["labels"]["alertname"], alert["labels"]["item"]) == ("RadiowatchItemFlapping", "LOC")
+    assert alert["annotations"]["summary"].startswith("LOC keeps dropping out, since ")

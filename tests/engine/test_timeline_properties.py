@@ -76,6 +76,32 @@ def test_engine_agrees_with_a_literal_reading_of_the_rules(faults, jobs, merge_g
         assert booked(windows[name]) == (*map(states[first:].count, ("up", "repair", "maintenance")), count)
 
 
+@cache
+def counting_config():
+    thresholds = {"failures": {"warning": 2, "window": "7h"}}
+    flapping = {"drops": 3, "within": "9h"}
+    return config_of(merge_gap="2h", defaults={"thresholds": thresholds, "flapping": flapping})
+
+
+@settings(max_examples=100)
+@given(outages, outages, st.integers(0, END), st.randoms(use_true_random=False))
+def test_flapping_and_failure_counts_agree_with_a_literal_count(faults, jobs, now, rng):
+    events = [
+        event("commission", 0),
+        *as_events(faults, "failure", "repair", rng),
+        *as_events(jobs, "maintenance_start", "maintenance_end", rng),
+    ]
+    alarms = Engine(events, counting_config()).read(at(now + 0.5))["alarms"]
+    failed, drops = (literal_reading(faults, jobs, merge_gap)[1] for merge_gap in (2, -1))
+    flapping = False
+    for hour in range(now + 1):
+        recent = sum(hour - 9 <= drop <= hour for drop in drops)
+        flapping = (flapping or (recent >= 3 and hour in drops)) and any(hour - 9 < d <= hour for d in drops)
+    still_open = {alarm["kind"] for alarm in alarms if alarm["ended_at"] is None}
+    assert ("flapping" in still_open) == flapping
+    assert ("failures_warning" in still_open) == (sum(now - 7 < time <= now for time in failed) >= 2)
+
+
 KINDS = ["failure", "repair", "maintenance_start", "maintenance_end"]
 
 
@@ -117,7 +143,9 @@ def test_three_times_sum_to_the_observed_time(events):
 def watchful_config():
     limits = {
         "availability": {"warning": 0.8, "critical": 0.6},
-        "utilization": {"warning": 0.7},
+        "utilization": {"warning": 0.7, "window": "5h"},
+        "failures": {"warning": 2, "critical": 3, "window": "9h"},
+        "mtbf": {"warning": "6h", "critical": "3h", "window": "last_2"},
         "min_observed": "3h",
     }
     return config_of(
@@ -125,11 +153,13 @@ def watchful_config():
         windows={"cycles": 3, "calendar": ["12h"]},
         defaults={
             "thresholds": limits,
+            "flapping": {"drops": 2, "within": "4h"},
             "repair": {"overdue_after": "150m"},
             "maintenance": {"overdue_after": "150m"},
             "continuity": {"interval": "1h", "requirement": 0.8},
         },
         by_label=[{"match": {"model": "N"}, "design": {"mtbf": "50h", "mttr": "20m", "maintenance": "1h"}}],
+        by_item={"B": {"thresholds": {"mtbf": {"window": "14h"}}}},
         facilities={"either": {"items": ["A", "B"]}, "both": {"items": ["A", "B"], "needs": "all"}},
     )
 

@@ -6,6 +6,7 @@ imported here because it loads `scipy.stats`.
 
 from radiowatch_stats.indicators.bounds import BOUND_METHODS, Bounds, confidence_bounds, continuity
 from radiowatch_stats.indicators.cycle_sums import CycleSums, cycle_terms
+from radiowatch_stats.indicators.demonstration import Demonstration, demonstrate_mtbf
 from radiowatch_stats.indicators.forecast import Crossing, forecast_crossing
 from radiowatch_stats.indicators.limits import ControlLimits, control_limits
 
@@ -15,9 +16,11 @@ __all__ = [
     "ControlLimits",
     "Crossing",
     "CycleSums",
+    "Demonstration",
     "confidence_bounds",
     "continuity",
     "control_limits",
     "cycle_terms",
+    "demonstrate_mtbf",
     "forecast_crossing",
 ]

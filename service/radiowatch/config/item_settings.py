@@ -1,5 +1,6 @@
 """Settings that can be given as defaults, by label or by item. config.yaml explains each key."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -47,25 +48,52 @@ class Detector(Section, frozen=True):
             raise ValueError("rank_cusum learns its own baseline; with baseline_mtbf use auto or cusum")
 
 
-class Levels(Section, frozen=True):
+class Threshold(Section, frozen=True):
+    window: str | None = None
+
+
+class Levels(Threshold, frozen=True):
     warning: Ratio | None = None
     critical: Ratio | None = None
+
+
+class FailureLevels(Threshold, frozen=True):
+    warning: Annotated[int, Meta(ge=1)] | None = None
+    critical: Annotated[int, Meta(ge=1)] | None = None
+
+
+class MtbfLevels(Threshold, frozen=True):
+    warning: Period | None = None
+    critical: Period | None = None
+
+
+WORSE_WHEN_HIGHER = {
+    "downtime_ratio": True, "utilization": False, "availability": False, "failures": True, "mtbf": False,
+}  # fmt: skip
+"""For each indicator that can have thresholds."""
 
 
 class Thresholds(Section, frozen=True):
     downtime_ratio: Levels = Levels()
     utilization: Levels = Levels()
     availability: Levels = Levels()
+    failures: FailureLevels = FailureLevels()
+    mtbf: MtbfLevels = MtbfLevels()
     window: str | None = None
     hysteresis: Annotated[float, Meta(ge=0, le=0.9)] = 0.1
     min_observed: Duration = Duration(86400)
 
     def __post_init__(self) -> None:
-        for name, worse in (("downtime_ratio", 1), ("utilization", -1), ("availability", -1)):
+        for name, higher in WORSE_WHEN_HIGHER.items():
             levels = getattr(self, name)
             both = name in self.given and levels.warning and levels.critical
-            if both and (levels.critical - levels.warning) * worse < 0:
-                raise ValueError(f"{name}: critical must be {'above' if worse > 0 else 'below'} warning")
+            if both and (levels.critical < levels.warning if higher else levels.critical > levels.warning):
+                raise ValueError(f"{name}: critical must be {'above' if higher else 'below'} warning")
+
+
+class Flapping(Section, frozen=True):
+    drops: Annotated[int, Meta(ge=2, le=200)] = 5
+    within: Annotated[Duration, Meta(ge=1, le=365 * 86400)] = Duration(3600)
 
 
 class Design(Section, frozen=True):
@@ -79,6 +107,11 @@ class Design(Section, frozen=True):
 class Continuity(Section, frozen=True):
     interval: Period = Duration(15)
     requirement: Ratio | None = None
+
+    @property
+    def required_mtbf(self) -> float | None:
+        """The seconds between failures at which the requirement is just met."""
+        return None if self.requirement is None else -self.interval / math.log(self.requirement)
 
 
 class Repair(Section, frozen=True):
@@ -94,6 +127,7 @@ class Maintenance(Section, frozen=True):
 class ItemSettings(Section, frozen=True):
     detector: Detector = Detector()
     thresholds: Thresholds = Thresholds()
+    flapping: Flapping | None = Flapping()
     design: Design = Design()
     continuity: Continuity = Continuity()
     repair: Repair = Repair()

@@ -1,5 +1,6 @@
 """The top level of the configuration file. config.yaml explains each key."""
 
+import re
 from datetime import UTC, tzinfo
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +11,7 @@ from radiowatch.config.connections import Http, Kafka, Metrics, Secret, split_ad
 from radiowatch.config.feeds import BUILT_IN_FEEDS, Feed
 from radiowatch.config.item_settings import (
     DEFAULT_BUDGET,
+    WORSE_WHEN_HIGHER,
     Continuity,
     Factor,
     FalseAlarms,
@@ -17,6 +19,7 @@ from radiowatch.config.item_settings import (
     LabelSettings,
     Period,
     Ratio,
+    Thresholds,
 )
 from radiowatch.config.reading import ReadOptions
 from radiowatch.config.sections import KeyedError, about
@@ -25,10 +28,12 @@ from radiowatch.model.errors import quoted, suggestion
 from radiowatch.model.times import parse_instant, zone_named
 from radiowatch_stats.repair import RepairEfficiency
 
+_MOST_CYCLES, _LONGEST_WINDOW = 200, 100 * 365 * 86400
+
 
 class Windows(Struct, frozen=True):
-    cycles: Annotated[int, Meta(ge=1, le=200)] = 16
-    calendar: tuple[Annotated[Duration, Meta(ge=1, le=100 * 365 * 86400)], ...] = (
+    cycles: Annotated[int, Meta(ge=1, le=_MOST_CYCLES)] = 16
+    calendar: tuple[Annotated[Duration, Meta(ge=1, le=_LONGEST_WINDOW)], ...] = (
         Duration(30 * 86400),
         Duration(365 * 86400),
     )
@@ -45,15 +50,31 @@ class Windows(Struct, frozen=True):
     def calendar_by_name(self) -> dict[str, Duration]:
         return {exact_duration(length): length for length in self.calendar}
 
-    def name_of(self, text: str | None) -> str:
-        """The `window` label of the window meant; by default the first calendar one. Raises ValueError."""
-        if text is None:
-            return next(iter(self.calendar_by_name), "all")
-        is_duration = text[:1].isdigit() or terms_of(text) is not None
-        wanted = exact_duration(parse_duration(text)) if is_duration else text
-        if wanted not in (names := ("all", self.last_cycles_name, *self.calendar_by_name)):
-            raise ValueError(f"there is no window {quoted(text)}; the windows are {', '.join(names)}")
-        return wanted
+
+def window_extent(text: str) -> tuple[int | None, Duration | None]:
+    """The cycles of `last_8`, the length of `30d`, or neither for `all`. Raises ValueError."""
+    if text == "all":
+        return None, None
+    if cycles := re.fullmatch("last_([0-9]{1,9})", text):
+        if not 1 <= int(cycles[1]) <= _MOST_CYCLES:
+            raise ValueError(f"a window holds 1 to {_MOST_CYCLES} failures, not {cycles[1]}")
+        return int(cycles[1]), None
+    if not text[:1].isdigit() and terms_of(text) is None:
+        raise ValueError(f"there is no window {quoted(text)}; write all, last_8, or a length such as 30d")
+    if not 1 <= (length := parse_duration(text)) <= _LONGEST_WINDOW:
+        raise ValueError(f"a window is from 1s to 100y long, not {quoted(text)}")
+    return None, length
+
+
+def _check_windows(thresholds: Thresholds, key: str) -> None:
+    with about(f"{key}.window"):
+        window_extent("all" if thresholds.window is None else thresholds.window)
+    for indicator in WORSE_WHEN_HIGHER:
+        if (text := getattr(thresholds, indicator).window) is not None:
+            with about(f"{key}.{indicator}.window"):
+                cycles, _ = window_extent(text)
+                if cycles and indicator == "failures":
+                    raise ValueError(f"{text} always holds {cycles} failures; give a length such as 30d")
 
 
 class Life(Struct, frozen=True):
@@ -129,8 +150,7 @@ class Config(Struct, frozen=True):
         with about("observed_from"):
             _ = self.since
         for key, settings in self.item_sections.items():
-            with about(f"{key}.thresholds.window"):
-                self.windows.name_of(settings.thresholds.window)
+            _check_windows(settings.thresholds, f"{key}.thresholds")
         for feed in self.kafka.feed_by_topic.values():
             if feed is not None and feed not in self.all_feeds:
                 raise KeyedError(

@@ -6,16 +6,26 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from msgspec import Struct
 
+from radiowatch.config.item_settings import Continuity
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.totals import Totals, pooled
 from radiowatch.engine.accounting.windows import ALL_TIME
+from radiowatch.engine.alarms.alarm import Subject
 from radiowatch.engine.alarms.limits import Limit
 from radiowatch.engine.facility import FacilityStatus
 from radiowatch.engine.group import GroupStatus
 from radiowatch.engine.item import ItemStatus
 from radiowatch.model.times import SECOND
 from radiowatch_stats.changepoint import laplace_statistic
-from radiowatch_stats.indicators import BOUND_METHODS, Bounds, CycleSums, confidence_bounds, continuity
+from radiowatch_stats.indicators import (
+    BOUND_METHODS,
+    Bounds,
+    CycleSums,
+    Demonstration,
+    confidence_bounds,
+    continuity,
+    demonstrate_mtbf,
+)
 from radiowatch_stats.life import estimate_life
 
 
@@ -36,12 +46,26 @@ class ItemBounds(Struct, frozen=True, gc=False):
 
 
 class ContinuityFigures(Struct, frozen=True, gc=False):
-    """The probability of no failure in `interval` seconds."""
+    """The probability of no failure in the configured interval."""
 
-    interval: float
-    requirement: float | None
+    settings: Continuity
+    totals: Totals
+    """All the operation that it rests on."""
+    confidence: float
     probability: float | None
     lower_bound: float | None = None
+
+    @classmethod
+    def of(cls, settings: Continuity, totals: Totals, confidence: float) -> "ContinuityFigures":
+        probability = None if totals.mtbf is None else float(continuity(totals.mtbf, settings.interval))
+        return cls(settings, totals, confidence, probability)
+
+    @property
+    def demonstration(self) -> Demonstration | None:
+        """Whether the requirement, if there is one, has been shown to be met."""
+        if (required := self.settings.required_mtbf) is None:
+            return None
+        return demonstrate_mtbf(required, self.totals.measured, self.totals.up_seconds, self.confidence)
 
 
 class LimitFigures(Struct, frozen=True, gc=False):
@@ -56,6 +80,10 @@ class ItemFigures(Struct, frozen=True, gc=False):
     windows: dict[str, Totals]
     bounds: ItemBounds
     continuity: ContinuityFigures
+
+    @property
+    def subject(self) -> Subject:
+        return Subject("item", self.status.name)
 
     @property
     def totals(self) -> Totals:
@@ -108,6 +136,10 @@ class FacilityFigures(Struct, frozen=True, gc=False):
     continuity: ContinuityFigures
 
     @property
+    def subject(self) -> Subject:
+        return Subject("facility", self.status.name)
+
+    @property
     def totals(self) -> Totals:
         return self.windows[ALL_TIME.name]
 
@@ -131,8 +163,8 @@ def item_figures(items: Sequence[ItemStatus], now: int, confidence: float) -> li
         ),
     )
     each_continuity = (
-        ContinuityFigures(one.interval, one.requirement, chance, least)
-        for one, chance, least in zip(settings, chances, least_chances, strict=True)
+        ContinuityFigures(one, all_time, confidence, chance, least)
+        for one, all_time, chance, least in zip(settings, totals, chances, least_chances, strict=True)
     )
     return list(map(ItemFigures, items, windows, each_bounds, each_continuity))
 
@@ -169,16 +201,16 @@ def life_figures(
     return LifeFigures(estimate.method, estimate.mttf, bounds, settings.design_mttf)
 
 
-def facility_figures(facility: FacilityStatus, items: Mapping[str, ItemStatus], now: int) -> FacilityFigures:
+def facility_figures(
+    facility: FacilityStatus, items: Mapping[str, ItemStatus], now: int, confidence: float
+) -> FacilityFigures:
     windows, wanted = facility.timeline.windows(now), facility.settings.continuity
-    mtbf = windows[ALL_TIME.name].mtbf
-    probability = None if mtbf is None else float(continuity(mtbf, wanted.interval))
     members = {
         name: items[name].timeline.state_name if name in items else "no_events"
         for name in facility.settings.items
     }
     return FacilityFigures(
-        facility, windows, members, ContinuityFigures(wanted.interval, wanted.requirement, probability)
+        facility, windows, members, ContinuityFigures.of(wanted, windows[ALL_TIME.name], confidence)
     )
 
 

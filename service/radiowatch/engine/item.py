@@ -13,6 +13,7 @@ from radiowatch.engine.accounting.timeline import Timeline, TimelineStatus
 from radiowatch.engine.alarms.alarm import Subject
 from radiowatch.engine.alarms.book import AlarmBook, DetectorStatus
 from radiowatch.engine.alarms.failure_rate import FailureAges, FailureRate
+from radiowatch.engine.alarms.flapping import FlappingWatch
 from radiowatch.engine.alarms.forecasts import Forecast, forecasts_at, renewal_after
 from radiowatch.engine.alarms.kinds import (
     MAINTENANCE_OVERDUE,
@@ -55,8 +56,8 @@ class Item:
     """
 
     __slots__ = (
-        "_first_service_change", "_limits", "_maintenance", "_orphans", "_policies", "_rate", "_repairs",
-        "alarms", "groups", "labels", "name", "policy", "timeline",
+        "_first_service_change", "_flapping", "_limits", "_maintenance", "_orphans", "_policies", "_rate",
+        "_repairs", "alarms", "groups", "labels", "name", "policy", "timeline",
     )  # fmt: skip
 
     def __init__(
@@ -70,11 +71,12 @@ class Item:
                 self.labels.take(event.time, event.labels)
         self.policy = policy = policies.for_item(name, self.labels.current)
         self.groups = policies.groups_of(self.labels.current)
-        self.timeline = Timeline.of(policies.accounting, events)
+        self.timeline = Timeline.of(policy.accounting, events)
         self.alarms = AlarmBook(Subject("item", name))
         self._orphans = tuple(orphans) if len(orphans) <= _MOST_ORPHANS else None
         self._first_service_change = min((e.time for e in events if changes_service(e)), default=None)
         self._maintenance = Maintenance(policy.settings.maintenance.overdue_after, self.timeline, self.alarms)
+        self._flapping = FlappingWatch(policy, self.timeline, self.alarms)
         self._limits = LimitWatch(policy, self.timeline, self.alarms) if policy.limits else None
         self._start_watching(0)
 
@@ -119,6 +121,7 @@ class Item:
         self._repairs.elapse(until)
         self._rate.elapse(until)
         self._maintenance.elapse(until)
+        self._flapping.elapse(until)
         if self._limits:
             self._limits.elapse(until)
 
@@ -130,6 +133,7 @@ class Item:
             self._repairs.deadline(),
             self._rate.deadline(),
             self._maintenance.deadline(),
+            self._flapping.deadline(),
             self._limits.deadline(now) if self._limits else NEVER,
             renewal_after(now, self.timeline, self._rate, self.policy),
         )
@@ -195,6 +199,8 @@ class Item:
             self._repairs.begin(up_before=None if opens_observation else self._rate.failed(time))
         elif transition.after is REPAIR:
             self._repairs.carry_on()
+        if transition.fault:
+            self._flapping.dropped(time)
         if transition.after is UNOBSERVED:
             self.alarms.close_all(time, "decommissioned")
             self._repairs.cut_short()
@@ -203,4 +209,4 @@ class Item:
         elif transition.before is MAINTENANCE:
             self.alarms.close(MAINTENANCE_OVERDUE, time)
         if self._limits:
-            self._limits.judge(time)
+            self._limits.judge(transition)

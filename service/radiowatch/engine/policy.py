@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from radiowatch.config.item_settings import FalseAlarms, ItemSettings
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.timeline import Accounting
@@ -62,11 +64,12 @@ class Policies:
 
     def _policy_of(self, settings: ItemSettings) -> Policy:
         config, windows = self._config, self.accounting.windows
-        for_thresholds = windows.named(config.windows.name_of(settings.thresholds.window))
+        limits = tuple(limits_of(settings, windows))
+        further = tuple(dict.fromkeys(limit.window for limit in limits if limit.window not in windows.every))
         return Policy(
-            self.accounting,
+            self.accounting._replace(windows=replace(windows, for_thresholds=further)),
             settings,
-            tuple(limits_of(settings, for_thresholds, windows.last_cycles)),
+            limits,
             budget_of(settings.detector.false_alarms),
             None if settings.repair.model is None else config.repair_models[settings.repair.model],
             config.confidence,

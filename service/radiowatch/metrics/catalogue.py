@@ -65,6 +65,21 @@ def _alarms(scope: Scope) -> AlarmMetrics:
 
 ALARMS: dict[Scope, AlarmMetrics] = {scope: _alarms(scope) for scope in get_args(Scope)}
 
+
+class VerdictMetrics(NamedTuple):
+    """There only with a continuity requirement."""
+
+    verdict: Metric
+    needed: Metric
+
+
+def _verdict(prefix: str) -> VerdictMetrics:
+    return VerdictMetrics(
+        Metric(f"{prefix}continuity_verdict_info", "Whether the continuity requirement has been shown."),
+        Metric(f"{prefix}continuity_needed_seconds", "Failure-free operation still needed to show it."),
+    )
+
+
 ITEM = _indicators("")
 ITEM_INFO = Metric("item_info", "The item's labels.")
 STATE_SINCE = Metric("item_state_since_timestamp_seconds", "When the item entered its present state.")
@@ -72,6 +87,11 @@ TARGET = Metric("availability_target_ratio", "The configured availability target
 LIMIT = Metric(
     "limit_ratio", "A threshold, control limit or requirement, by the kind of alarm that it raises."
 )
+OTHER_LIMITS = {
+    "failures": Metric("limit_failures", "A threshold on the count of failures, by the kind of alarm."),
+    "mtbf": Metric("limit_seconds", "A threshold on MTBF, by the kind of alarm."),
+}
+THRESHOLD_WINDOW = Metric("threshold_window_info", "A window that the item has only for its thresholds.")
 BOUNDS = {
     "availability": Metric("availability_bound_ratio", "Confidence bound on all-time availability."),
     "mtbf": Metric("mtbf_bound_seconds", "Confidence bound on all-time MTBF."),
@@ -84,6 +104,7 @@ EVIDENCE = Metric(
 )
 CONTINUITY = Metric("continuity_ratio", "Probability of no failure in the continuity interval.")
 CONTINUITY_BOUND = Metric("continuity_bound_ratio", "Lower confidence bound on that probability.")
+VERDICT = _verdict("")
 FORECAST = Metric(
     "limit_crossing_timestamp_seconds", "When a deteriorating item is expected to cross its limit."
 )
@@ -112,6 +133,7 @@ FACILITY_CONTINUITY = Metric(
 FACILITY_REQUIREMENT = Metric(
     "facility_continuity_requirement_ratio", "The configured continuity requirement."
 )
+FACILITY_VERDICT = _verdict("facility_")
 FACILITY_TARGET = Metric("facility_availability_target_ratio", "The configured availability target.")
 
 ITEMS = Metric("items", "Items in the whole fleet.")

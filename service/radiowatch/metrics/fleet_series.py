@@ -13,6 +13,7 @@ from radiowatch.metrics.item_series import (
     indicator_samples,
     item_samples,
     state_sample,
+    verdict_samples,
 )
 from radiowatch.model.times import SECOND
 from radiowatch.state.view import View
@@ -59,5 +60,6 @@ def _facility(name: str, view: View) -> Iterator[Sample]:
     yield from chain(*alarm_samples(Subject("facility", name), view))
     yield from indicator_samples(catalogue.FACILITY, figures.windows)
     yield catalogue.FACILITY_CONTINUITY, "", figures.continuity.probability
-    yield catalogue.FACILITY_REQUIREMENT, "", figures.continuity.requirement
+    yield catalogue.FACILITY_REQUIREMENT, "", settings.continuity.requirement
+    yield from verdict_samples(catalogue.FACILITY_VERDICT, figures.continuity)
     yield catalogue.FACILITY_TARGET, "", settings.availability_target

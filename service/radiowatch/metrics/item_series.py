@@ -9,7 +9,7 @@ from radiowatch.engine.alarms.alarm import Alarm, Subject
 from radiowatch.engine.alarms.forecasts import Forecast
 from radiowatch.engine.alarms.kinds import KINDS, RATE_UP, Kind
 from radiowatch.engine.alarms.repairs import LABOUR
-from radiowatch.engine.figures import ItemFigures
+from radiowatch.engine.figures import ContinuityFigures, ItemFigures
 from radiowatch.metrics import catalogue
 from radiowatch.metrics.catalogue import Indicators, Metric
 from radiowatch.metrics.exposition import Sample, attributes, labels
@@ -64,6 +64,12 @@ def indicator_samples(metrics: Indicators, windows: Mapping[str, Totals]) -> lis
     return ratios + means + counts
 
 
+def verdict_samples(metrics: catalogue.VerdictMetrics, continuity: ContinuityFigures) -> Iterator[Sample]:
+    if demonstration := continuity.demonstration:
+        yield metrics.verdict, labels(verdict=demonstration.verdict), 1
+        yield metrics.needed, "", demonstration.seconds_needed
+
+
 def item_samples(figures: ItemFigures, view: View) -> Iterator[Sample]:
     item, alarms = figures.status, alarm_samples(Subject("item", figures.status.name), view)
     yield catalogue.ITEM_INFO, attributes(item.labels), 1
@@ -71,11 +77,14 @@ def item_samples(figures: ItemFigures, view: View) -> Iterator[Sample]:
     yield from alarms.flags
     yield catalogue.TARGET, "", item.policy.settings.availability_target
     yield from _forecast_samples(item.forecasts, ["expected"])
+    for window in item.policy.accounting.windows.for_thresholds:
+        yield catalogue.THRESHOLD_WINDOW, labels(window=window.name), 1
     yield from indicator_samples(catalogue.ITEM, figures.windows)
     yield from alarms.details
     for limit in item.policy.limits:
         more = labels(kind=limit.kind.name, window=limit.window.name)
-        yield catalogue.LIMIT, more, limit.bound(figures.windows[limit.window.name])
+        metric = catalogue.OTHER_LIMITS.get(limit.indicator, catalogue.LIMIT)
+        yield metric, more, limit.bound(figures.windows[limit.window.name])
     yield from _forecast_samples(item.forecasts, ["earliest", "latest"])
     yield catalogue.EVIDENCE, labels(kind=RATE_UP.name), item.detectors[RATE_UP].evidence
     for figure, metric in catalogue.BOUNDS.items():
@@ -85,6 +94,7 @@ def item_samples(figures: ItemFigures, view: View) -> Iterator[Sample]:
     yield catalogue.BOUNDS_INFO, labels(method=figures.bounds.method), 1
     yield catalogue.CONTINUITY, "", figures.continuity.probability
     yield catalogue.CONTINUITY_BOUND, LOWER, figures.continuity.lower_bound
+    yield from verdict_samples(catalogue.VERDICT, figures.continuity)
     for kind, detector in item.detectors.items():
         if kind is not RATE_UP:
             yield catalogue.EVIDENCE, labels(kind=kind.name), detector.evidence

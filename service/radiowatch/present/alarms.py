@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from string import Formatter
+from typing import Any
 
 from msgspec.structs import asdict
 
@@ -12,7 +13,9 @@ from radiowatch.state.view import STANDING, View
 
 
 class _Figures(Formatter):
-    def format_field(self, value: float, format_spec: str) -> str:
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec == "window":
+            return wording.window_title(value)
         written = {"duration": wording.duration, "percent": wording.percent}.get(format_spec)
         return written(value) if written else format(value, format_spec)
 

@@ -55,7 +55,7 @@ def item_json(figures: ItemFigures) -> Json:
             "utilization": _interval(bounds.utilization),
             "mtbf_seconds": _interval(bounds.mtbf),
         },
-        "continuity": _continuity(figures.continuity) | {"lower_bound": figures.continuity.lower_bound},
+        "continuity": continuity_json(figures.continuity) | {"lower_bound": figures.continuity.lower_bound},
         "availability_target": item.policy.settings.availability_target,
         "limits": [
             {
@@ -116,7 +116,7 @@ def facility_json(figures: FacilityFigures) -> Json:
         "needs": settings.quorum,
         "members_up": facility.members_up,
         "members": figures.members,
-        "continuity": _continuity(figures.continuity),
+        "continuity": continuity_json(figures.continuity),
         "availability_target": settings.availability_target,
     }
 
@@ -199,11 +199,14 @@ def _life(life: LifeFigures) -> Json:
     }
 
 
-def _continuity(continuity: ContinuityFigures) -> Json:
+def continuity_json(continuity: ContinuityFigures) -> Json:
+    demonstration = continuity.demonstration
     return {
-        "interval_seconds": continuity.interval,
+        "interval_seconds": continuity.settings.interval,
         "probability": continuity.probability,
-        "requirement": continuity.requirement,
+        "requirement": continuity.settings.requirement,
+        "verdict": None if demonstration is None else demonstration.verdict,
+        "seconds_needed": None if demonstration is None else demonstration.seconds_needed,
     }
 
 

@@ -3,7 +3,7 @@
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.model.records import Acknowledgement
 from radiowatch.model.times import SECOND, datetime_of, rfc3339
-from radiowatch.present.json_output import Json, alarm_json, gap_json, time_json, totals_json
+from radiowatch.present.json_output import Json, alarm_json, continuity_json, gap_json, time_json, totals_json
 from radiowatch.present.wording import outage_kind
 from radiowatch.reports.outages import Outage
 from radiowatch.reports.period_report import Pool, Report, Row
@@ -70,6 +70,7 @@ def _row(report: Report, row: Row, more: Json) -> Json:
         "availability_target": row.target,
         "allowed_repair_seconds": row.allowed_repair_seconds,
         "target_met": row.target_met,
+        "continuity": continuity_json(row.continuity),
     }
 
 

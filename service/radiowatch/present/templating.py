@@ -27,6 +27,7 @@ _TEMPLATES.filters.update(
     exact_percent=wording.exact_percent,
     hours=wording.hours,
     percent=wording.percent,
+    whole_hours=wording.whole_hours,
     window_title=wording.window_title,
 )
 _TEMPLATES.globals.update(Subject=Subject, SECOND=SECOND)

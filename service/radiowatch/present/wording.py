@@ -30,6 +30,11 @@ def hours(seconds: float) -> str:
     return amount(seconds / 3600, 2)
 
 
+def whole_hours(seconds: float) -> str:
+    """With decimals only where there are few hours."""
+    return amount(seconds / 3600, 2 if 0 < seconds < 10 * 3600 else 0)
+
+
 def window_title(name: str) -> str:
     if name == "all":
         return "all time"

@@ -10,11 +10,14 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from radiowatch.config.item_settings import ItemSettings
+from radiowatch.config.schema import FacilitySettings
 from radiowatch.engine.accounting.ledger import period_totals
 from radiowatch.engine.accounting.spans import Span, spans_of
-from radiowatch.engine.accounting.states import REPAIR
+from radiowatch.engine.accounting.states import LONG_AGO, REPAIR
 from radiowatch.engine.accounting.totals import Totals, pooled
 from radiowatch.engine.alarms.alarm import Alarm, Subject
+from radiowatch.engine.figures import ContinuityFigures
 from radiowatch.model.records import Acknowledgement, Gap
 from radiowatch.model.times import SECOND
 from radiowatch.reports.outages import Outage, outages_in
@@ -44,6 +47,8 @@ class Row(NamedTuple):
     parts: list[Totals]
     spans: list[Span]
     outages: list[Outage]
+    continuity: ContinuityFigures
+    """From all operation up to the period's end, since one period is too short to show it."""
 
     @property
     def allowed_repair_seconds(self) -> float | None:
@@ -101,21 +106,23 @@ class Report(NamedTuple):
 
 
 def period_report(journal: Journal, run: Run, view: View, period: Period, basis: Basis) -> Report:
-    def row(subject: Subject, station: str | None, target: float | None) -> Row:
+    def row(subject: Subject, station: str | None, settings: ItemSettings | FacilitySettings) -> Row:
         events, transitions = run.past(subject, view.now)
         outages = outages_in(subject, period, transitions, view.now, events)
         parts = period_totals(transitions, period.cuts, view.now)
         # A repair that runs in from before has seconds here, so MTTR must divide by it too.
         totals = pooled(parts)._replace(repairs=sum(outage.state is REPAIR for outage in outages))
         spans = [span for span in spans_of(transitions, view.now) if period.touches(span.start, span.end)]
-        return Row(subject, station, target, totals, parts, spans, outages)
+        [so_far] = period_totals(transitions, [LONG_AGO, period.end], view.now)
+        continuity = ContinuityFigures.of(settings.continuity, so_far, view.config.confidence)
+        return Row(subject, station, settings.availability_target, totals, parts, spans, outages, continuity)
 
     every_item = [
-        row(Subject("item", name), item.labels.get("station"), item.policy.settings.availability_target)
+        row(Subject("item", name), item.labels.get("station"), item.policy.settings)
         for name, item in sorted(view.items.items())
     ]
     facilities = [
-        row(Subject("facility", name), one.settings.labels.get("station"), one.settings.availability_target)
+        row(Subject("facility", name), one.settings.labels.get("station"), one.settings)
         for name, one in sorted(view.facilities.items())
     ]
     items = [item for item in every_item if item.totals.observed or item.totals.failures]

@@ -35,12 +35,8 @@ def pack(fleet: Fleet, extras: object, pause: Callable[[], None] = ALL_AT_ONCE.p
     shell = copy(fleet)
     shell.items = {}
     policies = {id(item.policy): item.policy for item in fleet.items.values()}
-    shared = [
-        fleet.policies,
-        fleet.policies.accounting,
-        fleet.policies.accounting.windows,
-        *policies.values(),
-    ]
+    accountings = [policy.accounting for policy in policies.values()]
+    shared = [fleet.policies, *policies.values(), *accountings, *(one.windows for one in accountings)]
     places = {id(one): place for place, one in enumerate(shared)}
     references = dict.fromkeys(map(type, shared), lambda one: (_shared, (places[id(one)],)))
     pieces, items = [_dumps((shell, shared, extras), {})], iter(fleet.items.values())

@@ -65,7 +65,7 @@ class View:
         return figures.life_figures(self.groups[group], self.items, self.now, self.config)
 
     def facility_figures(self, name: str) -> figures.FacilityFigures:
-        return figures.facility_figures(self.facilities[name], self.items, self.now)
+        return figures.facility_figures(self.facilities[name], self.items, self.now, self.config.confidence)
 
     @cached_property
     def _by_subject(self) -> Mapping[Subject, list[Alarm]]:

@@ -40,7 +40,7 @@ class Ledger:
         failed = transition.fault is FAILURE
         if failed:
             self._cycle_starts.append(self.last_repair or _NOTHING_BOOKED)
-            self._cycle_starts.keep_last(self.windows.last_cycles.cycles or 1)
+            self._cycle_starts.keep_last(self.windows.most_cycles)
         self.latest = self.latest.after(transition, failed)
         self._calendar.add(self.latest)
         if transition.ends_repair:
@@ -53,7 +53,7 @@ class Ledger:
     def totals_up_to(self, end: Checkpoint, window: Window) -> Totals:
         """A window that is longer than the observation is all time."""
         if window.cycles is not None and end.failures > window.cycles:
-            return end.since(self._cycle_starts[0])
+            return end.since(self._cycle_starts[len(self._cycle_starts) - window.cycles])
         if window.length is not None and self._was_observed_by(end.time - window.length):
             start = self._calendar.at(end.time - window.length)
             return end.since(start, carried_in=start.state is REPAIR)

@@ -22,14 +22,17 @@ ALL_TIME: Final = Window("all")
 class Windows(Struct, frozen=True):
     last_cycles: Window
     calendar: tuple[Window, ...]
+    for_thresholds: tuple[Window, ...] = ()
+    """Those that an item has only because its thresholds name them."""
 
     @property
     def every(self) -> tuple[Window, ...]:
-        return ALL_TIME, self.last_cycles, *self.calendar
+        return ALL_TIME, self.last_cycles, *self.calendar, *self.for_thresholds
 
     @property
     def lengths(self) -> list[int]:
-        return [window.length for window in self.calendar if window.length is not None]
+        return [one.length for one in self.calendar + self.for_thresholds if one.length is not None]
 
-    def named(self, name: str) -> Window:
-        return next(window for window in self.every if window.name == name)
+    @property
+    def most_cycles(self) -> int:
+        return max([one.cycles or 1 for one in (self.last_cycles, *self.for_thresholds)])

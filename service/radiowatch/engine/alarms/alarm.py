@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from msgspec import Struct
 
 from radiowatch.config.schema import Alarms
+from radiowatch.engine.accounting.windows import Window
 from radiowatch.engine.alarms.kinds import Kind
 from radiowatch.model.records import Scope, subject_of
 from radiowatch.model.times import micros
@@ -41,6 +42,8 @@ class Alarm(Struct, frozen=True, array_like=True, gc=False):
     mean_after: float | None = None
     last_evidence: int | None = None
     """None for a condition that is known to hold for as long as the alarm is open."""
+    window: Window | None = None
+    """Where failures or drops were counted. Evidence that has left it is long past."""
     ended_at: int | None = None
     ending: Ending | None = None
     acknowledged_at: int | None = None
@@ -65,7 +68,10 @@ class Alarm(Struct, frozen=True, array_like=True, gc=False):
             return "active" if held and self.acknowledged_at is None else self.ending
         if self.acknowledged_at is not None:
             return "acknowledged"
-        long_past = self.last_evidence is not None and now - self.last_evidence > micros(rules.max_age)
+        max_age = micros(rules.max_age)
+        if self.window is not None and self.window.length is not None:
+            max_age = min(max_age, self.window.length)
+        long_past = self.last_evidence is not None and now - self.last_evidence > max_age
         return "historic" if long_past and not self.announced else "active"
 
 

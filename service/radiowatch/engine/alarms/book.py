@@ -6,6 +6,7 @@ from typing import Literal
 from msgspec import Struct
 from msgspec.structs import replace
 
+from radiowatch.engine.accounting.windows import Window
 from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, Ending, Subject
 from radiowatch.engine.alarms.kinds import Kind, kind_named
 from radiowatch.model.records import Acknowledgement
@@ -74,10 +75,10 @@ class AlarmBook:
         value: float | None = None,
         threshold: float | None = None,
         last_evidence: int | None = None,
+        window: Window | None = None,
     ) -> None:
-        self._raise(
-            Alarm(*self.subject, kind, detector, at, onset, value, threshold, last_evidence=last_evidence)
-        )
+        alarm = Alarm(*self.subject, kind, detector, at, onset, value, threshold)
+        self._raise(replace(alarm, last_evidence=last_evidence, window=window))
 
     def close(self, kind: Kind, at: int, ending: Ending = "recovered") -> None:
         if self.is_open(kind):

@@ -54,7 +54,7 @@ def forecasts_at(now: int, timeline: Timeline, rate: FailureRate, policy: Policy
 
 
 def _is_forecast(timeline: Timeline, rate: FailureRate, policy: Policy) -> bool:
-    has_limit = bool(policy.limits or policy.settings.availability_target)
+    has_limit = bool(policy.settings.availability_target) or any(one.is_ratio for one in policy.limits)
     return has_limit and timeline.state is not UNOBSERVED and len(rate.recent) >= FEWEST_FAILURES
 
 
@@ -67,7 +67,7 @@ def _limits(policy: Policy, timeline: Timeline, time: int) -> dict[_Indicator, f
     for limit in sorted(
         policy.limits, key=lambda limit: (limit.detector == "threshold", limit.level == "critical")
     ):
-        if limit.indicator == "continuity":
+        if limit.indicator == "continuity" or not limit.is_ratio:
             continue
         indicator: _Indicator = "utilization" if limit.indicator == "utilization" else "availability"
         if (

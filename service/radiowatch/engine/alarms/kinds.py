@@ -33,7 +33,7 @@ class Kind:
         """The pages show the highest first."""
         self._advice, self._advice_for = advice, advice_for or {}
         self.figures = figures
-        """A format string on the alarm's fields, which also knows `:duration` and `:percent`."""
+        """A format string on the alarm's fields, which also knows `:duration`, `:percent` and `:window`."""
         self.metrics = metrics
         """The fields that are exported while the alarm is active, besides its onset."""
         self.always_exported = always_exported
@@ -77,6 +77,15 @@ REDUNDANCY_LOST: Final = _defined(
         advice="Repair the failed member first, and put off any work on the others.",
         figures="{value:g} working, {threshold:g} needed",
         always_exported=("facility",),
+    )
+)
+FLAPPING: Final = _defined(
+    Kind(
+        "flapping",
+        "Flapping",
+        urgency=115,
+        advice="Treat it as unserviceable. Look for a loose contact, unsteady power or a marginal monitor.",
+        figures="dropped out {value:g} times within {window.name}",
     )
 )
 REPAIR_OVERDUE: Final = _defined(
@@ -201,6 +210,21 @@ THRESHOLDS: Final = {
         advice="Find the outages that cost the most time, and put off work that can wait.",
     )
     for indicator, past in _PAST.items()
+} | {
+    "failures": _at_each_level(
+        "failures",
+        "Failures at their {level} limit",
+        urgency=64,
+        advice="Read the causes of these failures. One that repeats suggests an incomplete repair.",
+        figures="failures reached {value:g} ({window.name:window}), against a limit of {threshold:g}",
+    ),
+    "mtbf": _at_each_level(
+        "mtbf",
+        "MTBF below its {level} limit",
+        urgency=62,
+        advice="Check that each failure is real, then ask whether the item may stay in its category.",
+        figures="MTBF fell to {value:duration} ({window.name:window}), below {threshold:duration}",
+    ),
 }
 """By indicator, then by level."""
 

@@ -1,13 +1,23 @@
 """Watches an item's indicators against its limits.
 
 While an item is down its indicators only worsen, and while it is up they only improve. So the instant of
-a crossing can be found by bisection, and does not depend on when anyone looked.
+a crossing can be found by bisection, and does not depend on when anyone looked. A count of failures and
+an MTBF can be breached only at a transition. The count falls in any state, and the MTBF rises while up.
 """
 
 from bisect import bisect_left
 from collections.abc import Callable
 
-from radiowatch.engine.accounting.states import LONG_AGO, MAINTENANCE, NEVER, REPAIR, UNOBSERVED, UP
+from radiowatch.engine.accounting.states import (
+    FAILURE,
+    LONG_AGO,
+    MAINTENANCE,
+    NEVER,
+    REPAIR,
+    UNOBSERVED,
+    UP,
+    Transition,
+)
 from radiowatch.engine.accounting.timeline import Timeline
 from radiowatch.engine.alarms.book import AlarmBook
 from radiowatch.engine.alarms.limits import Limit
@@ -26,10 +36,12 @@ class LimitWatch:
         self._policy, self._timeline, self._alarms = policy, timeline, alarms
         self._judged = LONG_AGO
 
-    def judge(self, time: int) -> None:
+    def judge(self, transition: Transition) -> None:
         """Take a transition, at which the indicators may jump."""
-        self._judged = time
+        self._judged = time = transition.time
         for limit in self._policy.limits:
+            if transition.fault is FAILURE and not limit.is_ratio:
+                self._alarms.renew(limit.kind, time)
             self._raise_if_breached(limit, time)
 
     def deadline(self, now: int) -> int:
@@ -66,10 +78,11 @@ class LimitWatch:
         """Tells whether the alarm has ended, or begun, by some time. None if the state allows neither."""
         state, totals = self._timeline.state, self._timeline.ledger.totals
         if self._alarms.is_open(limit.kind):
-            clear = 1 - limit.settings.thresholds.hysteresis
-            return (lambda time: limit.excess(totals(time, limit.window)) < clear) if state is UP else None
-        worsens = state is REPAIR or (state is MAINTENANCE and limit.indicator == "utilization")
-        return (lambda time: limit.excess(totals(time, limit.window)) > 1) if worsens else None
+            improves = state is UP or limit.indicator == "failures"
+            return (lambda time: limit.has_recovered(totals(time, limit.window))) if improves else None
+        down = state is REPAIR or (state is MAINTENANCE and limit.indicator == "utilization")
+        worsens = down and limit.is_ratio
+        return (lambda time: limit.is_breached(totals(time, limit.window))) if worsens else None
 
     def _raise_if_breached(self, limit: Limit, time: int) -> None:
         timeline = self._timeline
@@ -80,18 +93,25 @@ class LimitWatch:
         ):
             return
         totals = timeline.ledger.totals(time, limit.window)
-        if limit.excess(totals) > 1:
-            onset = time if timeline.state is UP else timeline.ledger.latest.time
-            value, bound = limit.value(totals), limit.bound(totals)
-            self._alarms.open(limit.kind, limit.detector, time, onset, value=value, threshold=bound)
+        if limit.is_breached(totals):
+            self._alarms.open(
+                limit.kind,
+                limit.detector,
+                time,
+                onset=time if timeline.state is UP else timeline.ledger.latest.time,
+                value=limit.value(totals),
+                threshold=limit.bound(totals),
+                last_evidence=None if limit.is_ratio else time,
+                window=limit.window,
+            )
             timeline.seal(time)
 
     def _judged_from(self, limit: Limit) -> int:
-        """An item whose first event is a failure starts with Kd = 1, which says nothing yet."""
-        observed_from = self._timeline.ledger.observed_from
-        return (
-            NEVER if observed_from is None else observed_from + micros(limit.settings.thresholds.min_observed)
-        )
+        """An item whose first event is a failure starts with Kd = 1, which says nothing yet. A count does."""
+        if (observed_from := self._timeline.ledger.observed_from) is None:
+            return NEVER
+        wait = 0 if limit.indicator == "failures" else micros(limit.settings.thresholds.min_observed)
+        return observed_from + wait
 
 
 def _first(has_turned: Callable[[int], bool], span: range, otherwise: int) -> int:

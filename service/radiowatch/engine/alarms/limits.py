@@ -4,11 +4,14 @@ import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from radiowatch.config.item_settings import ItemSettings
+from radiowatch.config.item_settings import ItemSettings, Thresholds
+from radiowatch.config.schema import window_extent
 from radiowatch.engine.accounting.totals import Totals
-from radiowatch.engine.accounting.windows import ALL_TIME, Window
+from radiowatch.engine.accounting.windows import ALL_TIME, Window, Windows
 from radiowatch.engine.alarms import kinds
 from radiowatch.engine.alarms.kinds import Kind
+from radiowatch.model.durations import exact_duration
+from radiowatch.model.times import micros
 from radiowatch_stats.indicators import continuity, control_limits
 
 
@@ -16,14 +19,20 @@ class Limit(NamedTuple):
     kind: Kind
     detector: Literal["threshold", "control_limit"]
     indicator: str
-    """`downtime_ratio`, `utilization`, `availability` or `continuity`."""
+    """`downtime_ratio`, `utilization`, `availability`, `failures`, `mtbf` or `continuity`."""
     level: str
     window: Window
     setting: float
     """The limit itself or, for a control limit, the probability that a sound item passes it."""
     settings: ItemSettings
 
+    @property
+    def is_ratio(self) -> bool:
+        return self.indicator not in ("failures", "mtbf")
+
     def value(self, totals: Totals) -> float | None:
+        if self.indicator == "mtbf" and totals.measured < (self.window.cycles or 0):
+            return None  # one early failure is not yet the MTBF of the last eight
         if self.indicator != "continuity":
             return getattr(totals, self.indicator)  # type: ignore[no-any-return]
         mtbf = totals.mtbf
@@ -40,9 +49,21 @@ class Limit(NamedTuple):
         limits = control_limits(design.mtbf, design.mttr, design.maintenance or 0.0, cycles, self.setting)
         return limits.downtime_ratio if self.indicator == "downtime_ratio" else limits.utilization
 
-    def excess(self, totals: Totals) -> float:
+    def is_breached(self, totals: Totals) -> bool:
+        """A count need only reach its limit."""
+        excess = self._excess(totals)
+        return excess >= 1 if self.indicator == "failures" else excess > 1
+
+    def has_recovered(self, totals: Totals) -> bool:
+        return self._excess(totals) < 1 - self.settings.thresholds.hysteresis
+
+    def _excess(self, totals: Totals) -> float:
         """The loss as a share of the loss allowed: above 1 is a breach. NaN if there is nothing to judge."""
         value = self.value(totals)
+        if self.indicator == "failures":
+            return totals.failures / self.setting
+        if self.indicator == "mtbf":
+            return 0.0 if value is None else self.setting / value if value else math.inf
         if value is None or (self.detector == "control_limit" and not totals.measured):
             return math.nan
         bound = self.bound(totals)
@@ -50,17 +71,32 @@ class Limit(NamedTuple):
         return loss / allowed if allowed else math.nan
 
 
-def limits_of(settings: ItemSettings, window: Window, last_cycles: Window) -> Iterator[Limit]:
-    """`window` is the one for thresholds."""
-    design = settings.design
+def limits_of(settings: ItemSettings, windows: Windows) -> Iterator[Limit]:
+    design, last_cycles = settings.design, windows.last_cycles
     for level, risk in zip(
         kinds.LEVELS, (design.warning_probability, design.critical_probability), strict=True
     ):
         for indicator, kind in kinds.THRESHOLDS.items():
             if (bound := getattr(getattr(settings.thresholds, indicator), level)) is not None:
+                window = _window_for(indicator, settings.thresholds, windows)
                 yield Limit(kind[level], "threshold", indicator, level, window, bound, settings)
         for indicator, kind in kinds.CONTROL_LIMITS.items():
             if design.mtbf and design.mttr and (indicator != "utilization" or design.maintenance is not None):
                 yield Limit(kind[level], "control_limit", indicator, level, last_cycles, risk, settings)
     if (required := settings.continuity.requirement) is not None:
         yield Limit(kinds.CONTINUITY_LOW, "threshold", "continuity", "warning", ALL_TIME, required, settings)
+
+
+def _window_for(indicator: str, thresholds: Thresholds, windows: Windows) -> Window:
+    """The threshold's own, else the one for all thresholds. Failures cannot be counted over cycles."""
+    for text in (getattr(thresholds, indicator).window, thresholds.window):
+        if text is None:
+            continue
+        cycles, length = window_extent(text)
+        if length is not None:
+            return Window(exact_duration(length), length=micros(length))
+        if cycles is None:
+            return ALL_TIME
+        if indicator != "failures":
+            return Window(f"last_{cycles}", cycles=cycles)
+    return windows.last_cycles if indicator == "mtbf" else next(iter(windows.calendar), ALL_TIME)

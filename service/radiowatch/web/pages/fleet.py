@@ -51,7 +51,7 @@ def get_page(request: Request) -> Response:
         page=page,
         total=len(shown),
         rows=shown[page.rows],
-        window=view.config.windows.name_of(None),
+        window=next(iter(view.config.windows.calendar_by_name), "all"),
         counts=[(condition, counts[condition]) for condition in CONDITIONS.values() if counts[condition]],
         wanted=wanted,
         label_choices=_label_choices(row.item.labels for row in matching),
