@@ -166,7 +166,18 @@ def test_fields_and_columns_from_a_log(command, options, tmp_path):
     end = int(datetime(2025, 12, 1, tzinfo=UTC).timestamp())
     log.write_text("".join(json.dumps(record) + "\n" for record in showcase.records(end)))
     config.write_text(yaml.safe_dump(showcase.CONFIG))
-    arguments = (command, log, "--config", config, "--until", end, *options)
+    (tmp_path / "items.csv").write_text("item\nspare\n")
+    arguments = (
+        command,
+        log,
+        "--inventory",
+        tmp_path / "items.csv",
+        "--config",
+        config,
+        "--until",
+        end,
+        *options,
+    )
     header = radiowatch(*arguments, "--format=csv").out.splitlines()[0]
     assert_listed(command, [*fields("json", radiowatch(*arguments, "--format=json").json()), ("csv", header)])
 

@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from radiowatch.cli.file_options import FileOptions, with_file_options
-from radiowatch.cli.loading import entries_of, load_entries, with_reading
+from radiowatch.cli.inventory import InventoryOption
+from radiowatch.cli.loading import entries_of, load_entries, observed, with_reading
 from radiowatch.cli.options import ConfigOption, SinceOption, StrictOption, configuration, instant_option
 from radiowatch.cli.output import notice, print_json, print_table, result_stream
 from radiowatch.engine.accounting.totals import Totals
@@ -15,7 +16,7 @@ from radiowatch.engine.alarms.kinds import RATE_UP
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.times import rfc3339
 from radiowatch.present import alarms, wording
-from radiowatch.present.coverage import quality_lines
+from radiowatch.present.coverage import fleet_cautions, quality_lines
 from radiowatch.present.csv_output import analysis_csv
 from radiowatch.present.json_output import analysis_json
 from radiowatch.reports.analysis import Analysis, analysis_of
@@ -38,6 +39,7 @@ def command(
     ],
     reading: FileOptions,
     config: ConfigOption = None,
+    inventory: InventoryOption = None,
     since: SinceOption = None,
     until: Annotated[
         str | None,
@@ -52,16 +54,17 @@ def command(
     settings = with_reading(configuration(config), reading, since)
     end = None if until is None else instant_option("--until", until, settings.timezone)
     loaded = load_entries(entries_of(files, reading, settings), settings, strict)
+    journal, settings, missing = observed(loaded.journal, settings, reading, since, inventory)
     end = loaded.last_time if end is None else end
     if settings.since is not None and settings.since > end:
         raise RadiowatchError(
             f"observation would begin at {rfc3339(settings.since)}, after its end at {rfc3339(end)}"
         )
-    run, view = run_until(loaded.journal, settings, end)
+    run, view = run_until(journal, settings, end)
     if not view.items:
         raise RadiowatchError(f"there are no events up to {rfc3339(end)}")
-    analysis = analysis_of(run, view, loaded.outcome)
-    for line in quality_lines(analysis.quality):
+    analysis = analysis_of(run, view, loaded.outcome, missing)
+    for line in (*quality_lines(analysis.quality), *fleet_cautions(analysis.quality.fleet)):
         notice(line)
     if output_format is Format.TABLE:
         _print_tables(analysis)

@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 from radiowatch.cli.file_options import FileOptions, with_file_options
-from radiowatch.cli.loading import FilesArgument, open_history, until_option, with_reading
+from radiowatch.cli.inventory import InventoryOption
+from radiowatch.cli.loading import FilesArgument, observed, open_history, until_option, with_reading
 from radiowatch.cli.options import (
     ConfigOption,
     OutputOption,
@@ -27,6 +28,7 @@ from radiowatch.metrics.openmetrics import write_openmetrics
 from radiowatch.model.durations import parse_duration
 from radiowatch.model.errors import RadiowatchError, quoted
 from radiowatch.model.times import SECOND, micros, rfc3339, wall_clock
+from radiowatch.present.coverage import inventory_cautions
 from radiowatch.state.past import views_through
 from radiowatch.store.journal import Journal
 
@@ -39,6 +41,7 @@ def command(
     files: FilesArgument = None,
     config: ConfigOption = None,
     store: StoreOption = None,
+    inventory: InventoryOption = None,
     since: SinceOption = None,
     start: Annotated[
         str | None,
@@ -65,11 +68,16 @@ def command(
     labels, stride = dict(map(_target_label, target_labels or ())), _step(step)
     first = None if start is None else instant_option("--start", start, settings.timezone)
     last = until_option(until, settings, now)
-    source = open_history(files, store, reading, settings, strict)
+    source = open_history(files, store, reading, settings, strict, inventory)
+    journal, settings, missing = observed(
+        source.journal, settings, reading, since, inventory, is_store=not files
+    )
+    for line in inventory_cautions(missing):
+        notice(line)
     last = usual_end(now, stride, source.last_time) if last is None else last
-    instants = planned_instants(source.journal, settings, first, last, stride)
+    instants = planned_instants(journal, settings, first, last, stride)
     with result_stream(output) as out:
-        count = write_openmetrics(_scrapes(source.journal, settings, instants), labels, out)
+        count = write_openmetrics(_scrapes(journal, settings, instants), labels, out)
     notice(f"Wrote {count:,} samples, from {rfc3339(instants[0])} to {rfc3339(instants[-1])}.")
     for line in advice(instants, now):
         notice(line)

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import typer
 from msgspec.structs import replace
 
 from radiowatch.cli.file_options import FileOptions, read_files
-from radiowatch.cli.options import instant_option
+from radiowatch.cli.inventory import enrolment_in, known_in
+from radiowatch.cli.options import SINCE_LOG, instant_option
 from radiowatch.cli.output import notice
 from radiowatch.config.schema import Config
 from radiowatch.ingest.files.source import FileSource
@@ -16,7 +17,7 @@ from radiowatch.ingest.intake import Intake
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Event, Received, Refusal
 from radiowatch.model.times import micros, rfc3339, wall_clock
-from radiowatch.state.past import last_time
+from radiowatch.state.past import first_time, last_time
 from radiowatch.store.journal import Journal, Outcome
 from radiowatch.store.opening import open_journal, scratch_journal
 
@@ -37,7 +38,9 @@ class Loaded(NamedTuple):
 def with_reading(config: Config, reading: FileOptions, since: str | None) -> Config:
     """The configuration under `--timezone` and `--since`."""
     timezone = reading.resolve(config.profiles, config.timezone).timezone
-    observed_from = config.since if since is None else instant_option("--since", since, timezone)
+    observed_from = (
+        config.since if since in (None, SINCE_LOG) else instant_option("--since", since or "", timezone)
+    )
     return replace(
         config, timezone=timezone, observed_from=None if observed_from is None else rfc3339(observed_from)
     )
@@ -95,7 +98,12 @@ class OpenHistory(NamedTuple):
 
 
 def open_history(
-    files: list[Path] | None, store: str | None, reading: FileOptions, config: Config, strict: bool
+    files: list[Path] | None,
+    store: str | None,
+    reading: FileOptions,
+    config: Config,
+    strict: bool,
+    inventory: str | None,
 ) -> OpenHistory:
     """`store` is the flag as given. A store is only read, so its daemon may keep running."""
     if files:
@@ -103,10 +111,50 @@ def open_history(
             raise RadiowatchError("give either files or --store, not both")
         loaded = load_entries(entries_of(files, reading, config), config, strict)
         return OpenHistory(loaded.journal, len(loaded.outcome.refusals), loaded.last_time)
-    if strict or reading != FileOptions(timezone=reading.timezone):
+    for_inventory: dict[str, Any] = (
+        {"date_order": reading.date_order, "encoding": reading.encoding} if inventory else {}
+    )
+    if strict or reading != FileOptions(timezone=reading.timezone, **for_inventory):
         raise RadiowatchError("--strict and the options for reading files need a FILE")
     journal = open_journal(config.store, config.store_password)
     return OpenHistory(journal, journal.refusals.count(), None)
+
+
+class Observed(NamedTuple):
+    """A history under `--since log` and `--inventory`."""
+
+    journal: Journal
+    config: Config
+    not_in_inventory: dict[str, str | None]
+
+
+def observed(
+    journal: Journal,
+    config: Config,
+    reading: FileOptions,
+    since: str | None,
+    inventory: str | None,
+    *,
+    is_store: bool = False,
+) -> Observed:
+    """The inventory's records go into the journal or, if that is a store, into a scratch copy of it."""
+    if since == SINCE_LOG:
+        config = replace(config, observed_from=rfc3339(first_time(journal)))
+    if inventory is None:
+        return Observed(journal, config, {})
+    start = first_time(journal) if config.since is None else config.since
+    options = reading.resolve(config.profiles, config.timezone)
+    records, missing = enrolment_in(inventory, options, known_in(journal), start)
+    if is_store:
+        journal, store = scratch_journal(), journal
+        with journal.database.writing():
+            for _, page in store.read(0, store.head()):
+                journal.restore(page)
+    source = FileSource(records)
+    Intake(config).take(source, journal)
+    for refusal in source.outcome.refusals:
+        raise RadiowatchError(f"{refusal.where}: {refusal.reason}")
+    return Observed(journal, config, missing)
 
 
 def until_option(text: str | None, config: Config, now: int) -> int | None:

@@ -18,6 +18,7 @@ from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.times import parse_instant, zone_named
 
 TOKEN_VARIABLE = "RADIOWATCH_TOKEN"
+SINCE_LOG = "log"
 
 ConfigOption = Annotated[
     Path | None, typer.Option("--config", metavar="FILE", help="The configuration file.")
@@ -41,7 +42,10 @@ CaFileOption = Annotated[
     typer.Option("--ca-file", metavar="FILE", help="Certificates to trust for an https:// daemon."),
 ]
 SinceOption = Annotated[
-    str | None, typer.Option("--since", metavar="TIME", help="Observe every item from this time.")
+    str | None,
+    typer.Option(
+        "--since", metavar="TIME", help="Observe every item from this time; `log` is the first record's."
+    ),
 ]
 StrictOption = Annotated[bool, typer.Option("--strict", help="Stop, with status 2, if any row is refused.")]
 OutputOption = Annotated[

@@ -9,7 +9,8 @@ import msgspec
 import typer
 
 from radiowatch.cli.file_options import FileOptions, with_file_options
-from radiowatch.cli.loading import FilesArgument, open_history, until_option, with_reading
+from radiowatch.cli.inventory import InventoryOption
+from radiowatch.cli.loading import FilesArgument, observed, open_history, until_option, with_reading
 from radiowatch.cli.options import (
     ConfigOption,
     OutputOption,
@@ -48,6 +49,7 @@ def command(
     files: FilesArgument = None,
     config: ConfigOption = None,
     store: StoreOption = None,
+    inventory: InventoryOption = None,
     since: SinceOption = None,
     until: Annotated[
         str | None,
@@ -69,10 +71,13 @@ def command(
         period = parse_period(period_name, settings.zone or UTC)
     if period.start > now:
         raise RadiowatchError(f"the period {period.name} has not begun: it starts at {rfc3339(period.start)}")
-    source = open_history(files, store, reading, settings, strict)
+    source = open_history(files, store, reading, settings, strict, inventory)
+    journal, settings, missing = observed(
+        source.journal, settings, reading, since, inventory, is_store=not files
+    )
     last = now if source.last_time is None else min(source.last_time, now)
     as_of = last if given is None else given
-    run, view = run_until(source.journal, settings, as_of)
+    run, view = run_until(journal, settings, as_of)
     if not view.items:
         raise RadiowatchError(f"there are no events up to {rfc3339(as_of)}")
     basis = Basis(
@@ -80,8 +85,9 @@ def command(
         source.refused,
         "option" if reading.timezone else "configuration" if settings.timezone else "default",
         "now" if as_of == now else "last_record" if given is None else "option",
+        missing,
     )
-    report = period_report(source.journal, run, view, period, basis)
+    report = period_report(journal, run, view, period, basis)
     for line in (extent(report), *cautions(report)):
         notice(line)
     with result_stream(output) as out:

@@ -1,14 +1,15 @@
 """What a reader must know before relying on a report or an analysis, for the page and the terminal alike."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 from radiowatch.model.times import SECOND, rfc3339
 from radiowatch.present.clock import Clock
 from radiowatch.present.wording import duration, outage_kind
-from radiowatch.reports.analysis import SUSPECT_DAYS, Quality
+from radiowatch.reports.analysis import SUSPECT_DAYS, FleetQuality, Quality
 from radiowatch.reports.period_report import Report
 
 _LONG_OUTAGES_SHOWN = 5
+_NAMES_SHOWN = 10
 _ZONE_FROM = {
     "option": "as chosen for this report",
     "configuration": "as set in the configuration",
@@ -37,6 +38,7 @@ def cautions(report: Report) -> Iterator[str]:
         yield _STOPS[report.basis.as_of_from].format(clock.minute(clock.now))
     if not report.items:
         yield "No item was observed in this period."
+    yield from fleet_cautions(report.quality)
     if report.gaps:
         yield "Events were lost in this period, so outages may be missing or have wrong ends."
     if report.basis.refused:
@@ -44,6 +46,32 @@ def cautions(report: Report) -> Iterator[str]:
     for row in report.facilities:
         if row.totals.observed and (silent := report.members_without_events(row.subject.name)):
             yield f"In {row.subject.name}, a member with no events counts as up: {', '.join(silent)}."
+
+
+def fleet_cautions(quality: FleetQuality) -> Iterator[str]:
+    if quality.starts_at_outage:
+        remedy = "Give --inventory, or --since log to start all items with the log."
+        yield f"{biased(quality.starts_at_outage)} {remedy}"
+    yield from inventory_cautions(quality.not_in_inventory)
+
+
+def biased(items: Sequence[str]) -> str:
+    return (
+        f"Items observed only from their own first outage: {_some(items)}. "
+        "Their figures are biased to look worse, because the good time before it is missing."
+    )
+
+
+def inventory_cautions(missing: Mapping[str, str | None]) -> Iterator[str]:
+    if missing:
+        yield f"Items that have records but are not in the inventory: {_some([*missing])}."
+    if pairs := [f"{item!r} and the inventory's {similar!r}" for item, similar in missing.items() if similar]:
+        yield f"Names that differ only in spelling, yet count as two items: {_some(pairs)}."
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(names[:_NAMES_SHOWN]) + more
 
 
 def quality_lines(quality: Quality) -> Iterator[str]:

@@ -13,7 +13,7 @@ from radiowatch.engine.figures import FacilityFigures, ItemFigures
 from radiowatch.model.records import Scope
 from radiowatch.present.charts import Lane, LineChart, TimeAxis, lanes, stacked_columns, staircases
 from radiowatch.present.clock import Clock
-from radiowatch.present.coverage import cautions, extent, quality_lines
+from radiowatch.present.coverage import cautions, extent, fleet_cautions, quality_lines
 from radiowatch.present.templating import fill
 from radiowatch.reports.analysis import Analysis
 from radiowatch.reports.outages import Outage
@@ -76,6 +76,7 @@ def analysis_page(analysis: Analysis, run: Run) -> str:
         analysis=analysis,
         fleet=pooled(item.totals for item in analysis.items),
         quality=next(quality_lines(analysis.quality)),
+        cautions=list(fleet_cautions(analysis.quality.fleet)),
         risen=len(rises),
         curves=[curve(item.status.name) for item in failed[:_CURVES]],
         item_strips=strips("item", analysis.items),

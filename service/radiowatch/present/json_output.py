@@ -19,7 +19,7 @@ from radiowatch.engine.figures import (
 from radiowatch.model.records import Gap
 from radiowatch.model.times import SECOND, rfc3339
 from radiowatch.present.wording import outage_kind
-from radiowatch.reports.analysis import Analysis, Quality
+from radiowatch.reports.analysis import Analysis, FleetQuality, Quality
 from radiowatch.state.view import View
 
 Json = dict[str, Any]
@@ -92,7 +92,11 @@ def item_json(figures: ItemFigures) -> Json:
             }
             for quantity, one in item.repairs.items()
         },
-        "quality": {"overlaps": item.timeline.overlaps, "unmatched_ends": item.timeline.unmatched_ends},
+        "quality": {
+            "overlaps": item.timeline.overlaps,
+            "unmatched_ends": item.timeline.unmatched_ends,
+            "starts_at_outage": item.timeline.starts_at_outage,
+        },
     }
 
 
@@ -226,6 +230,16 @@ def _quality(quality: Quality) -> Json:
                 "open": span.open,
             }
             for item, span in quality.long_outages
+        ],
+        **fleet_quality_json(quality.fleet),
+    }
+
+
+def fleet_quality_json(quality: FleetQuality) -> Json:
+    return {
+        "starts_at_outage": quality.starts_at_outage,
+        "not_in_inventory": [
+            {"item": item, "similar": name} for item, name in quality.not_in_inventory.items()
         ],
     }
 

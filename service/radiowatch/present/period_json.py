@@ -3,7 +3,15 @@
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.model.records import Acknowledgement
 from radiowatch.model.times import SECOND, datetime_of, rfc3339
-from radiowatch.present.json_output import Json, alarm_json, continuity_json, gap_json, time_json, totals_json
+from radiowatch.present.json_output import (
+    Json,
+    alarm_json,
+    continuity_json,
+    fleet_quality_json,
+    gap_json,
+    time_json,
+    totals_json,
+)
 from radiowatch.present.wording import outage_kind
 from radiowatch.reports.outages import Outage
 from radiowatch.reports.period_report import Pool, Report, Row
@@ -23,6 +31,7 @@ def period_json(report: Report) -> Json:
         "complete": report.complete,
         "files": list(basis.files),
         "refused_records": basis.refused,
+        "quality": fleet_quality_json(report.quality),
         "observed_from": time_json(view.config.since),
         "merge_gap_seconds": view.config.merge_gap,
         "fleet": _pool(report, report.fleet) | {"items_not_observed": report.items_not_observed},

@@ -1,11 +1,12 @@
 """The result of `analyze`, from which every format is made."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from radiowatch.engine.accounting.spans import Span, spans_of
-from radiowatch.engine.accounting.states import UP
+from radiowatch.engine.accounting.states import LONG_AGO, UP
 from radiowatch.engine.alarms.alarm import Alarm, Subject
 from radiowatch.engine.figures import FacilityFigures, GroupFigures, ItemFigures
 from radiowatch.model.times import SECOND
@@ -24,6 +25,26 @@ class LongOutage(NamedTuple):
     span: Span
 
 
+class FleetQuality(NamedTuple):
+    """How far the items, and the time for which each is observed, may differ from the real fleet's."""
+
+    starts_at_outage: list[str]
+    not_in_inventory: Mapping[str, str | None]
+    """Each with the inventory's name that differs only in spelling, if there is one."""
+
+    @classmethod
+    def of(
+        cls, view: View, not_in_inventory: Mapping[str, str | None], since: int = LONG_AGO
+    ) -> "FleetQuality":
+        """A late start does not bias a period that begins, at `since`, after it."""
+        late = (
+            name
+            for name, item in view.items.items()
+            if item.timeline.starts_at_outage and (item.timeline.observed_from or 0) >= since
+        )
+        return cls(sorted(late), not_in_inventory)
+
+
 class Quality(NamedTuple):
     """What looks wrong with a log."""
 
@@ -32,6 +53,7 @@ class Quality(NamedTuple):
     unmatched_ends: int
     long_outages: list[LongOutage]
     """The longest first."""
+    fleet: FleetQuality
 
 
 class Analysis(NamedTuple):
@@ -44,18 +66,20 @@ class Analysis(NamedTuple):
     quality: Quality
 
 
-def analysis_of(run: Run, view: View, loaded: Outcome) -> Analysis:
+def analysis_of(
+    run: Run, view: View, loaded: Outcome, not_in_inventory: Mapping[str, str | None]
+) -> Analysis:
     return Analysis(
         view,
         view.item_figures([item for _, item in sorted(view.items.items())]),
         [view.group_figures(name) for name in sorted(view.groups)],
         [view.facility_figures(name) for name in sorted(view.facilities)],
         [replace(one, announced=False) for one in view.alarm_log.page().alarms if one.ending != "withdrawn"],
-        quality_of(run, view, loaded),
+        quality_of(run, view, loaded, not_in_inventory),
     )
 
 
-def quality_of(run: Run, view: View, loaded: Outcome) -> Quality:
+def quality_of(run: Run, view: View, loaded: Outcome, not_in_inventory: Mapping[str, str | None]) -> Quality:
     long_outages = [
         LongOutage(name, span)
         for name, item in sorted(view.items.items())
@@ -68,4 +92,5 @@ def quality_of(run: Run, view: View, loaded: Outcome) -> Quality:
         sum(item.timeline.overlaps for item in view.items.values()),
         sum(item.timeline.unmatched_ends for item in view.items.values()),
         sorted(long_outages, key=lambda outage: -outage.span.seconds),
+        FleetQuality.of(view, not_in_inventory),
     )

@@ -6,7 +6,7 @@ that each knew less than their year would not add up to it.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
@@ -20,6 +20,7 @@ from radiowatch.engine.alarms.alarm import Alarm, Subject
 from radiowatch.engine.figures import ContinuityFigures
 from radiowatch.model.records import Acknowledgement, Gap
 from radiowatch.model.times import SECOND
+from radiowatch.reports.analysis import FleetQuality
 from radiowatch.reports.outages import Outage, outages_in
 from radiowatch.reports.period import Period
 from radiowatch.state.run import Run
@@ -35,6 +36,7 @@ class Basis(NamedTuple):
     refused: int
     timezone_from: Literal["option", "configuration", "default"]
     as_of_from: Literal["now", "option", "last_record"]
+    not_in_inventory: Mapping[str, str | None] = {}
 
 
 class Row(NamedTuple):
@@ -92,6 +94,10 @@ class Report(NamedTuple):
     @property
     def complete(self) -> bool:
         return self.view.now >= self.period.end
+
+    @property
+    def quality(self) -> FleetQuality:
+        return FleetQuality.of(self.view, self.basis.not_in_inventory, self.period.start)
 
     @property
     def items_not_observed(self) -> int:

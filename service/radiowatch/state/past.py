@@ -6,6 +6,7 @@ from functools import partial
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.corrections import corrected
 from radiowatch.engine.fleet import Fleet
+from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Acknowledgement, Event, Gap, Record
 from radiowatch.state.run import Run
 from radiowatch.state.view import View
@@ -26,6 +27,22 @@ def last_time(journal: Journal, now: int) -> int | None:
         ]
         latest = max(times if latest is None else [latest, *times], default=None)
     return latest
+
+
+def events_by_item(journal: Journal) -> Iterator[tuple[str, list[Event]]]:
+    """Those that stand."""
+    head = journal.head()
+    for subject in journal.subjects():
+        if events := corrected(r for r in journal.history(subject, head) if isinstance(r, Event)).events:
+            yield subject, events
+
+
+def first_time(journal: Journal) -> int:
+    """Of the events that stand. Raises RadiowatchError if there are none."""
+    first = min((event.time for _, events in events_by_item(journal) for event in events), default=None)
+    if first is None:
+        raise RadiowatchError("there are no events, so the log has no start; give --since a time")
+    return first
 
 
 def run_until(journal: Journal, config: Config, until: int) -> tuple[Run, View]:

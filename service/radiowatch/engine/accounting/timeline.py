@@ -46,6 +46,8 @@ class TimelineStatus(Struct, frozen=True, gc=False):
     """Before `first` or after `last`, the totals are held at those instants."""
     overlaps: int
     unmatched_ends: int
+    starts_at_outage: bool
+    """Nothing but its own first outage began the observation, so the good time before that is missing."""
 
     @property
     def state(self) -> State:
@@ -79,7 +81,7 @@ class Timeline:
 
     __slots__ = (
         "_condition", "_faults", "_in_commission", "_jobs", "_pending", "_since_reached", "accounting", "at",
-        "ledger", "next_time", "sealed", "spending", "state",
+        "ledger", "next_time", "sealed", "spending", "starts_at_outage", "state",
     )  # fmt: skip
 
     def __init__(self, accounting: Accounting, in_commission: bool) -> None:
@@ -94,6 +96,7 @@ class Timeline:
         """The last instant on which a conclusion rests. An edge at or before it comes too late."""
         self.spending: Sequence[Spending] = ()
         """What the edges of the last instant spent."""
+        self.starts_at_outage = False
         self._pending: list[Edge] = []  # the latest first
         self._faults, self._jobs = Pairing(FAULT), Pairing(JOB)
         self._condition = UP  # the state that it would have if it were observed
@@ -133,6 +136,8 @@ class Timeline:
         last_repair = None if self.ledger.last_repair is None else self.ledger.last_repair.time
         fault = rules.fault_at(time, last_repair, self.accounting.merge_gap) if began else None
         transition = Transition(time, before, after, fault)
+        if self.ledger.observed_from is None and (began or after is not UP):
+            self.starts_at_outage = all(edge.topic not in (COMMISSION, OBSERVATION) for edge in together)
         self.ledger.book(transition)
         self.state = after
         return transition
@@ -161,6 +166,7 @@ class Timeline:
             min(self.next_time, self.ledger.uncovered_from(now) - 1),
             self._faults.overlaps + self._jobs.overlaps,
             self._faults.unmatched + self._jobs.unmatched,
+            self.starts_at_outage,
         )
 
     def _take_instant(self) -> list[Edge]:

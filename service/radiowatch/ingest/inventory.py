@@ -1,0 +1,186 @@
+"""Reads an inventory: a table with one row for each item, whether or not it has ever failed."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from radiowatch.config.reading import DateOrder, ReadOptions
+from radiowatch.ingest.files.cells.dates import zone_in
+from radiowatch.ingest.files.cells.header_names import date_order_of, label_of, roles_of
+from radiowatch.ingest.files.cells.moments import LocalTime, Moments, Notation
+from radiowatch.ingest.files.formats.delimited import delimited_table
+from radiowatch.ingest.files.formats.json_text import is_json
+from radiowatch.ingest.files.formats.text import open_text
+from radiowatch.ingest.files.formats.workbook import workbook_table
+from radiowatch.ingest.files.notices import Notices, listed
+from radiowatch.ingest.files.settling.conventions import Conventions
+from radiowatch.ingest.files.table import Row, Table, is_blank, squashed
+from radiowatch.model import input_limits
+from radiowatch.model.errors import RadiowatchError, RecordError, quoted
+from radiowatch.model.records import Event
+from radiowatch.model.validation import checked
+
+_WHEN = "(?:date|year|of|on|since|from|utc|дата)*"
+_SINCE = re.compile(
+    f"{_WHEN}(?:(?:put)?in(?:to)?(?:service|operation)|since|commission(?:ed|ing)?|install(?:ed|ation)?|start"
+    f"|вводав?эксплуатацию|вэксплуатациис|введенняве?експлуатацію|вексплуатаціїз){_WHEN}"
+)
+_UNTIL = re.compile(
+    f"{_WHEN}(?:(?:inservice)?until|outofservice|decommission(?:ed|ing)?|retire(?:d|ment)|withdrawn|списания"
+    f"|списання){_WHEN}"
+)
+# The search for the header row favours the names of the columns that the options give.
+_USUAL_HEADERS = "item+equipment+asset+model+station+in service since+модель+станция+станція"
+_PROBLEMS_SHOWN = 10
+
+
+class Listing(NamedTuple):
+    """One item of the inventory. `where` is its place in the file."""
+
+    where: str
+    item: str
+    labels: dict[str, str]
+    since: int | None
+    until: int | None
+
+
+class _Columns(NamedTuple):
+    item: int
+    since: int | None
+    until: int | None
+    labels: dict[str, int]
+
+
+def read_inventory(name: str, options: ReadOptions, notify: Callable[[str], None]) -> list[Listing]:
+    """`name` is a path, or `book.xlsx#SHEET`. Of a log's options, the zone, date order and encoding apply.
+
+    Raises RadiowatchError for any bad row, since an item that was left out would not be missed.
+    """
+    path, sheet = Path(name), None
+    if "#" in name and not path.exists():
+        file, _, sheet = name.rpartition("#")
+        path = Path(file)
+    notices = Notices(path.name, lambda line: notify(_for_inventory(line)))
+    try:
+        listings = _listings(_table(path, sheet, options, notices), options, notices)
+    except OSError as error:
+        raise RadiowatchError(f"cannot read the inventory {path}: {error.strerror or error}") from None
+    except RadiowatchError as error:
+        raise RadiowatchError(_for_inventory(str(error))) from None
+    notices.report_tallies()
+    return listings
+
+
+def _for_inventory(message: str) -> str:
+    return message.replace("with --sheet", "with --inventory FILE#SHEET")
+
+
+def _table(path: Path, sheet: str | None, options: ReadOptions, notices: Notices) -> Table:
+    if path.exists() and not path.is_file():
+        raise notices.error("an inventory must be a file, not a folder or a pipe")
+    content, encoding = path.read_bytes(), options.encoding
+    own = ReadOptions(columns={"item": _USUAL_HEADERS}, sheet=sheet)
+    if content.startswith(b"PK\x03\x04"):
+        return workbook_table(path, own, notices)
+    with suppress(UnicodeDecodeError):
+        content.decode()
+        encoding = None  # the code page was meant for the log
+    text = open_text(path, encoding, notices)
+    if is_json(text):
+        raise notices.error("an inventory must be a table, in CSV or XLSX; in JSON, send `commission` events")
+    return delimited_table(text, own, notices)
+
+
+def _listings(table: Table, options: ReadOptions, notices: Notices) -> list[Listing]:
+    columns, rows = _columns(table.headers, notices), list(_data_rows(table))
+    order = options.date_order or _date_order(table.headers, rows, columns, notices)
+    notation = Notation(order, "point", None, 0, notam=False)
+    moments = Moments(notation, LocalTime(options.timezone, notices), notices)
+    found: dict[str, Listing] = {}
+    problems = []
+    for row in rows:
+        try:
+            listing = _listing(row, table.headers, columns, moments, notices)
+            first = found.setdefault(listing.item, listing)
+            if first._replace(where=listing.where) != listing:
+                raise RecordError(f"{quoted(listing.item)} is listed with other details at {first.where}")
+        except RecordError as error:
+            problems.append(f"\n  {row.place}: {error}")
+    if problems:
+        shown = "".join(problems[:_PROBLEMS_SHOWN])
+        raise notices.error(f"{len(problems):,} of the inventory's {len(rows):,} rows cannot be read:{shown}")
+    if not found:
+        raise notices.error("the inventory lists no item")
+    return list(found.values())
+
+
+def _data_rows(table: Table) -> Iterator[Row]:
+    for row in table.rows():
+        cells = row.cells + [""] * (len(table.headers) - len(row.cells))
+        if any(cells) and cells != table.headers:
+            yield row._replace(cells=cells)
+
+
+def _columns(headers: list[str], notices: Notices) -> _Columns:
+    def the_one(what: str, indexes: list[int]) -> int | None:
+        if len(indexes) > 1:
+            names = listed([headers[index] for index in indexes])
+            raise notices.error(f"the columns {names} may each be the {what}; rename all but one")
+        return next(iter(indexes), None)
+
+    ranks = {index: roles["item"] for index, roles in enumerate(map(roles_of, headers)) if "item" in roles}
+    surest = [index for index, rank in ranks.items() if rank == min(ranks.values())]
+    item = the_one("item", surest or [index for index, name in enumerate(headers) if squashed(name) == "id"])
+    if item is None:
+        raise notices.error(f"no column names the item; call one `item`. The columns are {listed(headers)}")
+    if len(headers) > 1 and all(header.endswith(")") for header in headers):
+        raise notices.error(f"the first row reads as units, in {listed(headers)}; put another item first")
+    names = [squashed(re.sub(r"\(.*\)", "", header)) for header in headers]
+    since = the_one("in-service date", [i for i, name in enumerate(names) if _SINCE.fullmatch(name)])
+    until = the_one("out-of-service date", [i for i, name in enumerate(names) if _UNTIL.fullmatch(name)])
+    labels: dict[str, int] = {}
+    for index, header in enumerate(headers):
+        if header and index not in (item, since, until):
+            label = label_of(header) or " ".join(header.split())
+            if labels.setdefault(label, index) != index:
+                the_one(f"label {quoted(label)}", [labels[label], index])
+    roles = (("item", item), ("in service since", since), ("in service until", until))
+    read_as = ", ".join(f"{role}={quoted(headers[index])}" for role, index in roles if index is not None)
+    notices.say(f"an inventory, with {read_as}; labels: {listed(labels) or 'none'}")
+    return _Columns(item, since, until, labels)
+
+
+def _date_order(headers: list[str], rows: list[Row], columns: _Columns, notices: Notices) -> DateOrder | None:
+    conventions, in_header = Conventions(notices), None
+    for index in (columns.since, columns.until):
+        if index is not None:
+            in_header = in_header or date_order_of(headers[index])
+            for row in rows:
+                conventions.see_date(row.cells[index], row.place)
+    return conventions.date_order(in_header)
+
+
+def _listing(row: Row, headers: list[str], columns: _Columns, moments: Moments, notices: Notices) -> Listing:
+    def date(index: int | None, field: str) -> int | None:
+        if index is None or is_blank(cell := row.cells[index]):
+            return None
+        if re.fullmatch(r"(?:19|20)\d\d", cell):
+            notices.tally("a year alone is read as its 1 January", row.place)
+            cell += "-01-01"
+        return moments.start([cell], zone_in(headers[index]), row.place, field)[0]
+
+    if row.problem or any(row.cells[len(headers) :]):
+        raise RecordError(row.problem or "it has more cells than the header")
+    labels = {}
+    for label, index in columns.labels.items():
+        if len(value := " ".join(row.cells[index].split())) > input_limits.NAME_LENGTH:
+            notices.tally(f"a {quoted(label)} that is too long for a label is left out", row.place)
+        elif not is_blank(value):
+            labels[label] = value
+    since, until = date(columns.since, "in-service date"), date(columns.until, "out-of-service date")
+    if since is not None and until is not None and until <= since:
+        raise RecordError("it leaves service no later than it enters it")
+    clean = checked(Event(row.cells[columns.item], "commission", 0, labels=labels))
+    return Listing(notices.where(row.place), clean.item, clean.labels or {}, since, until)
