@@ -76,6 +76,12 @@ def test_outages_from_before_an_in_service_date_are_not_dropped_unremarked(analy
     assert "which are in no figure: 'B'" in done.err
 
 
+def test_ruled_line_is_no_item_and_a_footer_is_pointed_out(analyze, write):
+    done = analyze("--inventory", write("items.csv", ITEMS + "-----\nPrinted on Monday\n"))
+    assert set(days_up(done.json())) == {*DAYS, "Printed on Monday"}
+    assert "delete it if it is a note (line 7)" in done.err
+
+
 def test_workbook_and_local_csv_give_the_same(analyze, write, tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["item", "model"])
@@ -101,6 +107,7 @@ def test_workbook_and_local_csv_give_the_same(analyze, write, tmp_path):
         ("item,since\nA,01/02/2024\n", "--date-order"),
         ("item,installed,commissioned\nA,2020,2021\n", "may each be the in-service date"),
         ("item,since,until\nA,2021,2020\n", "leaves service no later"),
+        ("item,model,note\nA,M,\nB,M,\n", "the first row reads as units"),
         ('[{"item": "A"}]', "must be a table"),
     ],
 )

@@ -119,7 +119,7 @@ def _listings(table: Table, options: ReadOptions, notices: Notices) -> list[List
 def _data_rows(table: Table) -> Iterator[Row]:
     for row in table.rows():
         cells = row.cells + [""] * (len(table.headers) - len(row.cells))
-        if any(cells) and cells != table.headers:
+        if any(map(squashed, cells)) and cells != table.headers:
             yield row._replace(cells=cells)
 
 
@@ -135,7 +135,9 @@ def _columns(headers: list[str], notices: Notices) -> _Columns:
     item = the_one("item", surest or [index for index, name in enumerate(headers) if squashed(name) == "id"])
     if item is None:
         raise notices.error(f"no column names the item; call one `item`. The columns are {listed(headers)}")
-    if len(headers) > 1 and all(header.endswith(")") for header in headers):
+    if headers[item].endswith(")") and sum(header.endswith(")") for header in headers) > max(
+        len(headers) / 2, 1
+    ):
         raise notices.error(f"the first row reads as units, in {listed(headers)}; put another item first")
     names = [squashed(re.sub(r"\(.*\)", "", header)) for header in headers]
     since = the_one("in-service date", [i for i, name in enumerate(names) if _SINCE.fullmatch(name)])
@@ -173,6 +175,10 @@ def _listing(row: Row, headers: list[str], columns: _Columns, moments: Moments, 
 
     if row.problem or any(row.cells[len(headers) :]):
         raise RecordError(row.problem or "it has more cells than the header")
+    if len(headers) > 2 and sum(map(bool, row.cells)) == 1:
+        notices.tally(
+            "a row with nothing but a name is read as an item; delete it if it is a note", row.place
+        )
     labels = {}
     for label, index in columns.labels.items():
         if len(value := " ".join(row.cells[index].split())) > input_limits.NAME_LENGTH:
