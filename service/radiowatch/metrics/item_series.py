@@ -94,7 +94,6 @@ def item_samples(figures: ItemFigures, view: View) -> Iterator[Sample]:
     yield catalogue.BOUNDS_INFO, labels(method=figures.bounds.method), 1
     yield catalogue.CONTINUITY, "", figures.continuity.probability
     yield catalogue.CONTINUITY_BOUND, LOWER, figures.continuity.lower_bound
-    yield from verdict_samples(catalogue.VERDICT, figures.continuity)
     for kind, detector in item.detectors.items():
         if kind is not RATE_UP:
             yield catalogue.EVIDENCE, labels(kind=kind.name), detector.evidence
@@ -102,6 +101,7 @@ def item_samples(figures: ItemFigures, view: View) -> Iterator[Sample]:
         metric, scale = catalogue.REPAIR_FIGURES[quantity], 3600 if quantity is LABOUR else 1
         for more, value in ((_MEAN, one.mean), (_DEVIATION, one.deviation), (_THRESHOLD, one.threshold)):
             yield metric, more, None if value is None else value * scale
+    yield from verdict_samples(catalogue.VERDICT, figures.continuity)
 
 
 def _forecast_samples(forecasts: Sequence[Forecast], bounds: Iterable[str]) -> Iterator[Sample]:
