@@ -123,7 +123,8 @@ def test_a_setting_refuses_what_only_a_log_gives_a_meaning(place, text, tmp_path
 @pytest.mark.parametrize(
     ("text", "seconds"),
     [
-        ("1M", 60),
+        ("45M", 2700),
+        ("1H 5M", 3900),
         ("1,5h", 5400),
         ("1 год", 3600),
         ("1 h., 30 m.", 5400),
@@ -132,6 +133,12 @@ def test_a_setting_refuses_what_only_a_log_gives_a_meaning(place, text, tmp_path
 )
 def test_a_cell_may_be_written_as_logs_are(text, seconds, tmp_path):
     assert duration_cell(text, tmp_path) == seconds
+
+
+@pytest.mark.parametrize("text", ["1M", "2M 5d 1h", "1y 3M"])
+def test_a_capital_m_that_may_be_months_is_refused_in_a_cell(text, tmp_path):
+    with pytest.raises(RadiowatchError, match="may count months"):
+        duration_cell(text, tmp_path)
 
 
 @pytest.mark.parametrize("text", ["2010h 2580h", "2010 Hours 2580 Hours", "2y 300d", "2h 90min", "20 ч 25 ч"])

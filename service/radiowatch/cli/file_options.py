@@ -2,19 +2,37 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable, Iterator
+import shlex
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any, get_args
 
 import typer
-from msgspec.structs import replace
 
 from radiowatch.cli.output import notice, plain_errors
-from radiowatch.config.reading import DateOrder, DecimalMark, NamedMeaning, ReadOptions, Role
+from radiowatch.config.reading import (
+    DateOrder,
+    DecimalMark,
+    NamedMeaning,
+    ReadOptions,
+    Role,
+    SameDay,
+    Spellings,
+)
 from radiowatch.ingest.files import read_file
+from radiowatch.ingest.files.events.rows import RowResult
+from radiowatch.ingest.files.questions import Question, StopError
 from radiowatch.model.errors import RadiowatchError, quoted, suggestion
 from radiowatch.model.records import Received, Refusal
+
+_FLAGS = {
+    "columns": "column",
+    "labels": "label-column",
+    "events": "event-name",
+    "skip_columns": "skip-column",
+}
 
 
 def _flag(name: str, metavar: str, text: str) -> Any:
@@ -33,12 +51,24 @@ class FileOptions:
     labels: Annotated[
         list[str] | None, _flag("--label-column", "LABEL=NAME", "Keep a column as a label. Repeatable.")
     ] = None
+    skip_columns: Annotated[
+        list[str] | None, _flag("--skip-column", "NAME", "A column that does not matter. Repeatable.")
+    ] = None
     item_name: Annotated[str | None, _flag("--item-name", "NAME", "The item, if no column names it.")] = None
+    spellings: Annotated[
+        Spellings | None, _flag("--spellings", "merge|keep", "Whether ILS-27 and ils 27 are one item.")
+    ] = None
+    same_day: Annotated[
+        SameDay | None,
+        _flag("--same-day", "each|once", "How rows count that have only a date, and share it."),
+    ] = None
     events: Annotated[
         list[str] | None,
         _flag("--event-name", "WORD=EVENT", "What a word in the event or kind column means. Repeatable."),
     ] = None
-    ignore: Annotated[str | None, _flag("--ignore", "REGEX", "Leave out rows of these kinds.")] = None
+    ignore: Annotated[
+        str | None, _flag("--ignore", "REGEX", "Leave out rows of these kinds or statuses.")
+    ] = None
     planned: Annotated[
         str | None, _flag("--planned", "REGEX", "These kinds are maintenance; other rows are failures.")
     ] = None
@@ -63,7 +93,9 @@ class FileOptions:
     decimal: Annotated[DecimalMark | None, _flag("--decimal", "point|comma", "The decimal mark.")] = None
     encoding: Annotated[str | None, _flag("--encoding", "NAME", "The code page, such as cp1251.")] = None
     delimiter: Annotated[str | None, _flag("--delimiter", "MARK", "What parts the cells, or tab.")] = None
-    sheet: Annotated[str | None, _flag("--sheet", "NAME", "A workbook's sheet, by name or number.")] = None
+    sheet: Annotated[
+        list[str] | None, _flag("--sheet", "NAME", "A sheet by name or number, or * for all. Repeatable.")
+    ] = None
     records: Annotated[
         str | None, _flag("--records", "PATH", "The dotted path to the list of records in a JSON file.")
     ] = None
@@ -75,14 +107,13 @@ class FileOptions:
         if chosen is not None and chosen not in profiles:
             raise RadiowatchError(f"unknown profile {quoted(chosen)}; {suggestion(chosen, profiles)}")
         base = ReadOptions() if chosen is None else profiles[chosen]
-        given.setdefault("timezone", base.timezone or timezone)
-        given["columns"] = base.columns | dict(map(_column, self.columns or ()))
-        given["labels"] = base.labels | dict(map(_label, self.labels or ()))
-        given["events"] = base.events | dict(map(_event_name, self.events or ()))
+        given["columns"] = dict(map(_column, self.columns or ()))
+        given["labels"] = dict(map(_label, self.labels or ()))
+        given["events"] = dict(map(_event_name, self.events or ()))
+        given["skip_columns"] = tuple(self.skip_columns or ())
+        given["sheet"] = self.sheet[0] if self.sheet and len(self.sheet) == 1 else tuple(self.sheet or ())
         with plain_errors():
-            options = replace(base, **given)
-            options.__post_init__()  # older releases of msgspec do not run it on `replace`
-        return options
+            return ReadOptions(timezone=timezone).under(base, ReadOptions(**given))
 
 
 def _column(text: str) -> tuple[str, str]:
@@ -134,10 +165,44 @@ def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
     return with_flags
 
 
-def read_files(paths: Iterable[Path], options: ReadOptions) -> Iterator[Received | Refusal]:
+def read_files(
+    paths: Iterable[Path], options: ReadOptions, see_row: Callable[[RowResult], None] | None = None
+) -> Iterator[Received | Refusal]:
     """Read each file in turn, with notices and progress on standard error. `-` is standard input."""
     for path in paths:
-        yield from read_file(path, options, notice, functools.partial(_show_progress, path))
+        try:
+            yield from read_file(path, options, notice, functools.partial(_show_progress, path), see_row)
+        except StopError as stop:
+            raise RadiowatchError(stop_text(stop.questions)) from None
+
+
+def stop_text(questions: Sequence[Question]) -> str:
+    """Each question with its answers, and then this command again with the first answer to each."""
+    lines = []
+    for text, answers in questions:
+        lines += [text, *(f"  if {case}: {shlex.join(_flags_of(one))}" for case, one in answers.items())]
+    if flags := _flags_of(StopError(questions).suggested):
+        is_whole = all(question.answers for question in questions)
+        lines.append(f"If the first answer to each is right, {'run' if is_whole else 'go on from'}:")
+        lines.append(f"  {command_with(*flags)}")
+    return "\n".join(lines)
+
+
+def command_with(*flags: str) -> str:
+    """The command that is running, with more flags, as a shell takes it."""
+    typed = sys.argv[1:]
+    place = typed.index("--") if "--" in typed else len(typed)
+    return shlex.join(["radiowatch", *typed[:place], *flags, *typed[place:]])
+
+
+def _flags_of(options: ReadOptions) -> list[str]:
+    flags = []
+    for name, value in options.given().items():
+        if isinstance(value, dict):
+            value = tuple(f"{key}={one}" for key, one in value.items())
+        for one in value if isinstance(value, tuple) else [value]:
+            flags += [f"--{_FLAGS.get(name, name.replace('_', '-'))}", one]
+    return flags
 
 
 def _show_progress(path: Path, rows: int) -> None:

@@ -16,6 +16,7 @@ from radiowatch.model.errors import RadiowatchError
 _COMMANDS = {
     "serve": "serve",
     "analyze": "analyze",
+    "inspect": "inspect",
     "import": "import_",
     "simulate": "simulate",
     "check-config": "check_config",

@@ -2,9 +2,10 @@
 
 import re
 from datetime import UTC
-from typing import Literal
+from typing import Any, Literal
 
 from msgspec import Struct
+from msgspec.structs import asdict
 
 from radiowatch.model.durations import parse_unit
 from radiowatch.model.errors import quoted
@@ -26,6 +27,8 @@ Role = Literal[
     "cause",
     "cost",
     "labour_hours",
+    "status",
+    "zone",
 ]
 Meaning = Literal[EventKind, "maintenance", "ignore"]
 """What a word in the `event` or `kind` column stands for. `maintenance` is a whole planned outage."""
@@ -35,6 +38,10 @@ NamedMeaning = Literal[Meaning, "up", "down"]
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
+SameDay = Literal["each", "once"]
+Spellings = Literal["merge", "keep"]
+
+ALL_SHEETS = "*"
 
 
 class ReadOptions(Struct, frozen=True, kw_only=True):
@@ -42,7 +49,10 @@ class ReadOptions(Struct, frozen=True, kw_only=True):
 
     columns: dict[Role, str] = {}
     labels: dict[str, str] = {}
+    skip_columns: tuple[str, ...] = ()
     item_name: str | None = None
+    spellings: Spellings | None = None
+    same_day: SameDay | None = None
     events: dict[str, NamedMeaning] = {}
     ignore: str | None = None
     planned: str | None = None
@@ -55,7 +65,7 @@ class ReadOptions(Struct, frozen=True, kw_only=True):
     decimal: DecimalMark | None = None
     encoding: str | None = None
     delimiter: str | None = None
-    sheet: str | None = None
+    sheet: str | tuple[str, ...] | None = None
     records: str | None = None
 
     def __post_init__(self) -> None:
@@ -72,6 +82,22 @@ class ReadOptions(Struct, frozen=True, kw_only=True):
             _check_encoding(self.encoding)
         if self.delimiter not in (None, "tab") and not re.fullmatch(r'[^\w"\r\n]', self.delimiter or ""):
             raise ValueError(f"the delimiter must be one mark, such as ';', or tab: {quoted(self.delimiter)}")
+
+    def given(self) -> dict[str, Any]:
+        """The fields that are set."""
+        return {name: value for name, value in asdict(self).items() if value not in (None, {}, ())}
+
+    def under(self, *others: "ReadOptions") -> "ReadOptions":
+        """With what the others set, the last winning. Columns, labels and event names are added."""
+        fields = self.given()
+        for other in others:
+            for name, value in other.given().items():
+                if isinstance(value, dict):
+                    value = fields.get(name, {}) | value
+                elif name == "skip_columns":
+                    value = tuple(dict.fromkeys((*fields.get(name, ()), *value)))
+                fields[name] = value
+        return ReadOptions(**fields)
 
 
 def _check_pattern(name: str, pattern: str | None) -> None:

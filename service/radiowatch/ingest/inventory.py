@@ -6,14 +6,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from radiowatch.config.reading import DateOrder, ReadOptions
+from radiowatch.config.reading import ALL_SHEETS, DateOrder, ReadOptions
 from radiowatch.ingest.files.cells.dates import zone_in
 from radiowatch.ingest.files.cells.header_names import date_order_of, label_of, roles_of
 from radiowatch.ingest.files.cells.moments import LocalTime, Moments, Notation
 from radiowatch.ingest.files.formats.delimited import delimited_table
 from radiowatch.ingest.files.formats.json_text import is_json
 from radiowatch.ingest.files.formats.text import open_text
-from radiowatch.ingest.files.formats.workbook import workbook_table
+from radiowatch.ingest.files.formats.workbook import is_workbook, workbook_tables
 from radiowatch.ingest.files.notices import Notices, listed
 from radiowatch.ingest.files.settling.conventions import Conventions
 from radiowatch.ingest.files.table import Row, Table, is_blank, squashed
@@ -82,8 +82,10 @@ def _table(path: Path, sheet: str | None, options: ReadOptions, notices: Notices
         raise notices.error("an inventory must be a file, not a folder or a pipe")
     content, encoding = path.read_bytes(), options.encoding
     own = ReadOptions(columns={"item": _USUAL_HEADERS}, sheet=sheet)
-    if content.startswith(b"PK\x03\x04"):
-        return workbook_table(path, own, notices)
+    if is_workbook(path):
+        if sheet == ALL_SHEETS:
+            raise notices.error("an inventory is one sheet; name it")
+        return workbook_tables(path, own, notices)[0]
     with suppress(UnicodeDecodeError):
         content.decode()
         encoding = None  # the code page was meant for the log
@@ -171,7 +173,7 @@ def _listing(row: Row, headers: list[str], columns: _Columns, moments: Moments, 
         if re.fullmatch(r"(?:19|20)\d\d", cell):
             notices.tally("a year alone is read as its 1 January", row.place)
             cell += "-01-01"
-        return moments.start([cell], zone_in(headers[index]), row.place, field)[0]
+        return moments.start([cell], zone_in(headers[index]), row.place, field).instant
 
     if row.problem or any(row.cells[len(headers) :]):
         raise RecordError(row.problem or "it has more cells than the header")

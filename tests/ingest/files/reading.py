@@ -1,10 +1,12 @@
 """Writes a file, reads it, and sorts what comes out."""
 
 import io
+import zipfile
 from datetime import datetime
 from typing import NamedTuple
 
 import openpyxl
+import xlwt
 
 from radiowatch.config.reading import ReadOptions
 from radiowatch.ingest.files import read_file
@@ -51,4 +53,38 @@ def workbook(merge=None, **sheets):
             sheet.merge_cells(merge)
     saved = io.BytesIO()
     book.save(saved)
+    return saved.getvalue()
+
+
+def xls(rows):
+    book, saved = xlwt.Workbook(), io.BytesIO()
+    sheet, as_date = book.add_sheet("Log"), xlwt.easyxf(num_format_str="yyyy-mm-dd hh:mm")
+    for number, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            sheet.write(number, column, cell, *[as_date][: isinstance(cell, datetime)])
+    book.save(saved)
+    return saved.getvalue()
+
+
+def ods(rows):
+    def cell(value):
+        if isinstance(value, datetime):
+            return f'<table:table-cell office:value-type="date" office:date-value="{value.isoformat()}"/>'
+        return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
+
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text", "manifest")
+    )
+    table = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", f"<manifest:manifest {spaces}/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            '<table:table table:name="Log">'
+            f"{table}</table:table></office:spreadsheet></office:body></office:document-content>",
+        )
     return saved.getvalue()

@@ -3,6 +3,8 @@ import random
 
 import pytest
 
+from radiowatch.config.reading import ReadOptions
+from radiowatch.ingest.files.questions import StopError
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Event
 from radiowatch.model.validation import checked
@@ -42,6 +44,9 @@ def test_a_bad_row_is_listed_with_its_physical_line_and_the_rest_go_on(read, lin
         (bytes(range(256)) * 4, "binary"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "XLSX"),
         (b"PK\x03\x04 and no more", "damaged"),
+        (b"\x1f\x8b and no more", "gzip file is damaged"),
+        (b"<html><body><table><tr><td>item", "web page"),
+        (b"[1750000000] SERVICE ALERT: ndb;RF;CRITICAL;HARD;1;low", "Nagios"),
         (b"x" * 200_000, "limit of 65536"),
         (b"[" * 100_000, "nested deeper"),
         (b'{"a":' * 100_000, "nested deeper"),
@@ -78,6 +83,7 @@ SCRAPS = [
 ]
 HEADERS = ["item", "id", "start", "end", "date", "time", "Start time", "End time", "duration", "Duration (h)"]
 HEADERS += ["tbf", "hours", "event", "kind", "status", "cost", "labour", "revision", "ref", "site", ""]
+HEADERS += ["timezone", "minutes", "version", "Muu"]
 CELLS = [
     "A",
     "",
@@ -103,6 +109,9 @@ CELLS += [
     "PM",
     "down",
     "retract",
+    "Cancelled",
+    "10:00-11:30",
+    "Europe/Kyiv",
 ]
 OPTIONS = [
     {},
@@ -125,7 +134,7 @@ def mutated(rng, data):
 def damaged_sample(rng):
     sample = rng.choice([LINES, *FORMS.values()])
     sample = sample.encode() if isinstance(sample, str) else sample
-    if sample.startswith(b"PK") and rng.random() < 0.7:
+    if SHEET.encode() in sample and rng.random() < 0.7:
         return altered(sample, {SHEET: lambda sheet: mutated(rng, sheet)})
     return mutated(rng, sample)
 
@@ -148,13 +157,20 @@ def random_table(rng):
     return "\n".join(";".join(row) for row in [header, *rows])
 
 
+def answered(read, content, options):
+    try:
+        return read(content, **options)
+    except StopError as stop:
+        return read(content, **ReadOptions(**options).under(stop.suggested).given())
+
+
 def fuzz(read, make, seeds):
     """Returns how many files gave events, how many refused a row, and how many were refused whole."""
     gave = refused = stopped = 0
     for seed in seeds:
         rng = random.Random(seed)
         try:
-            reading = read(make(rng), **rng.choice(OPTIONS))
+            reading = answered(read, make(rng), rng.choice(OPTIONS))
         except RadiowatchError as error:
             assert str(error).startswith("log.csv: "), seed  # noqa: PT017
             stopped += 1

@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection
 from itertools import islice
 
+from radiowatch.config.reading import ReadOptions
+from radiowatch.ingest.files.questions import Question, StopError
 from radiowatch.model.errors import RadiowatchError, quoted
 
 _PLACES_SHOWN = 5
@@ -14,7 +16,7 @@ class Notices:
 
     def __init__(self, name: str, notify: Callable[[str], None]) -> None:
         self.name = name
-        self._notify = notify
+        self.notify = notify
         self._counts: Counter[str] = Counter()
         self._places: defaultdict[str, list[str]] = defaultdict(list)
 
@@ -22,10 +24,19 @@ class Notices:
         return f"{self.name} {place}"
 
     def say(self, message: str) -> None:
-        self._notify(f"{self.name}: {message}")
+        self.notify(f"{self.name}: {message}")
 
     def error(self, problem: str) -> RadiowatchError:
         return RadiowatchError(f"{self.name}: {problem}")
+
+    def ask(self, problem: str, answers: dict[str, ReadOptions]) -> StopError:
+        return StopError([Question(f"{self.name}: {problem}", answers)])
+
+    def idle(self, options: ReadOptions, *names: str) -> None:
+        """Report those of these options that are set, as this file has no use for them."""
+        for name in names:
+            if name in options.given():
+                self.say(f"--{name.replace('_', '-')} has no effect on this file")
 
     def tally(self, message: str, place: str) -> None:
         """Note that `message` holds for a row. It is said once, by `report_tallies`."""

@@ -30,9 +30,14 @@ class Table(NamedTuple):
     headers: list[str]
     rows: Rows
     comma_delimited: bool = False
+    sheet: int | None = None
+    """The column that was added for the name of each row's sheet."""
+    is_ordered: bool = True
+    """Whether the columns stand as their author put them."""
 
 
 _PADDING = " \t\r\n\0\xa0\u2007\u202f\u3000\u200b\u200e\u200f\ufeff\x1a"
+_LOOK_ALIKES = str.maketrans("авекмнорстухі", "abekmhopctyxi")
 _BLANKS = frozenset(["", "-", "--", "–", "—", "n/a", "na", "null", "none", "nan", "nat", "\\n", "н/д"])
 
 
@@ -51,6 +56,12 @@ def plain(cell: str) -> str:
     if not cell.isascii():
         cell = re.sub("[‐‑–−]", "-", unicodedata.normalize("NFKC", cell))
     return cell.lower()
+
+
+def spelling_key(name: str) -> str:
+    """One for names that differ only in case, spaces, dashes or look-alike letters. `1-1` is not `11`."""
+    key = re.sub(r"[\s_—-]+", " ", plain(name).translate(_LOOK_ALIKES)).strip()
+    return re.sub(r"(?<!\d) | (?!\d)", "", key)
 
 
 def squashed(text: str) -> str:

@@ -10,7 +10,7 @@ def starts(reading):
 
 
 def test_one_late_date_settles_the_order_of_the_whole_column(read):
-    reading = read("item,start\n" + "A,01/02/2024\n" * 600 + "A,02/13/2024\n")
+    reading = read("item,start\n" + "A,01/02/2024\n" * 600 + "A,02/13/2024\n", same_day="once")
     assert starts(reading)[0] == at("2024-01-02")
     assert "month/day/year, as '02/13/2024' (line 602) shows" in reading.notices
 

@@ -1,12 +1,13 @@
 """One outage table, saved in many ways, gives the same events."""
 
+import gzip
 import json
 from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from radiowatch.model.records import OPEN_ROW_REF, Event
-from tests.ingest.files.reading import at, failure, workbook
+from tests.ingest.files.reading import at, failure, ods, workbook, xls
 
 HEADER = ["Equipment", "Type", "Start time", "Restored", "Cause", "Cost"]
 OUTAGES = [
@@ -121,14 +122,20 @@ FORMS = {
     "workbook with notes and an offset table": workbook(
         Notes=[["Date", "2024-12-01"]], Log=[[], *([None, *row] for row in rows())]
     ),
+    "gzip": gzip.compress(PLAIN.encode("utf-16"), mtime=0),
+    "ods": ods(rows(lambda moment: [moment.replace(tzinfo=None)])),
+    "numbered columns": saved([HEADER, list("123456"), *rows()[1:]]),
+    "json by key": json.dumps({"log": {row[2]: dict(zip(HEADER, row, strict=True)) for row in rows()[1:]}}),
     "json": json.dumps([dict(zip(HEADER, row, strict=True)) for row in rows(cost=float)[1:]], indent=1),
     "json lines": "\n".join(json.dumps(dict(zip(HEADER, row, strict=True))) for row in rows()[1:]),
 }
 
+XLS = xls(rows(lambda moment: [moment.replace(tzinfo=None)], float))
 
-@pytest.mark.parametrize("form", FORMS)
-def test_every_saved_form_gives_the_same_events(read, form):
-    reading = read(FORMS[form])
+
+@pytest.mark.parametrize("content", [*FORMS.values(), XLS], ids=[*FORMS, "xls"])
+def test_every_saved_form_gives_the_same_events(read, content):
+    reading = read(content)
     assert (reading.records, reading.refusals) == (EXPECTED, [])
 
 

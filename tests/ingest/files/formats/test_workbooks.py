@@ -5,7 +5,7 @@ from datetime import date, time, timedelta
 import pytest
 
 from radiowatch.model.errors import RadiowatchError
-from tests.ingest.files.reading import failure, workbook
+from tests.ingest.files.reading import failure, ods, workbook
 
 TABLE = [["item", "start"], ["A", date(2024, 3, 1)]]
 SHEET = "xl/worksheets/sheet1.xml"
@@ -50,7 +50,7 @@ def test_cells_of_time_are_durations_even_past_a_day(read):
         ["A", date(2024, 3, 1), length] for length in (time(1, 30), timedelta(hours=26), date(1900, 1, 1))
     ]
     ends = ["2024-03-01 01:30", "2024-03-02 02:00", "2024-03-02 00:00"]
-    reading = read(workbook(Log=[["item", "start", "duration"], *rows]))
+    reading = read(workbook(Log=[["item", "start", "duration"], *rows]), same_day="once")
     assert reading.records == [failure("A", "2024-03-01", end) for end in ends]
 
 
@@ -82,3 +82,50 @@ def test_cells_with_no_usable_value_are_reported(read):
 def test_a_workbook_past_a_limit_is_refused_before_it_is_loaded(read, changes, message):
     with pytest.raises(RadiowatchError, match=message):
         read(altered(workbook(Log=TABLE), changes))
+
+
+def test_several_sheets_are_read_as_one_table(read):
+    days = {"May": "01/05/2024", "Jun": "02/06/2024", "Jul": "23/07/2024"}
+    book = workbook(**{name: [["Start"], [day]] for name, day in days.items()}, Notes=[["Date", "today"]])
+    reading = read(book, "ndb.xlsx", sheet=("May", "3"))
+    assert reading.records == [failure("ndb", day, day) for day in ("2024-05-01", "2024-07-23")]
+    assert reading.places == ["ndb.xlsx sheet 'May' row 2", "ndb.xlsx sheet 'Jul' row 2"]
+
+
+def test_a_sheet_is_the_item_or_its_site(read):
+    alone = [["start"], [date(2024, 3, 1)]]
+    assert [event.item for event in read(workbook(East=alone, West=alone), sheet="*").records] == [
+        "East",
+        "West",
+    ]
+    book = workbook(East=TABLE, West=TABLE)
+    with pytest.raises(RadiowatchError, match="'A' has both 'East' and 'West' under 'Sheet'"):
+        read(book, sheet="*")
+    reading = read(book, sheet="*", columns={"item": "Sheet+item"})
+    assert [event.item for event in reading.records] == ["East A", "West A"]
+
+
+@pytest.mark.parametrize("times", [(8.05, 9.2, 0.1, 0.5), (805, 920, 10, 50)])
+def test_the_whole_column_tells_how_a_number_is_a_time_of_day(read, times):
+    rows = [["A", date(2024, 3, 1), *times[:2]], ["A", date(2024, 3, 2), *times[2:]]]
+    assert read(workbook(Log=[["Asset", "Date", "Time off", "Time on"], *rows])).records == [
+        failure("A", "2024-03-01 08:05", "2024-03-01 09:20"),
+        failure("A", "2024-03-02 00:10", "2024-03-02 00:50"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns", "text", "message"),
+    [(1_000_000, 1000, "x", "20000000 cells"), (10_000, 1, "x" * 30_000, "268435456 bytes")],
+    ids=["cells", "text"],
+)
+def test_an_ods_file_is_measured_with_its_repeats(read, rows, columns, text, message):
+    content = ods([[text]])
+    repeats = {
+        b"<table:table-row": b'<table:table-row table:number-rows-repeated="%d"' % rows,
+        b"<table:table-cell": b'<table:table-cell table:number-columns-repeated="%d"' % columns,
+    }
+    for old, new in repeats.items():
+        content = altered(content, {"content.xml": lambda xml, old=old, new=new: xml.replace(old, new)})
+    with pytest.raises(RadiowatchError, match=message):
+        read(content)

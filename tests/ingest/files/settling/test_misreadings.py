@@ -172,7 +172,7 @@ def test_a_word_for_planned_or_unplanned_outranks_the_noun(read):
     unplanned = ["Breakdown maintenance", "Позапланове ТО", "Внеплановое ТО", "аварійний", "U/S"]
     unclear = ["Planned work ended", "Maintenance error", "No fault found"]
     reading = read(
-        "item,kind,start\n" + "".join(f"A,{w},2024-03-01\n" for w in planned + unplanned + unclear)
+        "item,kind,start\n" + "".join(f"A,{w},2024-03-01 10:00\n" for w in planned + unplanned + unclear)
     )
     assert [event.event for event in reading.records] == ["maintenance_start"] * 3 + ["failure"] * 5
     assert len(reading.refusals) == 3

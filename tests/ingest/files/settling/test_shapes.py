@@ -16,7 +16,7 @@ def hours(reading):
 
 
 def of_kinds(*words):
-    return "item,kind,start\n" + "".join(f"A,{word},2024-03-01\n" for word in words)
+    return "item,kind,start\n" + "".join(f"A,{word},2024-03-01 10:00\n" for word in words)
 
 
 def test_obvious_kinds_need_no_option_and_are_reported(read):
@@ -175,5 +175,5 @@ def test_a_file_with_no_header_takes_columns_by_number(read):
     ],
 )
 def test_an_id_is_told_from_a_row_counter_and_from_an_item(read, header, cells, expected):
-    reading = read(f"{header},start\n" + "".join(f"{row},2024-03-01\n" for row in cells))
+    reading = read(f"{header},start\n" + "".join(f"{row},2024-03-01 10:00\n" for row in cells))
     assert [(event.item, event.id) for event in reading.records] == expected

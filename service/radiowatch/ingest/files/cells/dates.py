@@ -7,7 +7,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from radiowatch.config.reading import DateOrder
-from radiowatch.ingest.files.table import plain
+from radiowatch.ingest.files.table import is_blank, plain
+from radiowatch.model.errors import RecordError
+from radiowatch.model.times import zone_named
 
 _MONTH_NAMES = (
     "january январь января січень січня",
@@ -44,7 +46,8 @@ _DATE = re.compile(
     r"(?:(?:t|,? at |,? ?| - |_)(?P<clock>\d.*))?"
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ](?!24)\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?(?:Z|[+-]\d\d:[0-5]\d)?)?")
-NOTAM_TIME = re.compile("([0-9]{2})([0-9]{2})([0-9]{2})([0-9]{4})")
+NOTAM_TIME = re.compile("([0-9]{2})([0-9]{2})([0-9]{2})([0-9]{4})(?: ?EST)?")
+_PERIOD_MARK = re.compile(r" (?:-|to|till|until) |(?<=:\d\d) ?- ?(?=\d\d?:\d\d$)|(?<=[\dz])/(?=\d{4}-)")
 _SERIAL_ZERO = datetime.fromisoformat("1899-12-30")
 _CENTURY_PIVOT = 69
 
@@ -55,12 +58,14 @@ class Written(NamedTuple):
     moment: datetime
     zone: str | None = None
     short_year: bool = False
+    is_day: bool = False
+    """Whether only the date is known."""
 
 
 def read_date(cell: str, order: DateOrder | None) -> Written | None:
     """None if the text is no date. Raises ValueError for an impossible one, such as 30 February."""
     if _ISO.fullmatch(cell):
-        return Written(datetime.fromisoformat(cell))
+        return Written(datetime.fromisoformat(cell), is_day=len(cell) == 10)
     found = _match_date(cell)
     if found is None:
         return None
@@ -71,7 +76,7 @@ def read_date(cell: str, order: DateOrder | None) -> Written | None:
     written = read_clock(
         found["clock"] or "0:00", date(century + int(year), _MONTHS.get(month) or int(month), int(day))
     )
-    return written and written._replace(short_year=bool(century))
+    return written and written._replace(short_year=bool(century), is_day=not found["clock"])
 
 
 def read_notam_time(cell: str) -> Written | None:
@@ -108,6 +113,24 @@ def is_clock(cell: str) -> bool:
     return len(cell) < 40 and _CLOCK.fullmatch(plain(cell)) is not None
 
 
+def split_period(cell: str) -> tuple[str, str] | None:
+    """The two ends of `10:00-11:30` or `15.01.24 10:00 - 16.01.24 14:00 (UTC)`. The end may be empty."""
+    text, _, zone = plain(cell[:100]).removesuffix(")").partition(" (")
+    halves = _PERIOD_MARK.split(text.removesuffix("-") + " - " if text.endswith("-") else text)
+    if len(halves) != 2 or re.search(r"\dt\d\d:\d\d-|:\d\d:\d\d-", text):  # these end in an offset
+        return None
+    start, end = (f"{half.strip()} {zone}".strip() if half else "" for half in halves)
+    if is_date(start) and (not end or is_date(end) or (":" in start and is_clock(end))):
+        return start, end
+    return (start, end) if ":" in start and is_clock(start) and (not end or is_clock(end)) else None
+
+
+def is_month_or_year(name: str) -> bool:
+    """Whether a name such as `Mar`, `2024` or `Q1 2024` is that of a stretch of the calendar."""
+    words = re.findall(r"[^\W\d_]+", plain(name))
+    return all(word in _MONTHS or word in ("q", "week", "sheet", "лист", "аркуш") for word in words)
+
+
 def possible_orders(cell: str) -> set[DateOrder] | None:
     """Which of day-first and month-first a date allows. None if that makes no difference to it."""
     found = None if cell[4:5] == "-" and cell[:4].isdigit() else _match_date(cell)
@@ -125,6 +148,18 @@ def zone_in(header: str) -> tzinfo | None:
         return found and (_offset(found) or UTC)
     except ValueError:
         return None
+
+
+@lru_cache(maxsize=512)
+def zone_of(cell: str) -> tzinfo | None:
+    """The zone in a cell: `Europe/Kyiv`, `UTC+2` or `+02:00`. None for local time. Raises RecordError."""
+    if is_blank(cell) or plain(cell) in ("local", "lt"):
+        return None
+    found = re.fullmatch(f"z|{_OFFSET}", plain(cell))
+    try:
+        return (_offset(found) or UTC) if found else zone_named(cell)
+    except ValueError as error:
+        raise RecordError(str(error)) from None
 
 
 def serial_date(days: Decimal) -> datetime:

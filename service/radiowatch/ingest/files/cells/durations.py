@@ -12,6 +12,8 @@ from radiowatch.model.times import micros
 
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\Z")
 _AFTER_WORD = re.compile(r"(?<=[^\W\d])(?:\.,?|,)")
+# Zabbix writes `1M 2d 3h` for a month and two days. After hours, before seconds or above 12, `M` is minutes.
+_MONTHS = re.compile(r"(?:\d+ ?y ?)?(?:1[0-2]|\d) ?M(?![^\W\d])(?! ?\d+ ?[Ss])")
 _YEARS_AND_MONTHS = re.compile(r"y(?:(?:ea)?rs?)?[\d\s.,]+m(?![^\W\d])")
 
 
@@ -39,6 +41,10 @@ def duration(cell: str, unit: float | None, mark: DecimalMark, field: str) -> in
     """Microseconds. `unit` is that of a bare number. `1:30` is hours and minutes. Raises RecordError."""
     amount = number(cell, mark)
     if amount is None:
+        if unit != 60 and _MONTHS.match(cell[:LONGEST_TEXT]):
+            raise RecordError(
+                f"the {field} {quoted(cell)} may count months; if M is minutes, give --duration-unit m"
+            )
         length = _spelled_out(_unpunctuated(cell), mark) if len(cell) <= LONGEST_TEXT else None
         if length is None:
             raise RecordError(f"the {field} {quoted(cell)} is not a length of time such as 1:30 or 90 min")

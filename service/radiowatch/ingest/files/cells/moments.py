@@ -1,9 +1,9 @@
 """Reads the cells that place a row in time: dates, times of day, and numbers that stand for either."""
 
 import re
-from datetime import UTC, date, datetime, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from radiowatch.config.reading import DateOrder, DecimalMark
 from radiowatch.ingest.files.cells.dates import (
@@ -52,30 +52,50 @@ class LocalTime:
         self._notices = notices
         self._owes_notice = timezone is None
 
-    def instant(self, written: Written, place: str, start: int | None = None) -> int:
-        """`start` is given with the end of an outage. Raises RecordError for a zone name that is unknown."""
+    def instant(
+        self, written: Written, place: str, start: int | None = None, zone: tzinfo | None = None
+    ) -> int:
+        """`start` is given with an end, and `zone` if the row has its own. Raises RecordError."""
         moment = written.moment
         if moment.tzinfo is not None:
             return instant_of(moment)
         if written.zone:
-            return self._in_named_zone(moment, written.zone)
-        if self._owes_notice:
+            return self._in_named_zone(moment, written.zone, zone or self.zone)
+        if self._owes_notice and zone is None:
             self._owes_notice = False
             self._notices.say("times with no offset are read as UTC; if they are local, give --timezone")
-        instant = instant_of(moment, self.zone)
-        rule: str | None = clock_change(moment, self.zone)
+        zone = zone or self.zone
+        instant = instant_of(moment, zone)
+        rule: str | None = clock_change(moment, zone)
         if rule == "repeated" and start is not None and instant < start:
-            rule, instant = "second", instant_of(moment.replace(fold=1), self.zone)
+            rule, instant = "second", instant_of(moment.replace(fold=1), zone)
         if rule:
             self._notices.tally(_CLOCK_CHANGE_RULES[rule], place)
         return instant
 
-    def _in_named_zone(self, moment: datetime, name: str) -> int:
+    def _in_named_zone(self, moment: datetime, name: str, zone: tzinfo) -> int:
         for fold in (0, 1):
-            local = moment.replace(tzinfo=self.zone, fold=fold)
+            local = moment.replace(tzinfo=zone, fold=fold)
             if (local.tzname() or "").lower() == name:
                 return instant_of(local)
-        raise RecordError(f"{name.upper()} is not the time in {self.zone} on that date; see --timezone")
+        raise RecordError(f"{name.upper()} is not the time in {zone} on that date; see --timezone")
+
+
+ClockStyle = Literal["packed", "dotted"]
+"""Times of day as numbers: 930 and 15 are 09:30 and 00:15; so are 9.3 and 0.15."""
+
+
+class Moment(NamedTuple):
+    """A time, with how well it is known."""
+
+    instant: int
+    day: date | None = None
+    """As written, which an end that is only a time of day will need."""
+    is_day: bool = False
+    """Whether only the date is known, so that the instant is its midnight."""
+    is_midnight: bool = False
+    second: int | None = None
+    """In the hour that repeats when the clocks go back, the other instant that it may be."""
 
 
 class Notation(NamedTuple):
@@ -87,6 +107,7 @@ class Notation(NamedTuple):
     origin: int
     notam: bool
     """Whether ten digits are `YYMMDDhhmm`, and not Unix seconds."""
+    clocks: ClockStyle | None = None
 
 
 def is_calendar_number(amount: Decimal, cell: str) -> bool:
@@ -105,17 +126,20 @@ def _unix_unit(amount: Decimal) -> str | None:
 
 
 class Moments:
-    """Each method raises RecordError for cells that give no time. `zone` is one that the header names."""
+    """Each method raises RecordError for cells that give no time. `zone` is the row's or the header's."""
 
     def __init__(self, notation: Notation, local_time: LocalTime, notices: Notices) -> None:
         self._notation, self._local_time, self._notices = notation, local_time, notices
 
-    def start(self, cells: list[str], zone: tzinfo | None, place: str, field: str) -> tuple[int, date | None]:
-        """The instant, and the date as written, which an end that is only a time of day will need."""
+    def start(self, cells: list[str], zone: tzinfo | None, place: str, field: str) -> Moment:
         found = self._read(cells, place, field, None)
         if isinstance(found, int):
-            return check_instant(found, f"the {field}"), None
-        return check_instant(self._instant(found, zone, place, None), f"the {field}"), found.moment.date()
+            return Moment(check_instant(found, f"the {field}"))
+        instant = check_instant(self._instant(found, zone, place, None), f"the {field}")
+        local, zone = found.moment, zone or self._local_time.zone
+        repeats = not (local.tzinfo or found.zone) and clock_change(local, zone) == "repeated"
+        second = instant_of(local.replace(fold=1), zone) if repeats else None
+        return Moment(instant, local.date(), found.is_day, local.time() == time(), second)
 
     def end(
         self,
@@ -131,6 +155,9 @@ class Moments:
         if isinstance(found, int):
             return found
         end = self._instant(found, zone, place, start)
+        if found.is_day and length is not None and end < start + length < end + DAY:
+            self._notices.tally("where the end has no time of day, the duration gives the length", place)
+            return start + length
         days = max(end < start, 0 if length is None else round((start + length - end) / DAY))
         if days and not self._has_date(cells):
             check_instant(end + days * DAY, "the end")
@@ -159,9 +186,7 @@ class Moments:
             raise RecordError(f"the year {written.moment.year} is outside the years 1000 to 9000")
         if written.short_year:
             self._notices.tally("a two-digit year is read as one from 1969 to 2068", place)
-        if zone and written.moment.tzinfo is None and not written.zone:
-            written = Written(written.moment.replace(tzinfo=zone))
-        return self._local_time.instant(written, place, start)
+        return self._local_time.instant(written, place, start, zone)
 
     def _read(self, cells: list[str], place: str, field: str, day: date | None) -> Written | int:
         filled = [cell for cell in cells if not is_blank(cell)]
@@ -180,8 +205,10 @@ class Moments:
         return found
 
     def _one_cell(self, cell: str, place: str, day: date | None) -> Written | int | None:
-        order, mark, unit, origin, notam = self._notation
+        order, mark, unit, origin, notam, _ = self._notation
         if notam and (written := read_notam_time(cell)):
+            if not cell.isdigit():
+                self._notices.tally("an end marked EST is only an estimate", place)
             return written
         amount = None if ":" in cell else number(cell, mark)
         if amount is not None and unit:
@@ -193,7 +220,7 @@ class Moments:
                 return origin + duration(cell, unit, mark, "time")
         elif _is_serial(amount):
             self._notices.tally("a number is read as a spreadsheet's serial date", place)
-            return Written(serial_date(amount))
+            return Written(serial_date(amount), is_day=amount == int(amount))
         elif unix_unit := _unix_unit(amount):
             self._notices.tally(f"a number is read as Unix time in {_UNIT_NAMES[unix_unit]}", place)
             return unix_instant(amount / PER_SECOND[unix_unit])
@@ -212,6 +239,10 @@ class Moments:
         amount = number(cell, "comma" if "," in cell else "point")
         if amount is None:
             return cell
+        if self._notation.clocks == "dotted":
+            return f"{amount:.2f}"
+        if self._notation.clocks == "packed" and cell.isdigit():
+            return cell.zfill(4)
         if re.fullmatch(r"0\.[0-5]\d", cell) and not isinstance(cell, Numeral):
             raise RecordError(f"the time {quoted(cell)} may be hours and minutes or a part of a day")
         if 0 <= amount < 1 and not re.match(r"00\.", cell):

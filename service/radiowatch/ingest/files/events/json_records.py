@@ -12,14 +12,14 @@ from radiowatch.config.reading import ReadOptions
 from radiowatch.ingest.files import limits
 from radiowatch.ingest.files.cells.dates import Written
 from radiowatch.ingest.files.cells.moments import LocalTime
-from radiowatch.ingest.files.events.rows import read_table
+from radiowatch.ingest.files.events.rows import RowResult
 from radiowatch.ingest.files.formats.json_text import Piece, Pieces, json_pieces
 from radiowatch.ingest.files.formats.text import TextFile, printable
 from radiowatch.ingest.files.notices import Notices
 from radiowatch.ingest.files.settling.columns import locate
 from radiowatch.ingest.files.table import Numeral, Row, Table, trimmed
 from radiowatch.model.errors import RecordError
-from radiowatch.model.records import Event, EventKind, Received, Record, Refusal
+from radiowatch.model.records import Event, EventKind, Record, Refusal
 from radiowatch.model.wire import check_nesting, decode_record, label_text
 
 _SAMPLE_RECORDS = 1000
@@ -41,24 +41,27 @@ class _Times(msgspec.Struct):
     end: float | datetime | None = None
 
 
-def read_json(text: TextFile, options: ReadOptions, notices: Notices) -> Iterator[list[Received | Refusal]]:
+def json_rows(text: TextFile, options: ReadOptions, notices: Notices) -> list[Table] | Iterator[RowResult]:
     pieces = json_pieces(text, options.records, notices)
     sample = list(islice(pieces(), _SAMPLE_RECORDS))
     if not sample:
         notices.say("there are no records")
     if not _is_own_form(sample, options):
-        yield from read_table(_table(pieces, notices), options, notices)
-        return
+        return [_table(pieces, notices)]
     if options.columns or options.events or options.ignore or options.planned or options.unplanned:
         notices.say("these are Radiowatch's own records, so the options for columns and kinds do not apply")
-    local_time = LocalTime(options.timezone, notices)
+    return _own_records(pieces, LocalTime(options.timezone, notices), notices)
+
+
+def _own_records(pieces: Pieces, local_time: LocalTime, notices: Notices) -> Iterator[RowResult]:
     for piece in pieces():
         where = notices.where(piece.place)
         try:
-            result: Received | Refusal = Received(where, _own_record(piece, local_time))
+            result = RowResult(where, [_own_record(piece, local_time)])
         except RecordError as error:
-            result = Refusal(where, str(error), printable(piece.data.decode(errors="replace")))
-        yield [result]
+            text = printable(piece.data.decode(errors="replace"))
+            result = RowResult(where, refusal=Refusal(where, str(error), text))
+        yield result
 
 
 def _is_own_form(sample: list[Piece], options: ReadOptions) -> bool:
@@ -117,7 +120,7 @@ def _table(pieces: Pieces, notices: Notices) -> Table:
                 row = Row(piece.place, [piece.data.decode(errors="replace")], str(error))
             yield row
 
-    return Table(headers, rows, comma_delimited=True)
+    return Table(headers, rows, comma_delimited=True, is_ordered=False)
 
 
 def _fields(piece: Piece) -> _Fields:

@@ -2,12 +2,13 @@
 
 import re
 from contextlib import suppress
-from datetime import date, time, timedelta, tzinfo
+from datetime import time, timedelta, tzinfo
 from decimal import Decimal
 
 from radiowatch.ingest.files.cells.dates import zone_in
 from radiowatch.ingest.files.cells.durations import duration, last_unit, scaled
-from radiowatch.ingest.files.cells.moments import DAY, Moments
+from radiowatch.ingest.files.cells.kinds import status_of
+from radiowatch.ingest.files.cells.moments import DAY, Moment, Moments
 from radiowatch.ingest.files.cells.numbers import number
 from radiowatch.ingest.files.notices import Notices
 from radiowatch.ingest.files.settling.layout import Layout
@@ -18,7 +19,6 @@ from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.times import SECOND, datetime_of, micros
 from radiowatch.model.validation import check_instant
 
-_STILL_OPEN = frozenset(["open", "ongoing", "stillopen", "active", "inprogress", "pending", "present", "tbd"])
 _MINUTE = 60 * SECOND
 
 
@@ -31,20 +31,24 @@ class OutageEnds:
         columns = layout.columns
         self._header_zone = zone_in(columns.header("end")) or zone_in(columns.header(layout.moment))
         self._zone = self._header_zone or zone
+        self._is_dotted = bool(re.search(r"h[.,]m", columns.header("duration").lower()))
         # The work of repair may take only a part of the outage.
         self._may_be_shorter = bool(re.search("repair|ttr", squashed(columns.header("duration"))))
 
-    def of(self, row: Row, start: int, day: date | None) -> int | None:
-        """None while the outage is open. Raises RecordError."""
+    def of(self, row: Row, moment: Moment, zone: tzinfo | None) -> int | None:
+        """None while the outage is open. `zone` is the row's own. Raises RecordError."""
+        start = moment.instant
         cells = self._layout.cells(row, "end")
         cell = self._layout.cell(row, "duration")
         if not all(map(_is_open, cells)):
             length = self._length_beside_end(cell, row)
-            end = self._moments.end(cells, self._header_zone, row.place, start, day, length)
-            return end if length is None or end < start else self._agreed(row, start, end, length)
+            end = self._moments.end(cells, zone or self._header_zone, row.place, start, moment.day, length)
+            return end if length is None or end < start else self._agreed(row, start, end, length, zone)
         # Beside an empty end, a spreadsheet's formula for the duration gives nought, a negative or an error.
         if _is_open(cell) or (cells and re.fullmatch(r"[-#].*|[0:.,]+", cell)):
             return None
+        if cells and status_of(self._layout.cell(row, "status")) == "open":
+            return None  # the duration is the time so far
         if cells:
             self._notices.tally("an empty end is taken from the duration", row.place)
         return start + self._length(cell, row)
@@ -60,6 +64,8 @@ class OutageEnds:
         return None
 
     def _length(self, cell: str, row: Row) -> int:
+        if self._is_dotted and (found := re.fullmatch(r"(\d+)[.,](\d\d?)", cell)):
+            return duration(f"{found[1]}:{found[2]:0<2}", None, self._mark, "duration")
         if re.fullmatch(r"\d+:\d\d", cell):
             if self._unit in (1, 60):
                 self._notices.tally("a duration such as 1:30 is read as minutes and seconds", row.place)
@@ -68,9 +74,9 @@ class OutageEnds:
                 self._notices.tally("a duration such as 1:30 is read as hours and minutes", row.place)
         return duration(cell, self._unit, self._mark, "duration")
 
-    def _agreed(self, row: Row, start: int, end: int, length: int) -> int:
+    def _agreed(self, row: Row, start: int, end: int, length: int, zone: tzinfo | None) -> int:
         cell = self._layout.cell(row, "duration")
-        first, last = (datetime_of(check_instant(at, "the end"), self._zone) for at in (start, end))
+        first, last = (datetime_of(check_instant(at, "the end"), zone or self._zone) for at in (start, end))
         clock_change = (last.utcoffset() or timedelta()) - (first.utcoffset() or timedelta())
         excess = length - (end - start)
         miss = min(abs(excess), abs(excess - micros(clock_change.total_seconds())))
@@ -97,4 +103,7 @@ class OutageEnds:
 
 
 def _is_open(cell: str) -> bool:
-    return is_blank(cell) or (not cell[0].isdigit() and squashed(cell) in _STILL_OPEN)
+    """Databases write a date of noughts for one that is missing."""
+    if cell[:1].isdigit():
+        return cell.startswith(("0000-00-00", "00.00.00", "00/00/00"))
+    return is_blank(cell) or status_of(cell) == "open"

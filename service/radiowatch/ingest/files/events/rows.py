@@ -1,53 +1,55 @@
 """The second pass over a table: turns each row into events."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from datetime import tzinfo
+from typing import Any, NamedTuple, cast
 
 from msgspec.structs import replace
 
-from radiowatch.config.reading import Meaning, ReadOptions
-from radiowatch.ingest.files.cells.dates import zone_in
+from radiowatch.config.reading import Meaning, ReadOptions, Role, SameDay
+from radiowatch.ingest.files.cells.dates import zone_in, zone_of
 from radiowatch.ingest.files.cells.durations import duration
 from radiowatch.ingest.files.cells.header_names import unit_of
-from radiowatch.ingest.files.cells.moments import LocalTime, Moments
+from radiowatch.ingest.files.cells.moments import DAY, LocalTime, Moment, Moments
 from radiowatch.ingest.files.cells.numbers import money
 from radiowatch.ingest.files.events.operating_time import ItemClocks, fitting_origin
 from radiowatch.ingest.files.events.outage_end import OutageEnds
+from radiowatch.ingest.files.events.placing import order_repeated_hours, spread_over_days
 from radiowatch.ingest.files.formats.text import printable
 from radiowatch.ingest.files.notices import Notices
 from radiowatch.ingest.files.settling.layout import Layout
-from radiowatch.ingest.files.settling.overlooked import check_items_apart, check_no_end_overlooked
+from radiowatch.ingest.files.settling.leftovers import Leftovers
 from radiowatch.ingest.files.settling.shape import Shape
 from radiowatch.ingest.files.settling.survey import check_cumulative, survey
 from radiowatch.ingest.files.table import Row, Table, is_blank
 from radiowatch.model.durations import exact_duration
 from radiowatch.model.errors import RecordError, quoted
-from radiowatch.model.records import OPEN_ROW_REF, STATUS_REF, Event, Received, Refusal
+from radiowatch.model.records import OPEN_ROW_REF, STATUS_REF, Event, EventKind, Record, Refusal
 from radiowatch.model.times import SECOND, rfc3339
 from radiowatch.model.validation import checked, clean_name
 
 
-def read_table(table: Table, options: ReadOptions, notices: Notices) -> Iterator[list[Received | Refusal]]:
-    """What each row gives, which for an ignored row is nothing."""
-    layout = Layout(table, options, notices)
-    reader = _RowReader(layout, table.comma_delimited, options, notices)
-    for row in layout.rows(report=True):
-        where = notices.where(row.place)
-        try:
-            results: list[Received | Refusal] = [Received(where, event) for event in reader.events(row)]
-        except RecordError as error:
-            results = [Refusal(where, str(error), printable(",".join(row.cells)))]
-        yield results
-    yield list(reader.early_ends())
+class RowResult(NamedTuple):
+    """What one row gives: records, or a refusal, or nothing if it is left out."""
+
+    where: str
+    records: Sequence[Record] = ()
+    refusal: Refusal | None = None
+    void: Event | None = None
+    """The outage that the row would be, if its status did not call it off."""
 
 
-class _RowReader:
-    def __init__(self, layout: Layout, comma_delimited: bool, options: ReadOptions, notices: Notices) -> None:
-        self._layout, self._notices = layout, notices
-        columns = layout.columns
+class TableReader:
+    """Settles how the table is read. Raises RadiowatchError if it cannot be, and StopError to ask."""
+
+    def __init__(self, table: Table, options: ReadOptions, notices: Notices) -> None:
+        self._layout = layout = Layout(table, options, notices)
+        self._notices = notices
+        self.columns = columns = layout.columns
         local_time = LocalTime(options.timezone, notices)
-        found = survey(layout, comma_delimited, options, local_time, notices)
+        found = survey(layout, table.comma_delimited, options, local_time, notices)
         self._shape = Shape(layout, found.words, found.counted, options, notices)
         self._zone = zone_in(columns.header(layout.moment))
         self._labour_unit = unit_of(columns.header("labour_hours")) or 3600
@@ -59,10 +61,7 @@ class _RowReader:
             check_cumulative(layout, found.notation.mark, notices)
         if not self._shape.paired:
             columns.roles.pop("ref", None)
-        if not (options.item_name or "item" in columns.named):
-            check_items_apart(layout, notices)
-        if starts_alone and not self._runs_from_origin:
-            check_no_end_overlooked(layout, notices)
+        Leftovers(layout, self._shape, options, notices).check(is_dated=not self._runs_from_origin)
         notation = found.notation
         if self._runs_from_origin and options.origin is None:
             notation = notation._replace(origin=fitting_origin(layout, found, notices))
@@ -83,11 +82,135 @@ class _RowReader:
             )
         if self._zone and options.timezone:
             notices.say(f"times with no offset are {self._zone}, as the header says")
+        self._in_days = columns.profiles[columns.roles[layout.moment][-1]].holds_days
+        self._has_days = found.has_days and not (found.counted or self._shape.paired)
+        self._settled = self._spread(options) if self._has_days and options.same_day != "once" else None
 
-    def events(self, row: Row) -> list[Event]:
-        """Raises RecordError."""
+    def named_in(self, options: ReadOptions) -> ReadOptions:
+        """`options` with every column named. A status stays a guess, so that a new word is asked about."""
+        columns = self.columns
+        roles: dict[Role, str] = {role: "" for role in columns.named if not options.columns[role]}
+        for role, indexes in columns.roles.items():
+            if role != "status" or role in columns.named:
+                roles[role] = columns.name(*indexes)
+        if self._shape.paired and not roles.get("event"):
+            roles["event"] = roles.pop("kind")
+        is_asked = self._has_days and self._in_days and not columns.named & {"start", "time"}
+        return replace(
+            options,
+            columns=roles,
+            labels={label: columns.name(*indexes) for label, indexes in columns.labels.items()},
+            item_name=options.item_name if roles.get("item") else self._layout.item_name,
+            same_day=options.same_day or ("each" if is_asked else None),
+        )
+
+    def rows(self) -> Iterator[RowResult]:
+        """In the file's order, but for events in a repeated hour, which wait for the rest. Once only."""
+        if self._settled is not None:
+            yield from self._settled
+            return
+        waiting: list[RowResult] = []
+        unsure: dict[int, tuple[Event, int]] = {}
+        last: dict[str, int] = {}
+        steps_forward = 0
+        for result, moment in self._results():
+            event = result.records[0] if self._shape.paired and result.records else None
+            if isinstance(event, Event) and moment:
+                if moment.second and event.end is None:
+                    unsure[len(waiting)] = event, moment.second
+                    waiting.append(result)
+                    continue
+                before, last[event.item] = last.get(event.item, event.time), event.time
+                steps_forward += (event.time > before) - (event.time < before)
+            yield result
+        for key, time in order_repeated_hours(unsure, steps_forward > 0 if steps_forward else None):
+            where, records, *_ = waiting[key]
+            self._notices.notify(
+                f"{where}: by the order of the rows, this is the repeated hour's second pass"
+            )
+            waiting[key] = RowResult(where, [replace(record, time=time) for record in records])
+        yield from waiting
+        # Cumulative times from a given date share one calendar, and so one end.
+        if not self._shares_calendar and (ends := self._clocks.early_ends()):
+            self._notices.say("each item is observed up to its own last row, and decommissioned there")
+            yield from (RowResult(where, [record]) for where, record in ends)
+
+    def _spread(self, options: ReadOptions) -> list[RowResult]:
+        """Every row, with the outages that have only a date and a length set clear of each other."""
+        results: list[RowResult] = []
+        loose, fixed = {}, []
+        for result, moment in self._results():
+            if moment and result.records and isinstance(event := result.records[0], Event):
+                if not self._is_loose(event, moment):
+                    fixed.append(event)
+                elif event.end != event.time or event.event == "failure":
+                    loose[len(results)] = event
+            results.append(result)
+        moved = spread_over_days(loose, fixed)
+        places = {key: results[key].where.removeprefix(self._notices.where("")) for key in loose}
+        bare = [key for key, event in moved.items() if event.end == event.time]
+        if bare and options.same_day is None:
+            problem = (
+                f"a failure with no time of day and no length shares its day with another outage of the item "
+                f"({places[bare[0]]}{f' and {len(bare) - 1:,} more' if bare[1:] else ''})"
+            )
+            if not self.columns.named & {"start", "time"}:
+                answers = {"each row is a failure": "each", "the rows of one day are one failure": "once"}
+                raise self._notices.ask(
+                    problem, {text: ReadOptions(same_day=cast(SameDay, one)) for text, one in answers.items()}
+                )
+            self._notices.say(f"{problem}. A day counts once; to count every row give --same-day each")
+            moved = spread_over_days({key: e for key, e in loose.items() if e.end != e.time}, fixed)
+        for key, event in moved.items():
+            self._notices.tally("a stop with no time of day is put after the others of its day", places[key])
+            results[key] = RowResult(results[key].where, [event])
+        return results
+
+    def _is_loose(self, event: Event, moment: Moment) -> bool:
+        """Whether the row gives only a day and a length. An end on a later day, or with a time, fixes it."""
+        if event.end is None or not (moment.is_day or (self._in_days and moment.is_midnight)):
+            return False
+        ends = [self.columns.profiles[index] for index in self.columns.roles.get("end", ())[-1:]]
+        is_within_day = event.end - event.time < DAY - 3600 * SECOND
+        return event.end == event.time or all(
+            not end.values or (end.holds_days and is_within_day) for end in ends
+        )
+
+    def _results(self) -> Iterator[tuple[RowResult, Moment | None]]:
+        for row in self._layout.rows(report=True):
+            where = self._notices.where(row.place)
+            try:
+                yield self._result(row, where)
+            except RecordError as error:
+                yield (
+                    RowResult(where, refusal=Refusal(where, str(error), printable(",".join(row.cells)))),
+                    None,
+                )
+
+    def _result(self, row: Row, where: str) -> tuple[RowResult, Moment | None]:
         if row.problem:
             raise RecordError(row.problem)
+        layout = self._layout
+        if self._shape.is_void(status := layout.cell(row, "status")):
+            self._notices.tally(f"a row whose status is {quoted(status)} is left out", row.place)
+            with suppress(RecordError):
+                if found := self._read(row):
+                    event = found[0]
+                    # Left out, the last revision would leave the one before it standing.
+                    retraction = Event(event.item, "retract", 0, id=event.id, revision=event.revision)
+                    return RowResult(where, [retraction] if event.revision else [], void=event), None
+            return RowResult(where), None
+        found = self._read(row)
+        if found is None:
+            self._notices.tally("a row of an ignored kind is left out", row.place)
+            return RowResult(where), None
+        event, moment = found
+        if self._runs_from_origin:
+            return RowResult(where, self._clocks.observe(event, where)), None
+        return RowResult(where, self._back_in_service.events(event)), moment
+
+    def _read(self, row: Row) -> tuple[Event, Moment] | None:
+        """None for a row of an ignored kind. Raises RecordError."""
         layout = self._layout
         layout.check_text(row)
         item = clean_name(layout.item(row), "`item`")
@@ -95,60 +218,61 @@ class _RowReader:
         time = self._clocks.after(item, self._interval(row)) if layout.moment == "interval" else None
         meaning = self._shape.meaning(layout.words(row))
         if meaning == "ignore":
-            self._notices.tally("a row of an ignored kind is left out", row.place)
-            return []
-        event = self._event(row, item, meaning, time)
-        if self._runs_from_origin:
-            return self._clocks.observe(event, self._notices.where(row.place))
-        return self._back_in_service.events(event)
-
-    def early_ends(self) -> list[Received]:
-        """Cumulative times from a given date share one calendar, and so one end."""
-        ends = [] if self._shares_calendar else self._clocks.early_ends()
-        if ends:
-            self._notices.say("each item is observed up to its own last row, and decommissioned there")
-        return ends
+            return None
+        zone = zone_of(layout.cell(row, "zone"))
+        if time is None:
+            cells = layout.cells(row, layout.moment)
+            moment = self._moments.start(cells, zone or self._zone, row.place, layout.moment)
+        else:
+            moment = Moment(time)
+        return self._with_facts(self._event(row, item, meaning, moment, zone), row), moment
 
     def _interval(self, row: Row) -> int:
         mark, unit = self._notation.mark, self._notation.unit
         return duration(self._layout.cell(row, "interval"), unit, mark, "time between failures")
 
-    def _event(self, row: Row, item: str, meaning: Meaning, time: int | None) -> Event:
-        layout, day = self._layout, None
-        if time is None:
-            time, day = self._moments.start(
-                layout.cells(row, layout.moment), self._zone, row.place, layout.moment
-            )
+    def _event(self, row: Row, item: str, meaning: Meaning, moment: Moment, zone: tzinfo | None) -> Event:
+        layout, time = self._layout, moment.instant
         kind = "maintenance_start" if meaning == "maintenance" else meaning
         end, ref = None, layout.cell(row, "ref") or None
         if kind in ("failure", "maintenance_start"):
-            end = self._ends.of(row, time, day)
+            end = self._ends.of(row, moment, zone)
             if end is None and not self._shape.paired:
                 end, ref = (None, OPEN_ROW_REF) if self._has_length else (time, None)
                 if self._has_length:
                     self._notices.tally("an outage with no end or duration is still open", row.place)
         # With no revision to raise, an open row that kept its id would conflict with its own completion.
         is_provisional = ref == OPEN_ROW_REF and "revision" not in layout.columns.roles
-        mark = self._notation.mark
-        cost, labour = layout.cell(row, "cost"), layout.cell(row, "labour_hours")
-        labels = {label: layout.joined(row, indexes) for label, indexes in layout.columns.labels.items()}
-        return checked(
-            Event(
-                item,
-                kind,  # type: ignore[arg-type]
-                time,
-                end,
-                ref,
-                None if is_provisional else layout.cell(row, "id"),
-                _revision(layout.cell(row, "revision")),
-                {label: " ".join(value.split()) for label, value in labels.items() if value},
-                layout.cell(row, "cause"),
-                None if is_blank(cost) else money(cost, mark),
-                None
-                if is_blank(labour)
-                else duration(labour, self._labour_unit, mark, "labour") / (3600 * SECOND),
-            )
+        identity = None if is_provisional else layout.cell(row, "id")
+        return Event(
+            item, cast(EventKind, kind), time, end, ref, identity, _revision(layout.cell(row, "revision"))
         )
+
+    def _with_facts(self, event: Event, row: Row) -> Event:
+        """The checked event with its cause, cost, labour and labels, less any that cannot be used."""
+        layout, mark = self._layout, self._notation.mark
+        facts: dict[str, Any] = {"cause": layout.cell(row, "cause")}
+        cells = {label: layout.joined(row, indexes) for label, indexes in layout.columns.labels.items()}
+        facts["labels"] = {label: " ".join(value.split()) for label, value in cells.items() if value}
+        for name in ("cost", "labour_hours"):
+            if is_blank(cell := layout.cell(row, name)):
+                continue
+            try:
+                if name == "cost":
+                    facts[name] = money(cell, mark)
+                else:
+                    facts[name] = duration(cell, self._labour_unit, mark, "labour") / (3600 * SECOND)
+            except RecordError:
+                self._notices.tally(f"a row is kept without its {name}, which cannot be used", row.place)
+        with suppress(RecordError):
+            return checked(replace(event, **facts))
+        event = checked(event)
+        for name, value in facts.items():
+            try:
+                event = checked(replace(event, **{name: value}))
+            except RecordError:
+                self._notices.tally(f"a row is kept without its {name}, which cannot be used", row.place)
+        return event
 
 
 def _revision(cell: str) -> int:

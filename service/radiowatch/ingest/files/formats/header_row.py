@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from radiowatch.config.reading import ReadOptions
 from radiowatch.ingest.files import limits
+from radiowatch.ingest.files.cells.dates import is_date
 from radiowatch.ingest.files.cells.header_names import header_unit, roles_of
 from radiowatch.ingest.files.cells.numbers import without_currency
 from radiowatch.ingest.files.notices import Notices
@@ -44,6 +45,9 @@ def find_header(first_rows: list[Row], options: ReadOptions) -> Header:
             if (score, _filled(names)) > (best.score, _filled(best.names)):
                 best = Header(names, first_rows[index].place, index + 1, score)
     best = _headerless(grid, best, options) or _with_units(best, grid)
+    below = [cell for cells in grid[best.rows : best.rows + 1] for cell in cells if cell]
+    if best.rows and len(below) > 2 and below == [str(number + 1) for number in range(len(below))]:
+        best = best._replace(rows=best.rows + 1)  # printed forms number their columns
     return best._replace(fitting_rows=sum(len(cells) == len(best.names) for cells in grid[best.rows :]))
 
 
@@ -70,7 +74,7 @@ def _score(names: list[str], wanted: set[str]) -> int:
     roles = {min(ranks, key=ranks.__getitem__) for ranks in map(roles_of, names) if ranks}
     named = {name for name in wanted.intersection(map(squashed, names)) if name and not name.isdigit()}
     # Words such as "failure" and "repair" are names of columns too, but a row of data also has a date.
-    has_data = any(re.match(r"\d+[-/.:]\d+[-/.:]\d", name) for name in names)
+    has_data = any(re.match(r"\d+[-/.:]\d+[-/.:]\d", name) or is_date(name) for name in names)
     return 0 if has_data else len(roles) + 2 * len(named)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import msgspec
 
+from radiowatch.config.reading import ReadOptions
 from radiowatch.ingest.files import limits
 from radiowatch.ingest.files.formats.text import TOO_LONG, UNDECODABLE, TextFile, is_too_long, is_undecodable
 from radiowatch.ingest.files.notices import Notices, listed
@@ -115,7 +116,11 @@ def _records_in(
         return arrays[path]
     arrays = {name: records for name, records in arrays.items() if records} or arrays
     if len(arrays) > 1:
-        raise notices.error(f"the records may be in any of {listed(arrays)}; choose with --records")
+        longest = sorted(arrays, key=lambda name: -len(arrays[name]))[:5]
+        raise notices.ask(
+            f"the records may be in any of {listed(arrays)}; choose with --records",
+            {f"they are in {quoted(name)}": ReadOptions(records=name) for name in longest},
+        )
     for name, records in arrays.items():
         notices.say(f"reading the records in {quoted(name)}")
         return records
@@ -125,6 +130,12 @@ def _records_in(
 def _arrays(
     members: dict[str, msgspec.Raw], prefix: str, depth: int
 ) -> Iterator[tuple[str, list[msgspec.Raw]]]:
+    """Objects alike, each under a key of its own, count as an array."""
+    if len(members) > 1 and all(re.match(rb"\{", memoryview(value)) for value in members.values()):
+        first, second = (_decode_object(value) for value in islice(members.values(), 2))
+        if len(first.keys() & second.keys()) > 1 and not any(_arrays(first, "", 0)):
+            yield prefix.removesuffix(".") or ".", list(members.values())
+            return
     for name, value in members.items():
         if re.match(rb"\[\s*[{\]]", memoryview(value)):
             yield prefix + name, _decode_array(value)

@@ -83,7 +83,7 @@ def open_text(path: Path, encoding: str | None, notices: Notices) -> TextFile:
     if len(start) < _SAMPLE and not start.strip():
         raise notices.error("the file is empty")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", start)) > max(10, len(start) / 20):
-        raise notices.error("this is not CSV, TSV, XLSX, JSON or JSON Lines: it holds binary data")
+        raise notices.error("this is not CSV, TSV, a workbook, JSON or JSON Lines: it holds binary data")
     return text
 
 

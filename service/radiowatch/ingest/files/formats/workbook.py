@@ -1,4 +1,4 @@
-"""XLSX workbooks: chooses the sheet and turns its typed cells into text."""
+"""XLSX, XLS and ODS workbooks: chooses the sheets and turns their typed cells into text."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,8 +9,9 @@ from pathlib import Path
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from radiowatch.config.reading import ReadOptions
+from radiowatch.config.reading import ALL_SHEETS, ReadOptions
 from radiowatch.ingest.files import limits
+from radiowatch.ingest.files.cells.dates import is_month_or_year
 from radiowatch.ingest.files.formats.header_row import Header, find_header, table_under
 from radiowatch.ingest.files.formats.text import TOO_LONG
 from radiowatch.ingest.files.formats.workbook_scan import scan_workbook
@@ -19,18 +20,52 @@ from radiowatch.ingest.files.table import Numeral, Row, Table, trimmed
 from radiowatch.model.errors import RadiowatchError, quoted
 from radiowatch.model.input_limits import RECORD_BYTES
 
+_XLS = b"\xd0\xcf\x11\xe0"
 _DAY_ZERO = datetime.fromisoformat("1899-12-31")
 
 
-def workbook_table(path: Path, options: ReadOptions, notices: Notices) -> Table:
+def is_workbook(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4) in (b"PK\x03\x04", _XLS)
+
+
+def workbook_tables(path: Path, options: ReadOptions, notices: Notices) -> list[Table]:
+    """Sheets with the same header make one table."""
     with _plain_errors(notices), path.open("rb") as file:
-        if valueless := scan_workbook(path):
+        if file.read(4) != _XLS and (valueless := scan_workbook(path)):
             notices.say(f"errors and formulas with no saved value are read as empty: {listed(valueless)}")
+        if path.stat().st_size > limits.WORKBOOK_BYTES:
+            raise ValueError(f"the workbook is larger than the limit of {limits.WORKBOOK_BYTES} bytes")
+        file.seek(0)
         book = CalamineWorkbook.from_filelike(file)
-        names = _sheet_names(book, options.sheet, notices)
-        name = names[0] if len(names) == 1 else _sheet_with_table(book, names, options, notices)
-        sheet = book.get_sheet_by_name(name)
-        return table_under(_header(sheet, options), partial(_rows, sheet, sheet.merged_cell_ranges), notices)
+        tables = {}
+        for name in _chosen_sheets(book, options, notices):
+            sheet = book.get_sheet_by_name(name)
+            rows = partial(_rows, sheet, sheet.merged_cell_ranges)
+            tables[name] = table_under(_header(sheet, options), rows, notices)
+    if len(tables) == 1 and options.sheet not in (ALL_SHEETS, (ALL_SHEETS,)):
+        return list(tables.values())
+    alike: dict[tuple[str, ...], dict[str, Table]] = {}
+    for name, table in tables.items():
+        alike.setdefault(tuple(table.headers), {})[name] = table
+    # A sheet's name may be that of an item or a site, unless the sheets only divide the calendar.
+    is_named = not all(map(is_month_or_year, tables))
+    return [
+        Table([*headers, "Sheet"], partial(_joined, sheets, True), sheet=len(headers))
+        if is_named
+        else Table(list(headers), partial(_joined, sheets, False))
+        for headers, sheets in alike.items()
+    ]
+
+
+def _joined(sheets: dict[str, Table], with_name: bool) -> Iterator[Row]:
+    for name, table in sheets.items():
+        for place, cells, problem in table.rows():
+            yield Row(
+                f"sheet {quoted(name)} {place}",
+                [*cells, name] if with_name and any(cells) else cells,
+                problem,
+            )
 
 
 @contextmanager
@@ -41,35 +76,43 @@ def _plain_errors(notices: Notices) -> Iterator[None]:
         raise
     except BaseException as error:  # a panic in the loader's Rust code is no `Exception`
         is_ours = type(error) is ValueError
-        raise notices.error(str(error) if is_ours else f"the workbook is damaged: {error}") from None
+        problem = f"the workbook is damaged or has a password ({error}); save it as plain XLSX or CSV"
+        raise notices.error(str(error) if is_ours else problem) from None
 
 
-def _sheet_names(book: CalamineWorkbook, wanted: str | None, notices: Notices) -> list[str]:
+def _chosen_sheets(book: CalamineWorkbook, options: ReadOptions, notices: Notices) -> list[str]:
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets]
     if not names:
         raise notices.error("the workbook has no sheet of cells")
-    if wanted is None:
-        return [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or names
+    wanted = (options.sheet,) if isinstance(options.sheet, str) else options.sheet or ()
+    if wanted and ALL_SHEETS not in wanted:
+        return list(dict.fromkeys(_sheet_called(one, names, notices) for one in wanted))
+    if len(names) == 1:
+        return names
+    visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or names
+    headers = {name: _header(book.get_sheet_by_name(name), options) for name in visible}
+    # One known word, such as "Date" on a cover sheet, makes no table beside a sheet that has more.
+    needed = min(2, max(header.score for header in headers.values()))
+    tables = [name for name, header in headers.items() if header.names and header.score >= needed]
+    if len(tables) > 1 and not wanted:
+        every = {"all are to be read": ReadOptions(sheet=ALL_SHEETS)}
+        each = {f"only {quoted(name)} is": ReadOptions(sheet=name) for name in tables[:3]}
+        raise notices.ask(
+            f"each of the sheets {listed(tables)} holds a table; choose with --sheet", every | each
+        )
+    tables = tables or visible[:1]
+    if others := [name for name in names if name not in tables]:
+        notices.say(f"reading {listed(tables)}, and not the sheets {listed(others)}; see --sheet")
+    return tables
+
+
+def _sheet_called(wanted: str, names: list[str], notices: Notices) -> str:
     by_name = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
     by_number = [name for number, name in enumerate(names, 1) if str(number) == wanted]
     if not (by_name or by_number):
         raise notices.error(f"there is no sheet {quoted(wanted)}; the sheets are {listed(names)}")
-    return (by_name or by_number)[:1]
-
-
-def _sheet_with_table(
-    book: CalamineWorkbook, names: list[str], options: ReadOptions, notices: Notices
-) -> str:
-    headers = {name: _header(book.get_sheet_by_name(name), options) for name in names}
-    # One known word, such as "Date" on a cover sheet, makes no table beside a sheet that has more.
-    needed = min(2, max(header.score for header in headers.values()))
-    tables = [name for name, header in headers.items() if header.names and header.score >= needed]
-    if len(tables) > 1:
-        raise notices.error(f"the table may be on any of the sheets {listed(tables)}; choose with --sheet")
-    [name] = tables or names[:1]
-    notices.say(f"reading the sheet {quoted(name)}; choose another with --sheet")
-    return name
+    return (by_name or by_number)[0]
 
 
 def _header(sheet: CalamineSheet, options: ReadOptions) -> Header:

@@ -24,8 +24,8 @@ def scan_workbook(path: Path) -> list[str]:
     """
     with zipfile.ZipFile(path) as archive:
         parts = archive.infolist()
-        if not any(part.filename.lower().endswith("workbook.xml") for part in parts):
-            raise ValueError("this archive is not an XLSX workbook; save the table as XLSX or CSV")
+        if not any(part.filename.lower().endswith(("workbook.xml", "content.xml")) for part in parts):
+            raise ValueError("this archive is not an XLSX or ODS workbook; save the table as XLSX or CSV")
         if len(parts) > limits.WORKBOOK_PARTS:
             raise ValueError(f"the workbook has more than the limit of {limits.WORKBOOK_PARTS} parts")
         size = sum(part.file_size for part in parts)
@@ -52,6 +52,7 @@ class _Scan:
         self._cell = ""
         self._type: str | None = None
         self._has_formula = self._has_value = False
+        self._rows_repeated = self._copies = self._repeated_text = 0
         self._lengths: list[int] = []
         self._uses: Counter[str] = Counter()
         self._row = self._column = self._height = self._width = 0
@@ -60,6 +61,7 @@ class _Scan:
     def parser(self) -> expat.XMLParserType:
         self._row = self._column = self._height = self._width = 0
         self._in_value = self._in_shared_list = False
+        self._copies = 0
         parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.StartElementHandler = self._element
@@ -70,7 +72,8 @@ class _Scan:
 
     def shared_text(self) -> int:
         used = ((int(index), count) for index, count in self._uses.items() if index.isdecimal())
-        return sum(self._lengths[index] * count for index, count in used if index < len(self._lengths))
+        shared = sum(self._lengths[index] * count for index, count in used if index < len(self._lengths))
+        return shared + self._repeated_text
 
     def _element(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]
@@ -90,9 +93,9 @@ class _Scan:
             self._has_formula = True
         elif tag in ("v", "is"):
             self._in_value = True
-            self._height, self._width = max(self._height, self._row), max(self._width, self._column)
-            if self._height * self._width > limits.SHEET_CELLS:
-                raise ValueError(f"a sheet spans more than the limit of {limits.SHEET_CELLS} cells")
+            self._span()
+        elif name.startswith("table:"):
+            self._ods_element(tag, attributes)
         elif tag == "row":
             given = attributes.get("r", "")
             self._row, self._column = int(given) if given.isdecimal() else self._row + 1, 0
@@ -102,7 +105,26 @@ class _Scan:
         elif tag == "sst" and len(attributes.get("uniqueCount", "")) > len(str(limits.SHEET_CELLS)):
             raise ValueError(_TOO_LARGE)
 
+    def _ods_element(self, tag: str, attributes: dict[str, str]) -> None:
+        """ODS writes a run of equal rows or cells once, with a count."""
+        if tag == "table":
+            self._row = self._height = self._width = 0
+        elif tag == "table-row":
+            self._rows_repeated = int(attributes.get("table:number-rows-repeated", 1))
+            self._row, self._column = self._row + self._rows_repeated, 0
+        elif tag.endswith("table-cell"):
+            repeated = int(attributes.get("table:number-columns-repeated", 1))
+            self._column, self._copies = self._column + repeated, repeated * self._rows_repeated
+            if "office:value-type" in attributes:
+                self._span()
+
+    def _span(self) -> None:
+        self._height, self._width = max(self._height, self._row), max(self._width, self._column)
+        if self._height * self._width > limits.SHEET_CELLS:
+            raise ValueError(f"a sheet spans more than the limit of {limits.SHEET_CELLS} cells")
+
     def _text(self, text: str) -> None:
+        self._repeated_text += self._copies * len(text.strip())
         if self._in_shared_list:
             self._lengths[-1] += len(text)
         elif self._in_value:

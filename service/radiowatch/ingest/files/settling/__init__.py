@@ -1,1 +1,1 @@
-"""The second stage: settles how a table is read, from whole columns, or says which option would."""
+"""The second stage: profiles every column, chooses one reading, and checks it against what it left unused."""

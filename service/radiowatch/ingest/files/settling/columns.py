@@ -2,9 +2,14 @@
 
 import re
 from dataclasses import dataclass
+from itertools import islice
+from typing import Literal
 
 from radiowatch.config.reading import ReadOptions, Role
+from radiowatch.ingest.files.cells.dates import is_date
+from radiowatch.ingest.files.cells.header_names import hints_at
 from radiowatch.ingest.files.notices import Notices, listed
+from radiowatch.ingest.files.settling.profile import SAMPLE_ROWS, Profile, profile_columns
 from radiowatch.ingest.files.table import Table, squashed
 from radiowatch.model.errors import quoted
 
@@ -20,6 +25,11 @@ class Columns:
     roles: dict[Role, Indexes]
     labels: dict[str, Indexes]
     named: frozenset[Role]
+    skipped: frozenset[int]
+    sheet: int | None
+    profiles: list[Profile]
+    sample: list[list[str]]
+    """The first rows that have every cell."""
 
     def header(self, role: Role) -> str:
         return "+".join(self.headers[index] for index in self.roles.get(role, ()))
@@ -27,6 +37,41 @@ class Columns:
     def is_called(self, *roles: Role) -> bool:
         """Whether these columns bear Radiowatch's own names."""
         return all(squashed(self.header(role)) == role for role in roles)
+
+    def name(self, *indexes: int) -> str:
+        """How an option refers to these columns: by header, or by number where that would not do."""
+        are_data = any(map(is_date, self.headers))
+        text = "+".join(self.headers[index] for index in indexes)
+        if not are_data and locate(self.headers, text) == [[index] for index in indexes]:
+            return text
+        return "+".join(str(index + 1) for index in indexes)
+
+    def naming(self, role: Role, *indexes: int) -> ReadOptions:
+        """The option that gives these columns the role. With none, no column has it."""
+        return ReadOptions(columns={role: self.name(*indexes)})
+
+    def offer(self, role: Role, *indexes: int) -> None:
+        """Give these columns the role, unless it is settled."""
+        if role not in self.named:
+            self.roles.setdefault(role, indexes)
+
+    def follows(self, later: int, earlier: int) -> bool:
+        """Whether one column's dates are, as a rule, no earlier than the other's."""
+        pairs = [[self.profiles[i].moment(cells[i]) for i in (later, earlier)] for cells in self.sample[:50]]
+        orders = [first >= second for first, second in pairs if first and second]
+        return 10 * sum(orders) >= 9 * len(orders)
+
+    def likeliest_first(self, role: Literal["start", "end"]) -> list[int]:
+        """The unused columns of dates, by how well they would suit the role."""
+        dates = [index for index in self.unused_indexes() if self.profiles[index].content == "date"][:10]
+        return sorted(
+            dates,
+            key=lambda index: (
+                hints_at("clerical", self.headers[index]),
+                not hints_at(role, self.headers[index]),
+                role == "start" and -sum(self.follows(other, index) for other in dates),
+            ),
+        )
 
     def drop_guess(self, *roles: Role) -> None:
         for role in set(roles) - self.named:
@@ -39,7 +84,7 @@ class Columns:
         return [self.headers[index] for index in self.unused_indexes()]
 
     def unused_indexes(self) -> list[int]:
-        used = {index for indexes in (*self.roles.values(), *self.labels.values()) for index in indexes}
+        used = self.skipped.union(*self.roles.values(), *self.labels.values())
         return [index for index, header in enumerate(self.headers) if header and index not in used]
 
 
@@ -54,7 +99,13 @@ def named_columns(table: Table, options: ReadOptions, notices: Notices) -> Colum
         label: _required(table.headers, names, f"--label-column {label}=NAME", notices)
         for label, names in options.labels.items()
     }
-    return Columns(table.headers, roles, labels, frozenset(options.columns))
+    skipped = frozenset[int]().union(
+        *(_required(table.headers, name, "--skip-column NAME", notices) for name in options.skip_columns)
+    )
+    rows = islice(table.rows(), SAMPLE_ROWS)
+    sample = [row.cells for row in rows if not row.problem and len(row.cells) >= len(table.headers)]
+    named = frozenset(options.columns)
+    return Columns(table.headers, roles, labels, named, skipped, table.sheet, profile_columns(table), sample)
 
 
 def locate(headers: list[str], names: str) -> list[list[int]]:

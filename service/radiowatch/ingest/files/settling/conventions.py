@@ -1,16 +1,21 @@
 """Settles a file's order of day and month, and its decimal mark, from all of its cells."""
 
-from radiowatch.config.reading import DateOrder, DecimalMark
+from radiowatch.config.reading import DateOrder, DecimalMark, ReadOptions
 from radiowatch.ingest.files.cells.dates import possible_orders
 from radiowatch.ingest.files.cells.numbers import readings
 from radiowatch.ingest.files.notices import Notices
 from radiowatch.model.errors import quoted
 
+_ORDERS = {"the day is first": ReadOptions(date_order="dmy"), "the month is": ReadOptions(date_order="mdy")}
+_MARKS = {
+    "a point marks decimals": ReadOptions(decimal="point"),
+    "a comma does": ReadOptions(decimal="comma"),
+}
 _ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year"}
 
 
 class Conventions:
-    """Show it every cell, then ask. Where the cells do not decide, it raises RadiowatchError."""
+    """Show it every cell, then ask. Where the cells do not decide, it raises StopError."""
 
     def __init__(self, notices: Notices) -> None:
         self._notices = notices
@@ -38,9 +43,10 @@ class Conventions:
     def date_order(self, in_header: DateOrder | None) -> DateOrder | None:
         """None if no date depends on the order."""
         if len(self._orders) == 2:
-            raise self._notices.error(
+            raise self._notices.ask(
                 f"{self._orders['dmy']} has the day first and {self._orders['mdy']} the month; correct one, "
-                "or give --date-order dmy or mdy to have the others refused"
+                "or give --date-order dmy or mdy to have the others refused",
+                _ORDERS,
             )
         for order, example in self._orders.items():
             self._notices.say(f"dates are {_ORDER_NAMES[order]}, as {example} shows")
@@ -48,9 +54,10 @@ class Conventions:
         if self._open_date and in_header:
             self._notices.say(f"dates are {_ORDER_NAMES[in_header]}, as the header says")
         elif self._open_date:
-            raise self._notices.error(
+            raise self._notices.ask(
                 f"{self._open_date} is ambiguous, and no other date shows whether the day or the month is "
-                "first; give --date-order dmy or --date-order mdy"
+                "first; give --date-order dmy or --date-order mdy",
+                _ORDERS,
             )
         return in_header
 
@@ -64,9 +71,10 @@ class Conventions:
         point_is_sure = comma_delimited and not self._marks
         for sign, example in self._open_numbers.items():
             if sign == "," or not point_is_sure:
-                raise self._notices.error(
+                raise self._notices.ask(
                     f"{example} is ambiguous: its {sign!r} may mark decimals or thousands; "
-                    "give --decimal point or --decimal comma"
+                    "give --decimal point or --decimal comma",
+                    _MARKS if comma_delimited else dict(reversed(_MARKS.items())),
                 )
         return "point"
 

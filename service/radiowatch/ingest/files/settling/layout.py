@@ -1,4 +1,4 @@
-"""Makes one consistent reading of a table out of the roles that its columns could have."""
+"""One reading of a table: which rows are data, and which of a row's cells mean what."""
 
 import re
 from collections import Counter
@@ -7,13 +7,13 @@ from itertools import islice
 from pathlib import PurePath
 
 from radiowatch.config.reading import ReadOptions, Role
-from radiowatch.ingest.files.cells.dates import is_date
-from radiowatch.ingest.files.cells.kinds import obvious_meaning
+from radiowatch.ingest.files.cells.dates import is_date, split_period
+from radiowatch.ingest.files.cells.header_names import unit_of
 from radiowatch.ingest.files.formats.text import UNDECODABLE, is_undecodable
 from radiowatch.ingest.files.notices import Notices, listed
-from radiowatch.ingest.files.settling.column_guess import SAMPLE_ROWS, guess_columns
-from radiowatch.ingest.files.settling.columns import Columns, Indexes, named_columns
-from radiowatch.ingest.files.table import Row, Table, is_blank, plain, squashed
+from radiowatch.ingest.files.settling.columns import Indexes, named_columns
+from radiowatch.ingest.files.settling.roles import choose_roles
+from radiowatch.ingest.files.table import Row, Table, is_blank, plain, spelling_key, squashed
 from radiowatch.model.errors import RecordError, quoted
 
 _ID_SAMPLE = 100_000
@@ -21,7 +21,9 @@ _TOTAL = re.compile(
     r"(?:(?:grand |sub-? ?)?totals?|sum|summe|average|mean|count|итого|всего|разом|всього|усього)"
     r"(?::.*|\.| (?:for|of|по|за|downtime|outages?|hours|cost)\b.*)?|.* total"
 )
-_OPTIONAL: tuple[Role, ...] = ("cause", "cost", "labour_hours", "id", "revision", "ref")
+_FACTS: tuple[Role, ...] = ("cause", "cost", "labour_hours")
+_UNIT_NAMES: dict[float | None, str] = {86400: "d", 3600: "h", 60: "min", 1: "s"}
+_OPTIONAL: tuple[Role, ...] = (*_FACTS, "id", "revision", "ref", "status", "zone")
 
 
 class Layout:
@@ -30,22 +32,35 @@ class Layout:
     def __init__(self, table: Table, options: ReadOptions, notices: Notices) -> None:
         self._table, self._notices = table, notices
         self.columns = columns = named_columns(table, options, notices)
-        guess_columns(table, columns, notices)
-        self.moment = _choose_moment(columns, notices)
-        self._choose_words(options)
-        if options.item_name:
-            columns.drop_guess("item")
+        self.is_ordered = table.is_ordered
+        self.moment = choose_roles(columns, options, notices)
         needed = [max(indexes) for role, indexes in columns.roles.items() if role not in _OPTIONAL]
         self._needed_cells = max(needed) + 1
+        self.item_name = options.item_name or PurePath(notices.name.removesuffix(".gz")).stem
+        # A column that is in both the start and the end holds periods, unless it is their common date.
+        last = [columns.roles.get(role, (-1,))[-1] for role in (self.moment, "end")]
+        self._period = last[0] if last[0] == last[1] else None
+        self._units = [unit_of(columns.headers[index]) for index in columns.roles.get("duration", ())]
+        self._merges = options.spellings != "keep"
+        self._names: dict[str, str] = {}
+        self._spellings: dict[str, list[str]] = {}
         self._judge_id(options)
-        self.item_name = options.item_name or PurePath(notices.name).stem
 
     def cell(self, row: Row, role: Role) -> str:
         indexes = self.columns.roles.get(role)
+        if role == "duration" and len(self._units) > 1 and all(self._units):
+            parts = zip(self.cells(row, role), self._units, strict=True)
+            return " ".join(
+                f"{cell} {_UNIT_NAMES.get(unit, '?')}" for cell, unit in parts if not is_blank(cell)
+            )
         return self.joined(row, indexes) if indexes else ""
 
     def cells(self, row: Row, role: Role) -> list[str]:
-        return [row.cells[index] for index in self.columns.roles.get(role, ())]
+        indexes = self.columns.roles.get(role, ())
+        cells = [row.cells[index] for index in indexes]
+        if self._period in indexes[-1:] and (halves := split_period(cells[-1])):
+            cells[-1] = halves[role == "end"]
+        return cells
 
     @staticmethod
     def joined(row: Row, indexes: Indexes) -> str:
@@ -54,14 +69,19 @@ class Layout:
         return " ".join(filter(None, (row.cells[index] for index in indexes)))
 
     def item(self, row: Row) -> str:
-        return " ".join(self.cell(row, "item").split()) if "item" in self.columns.roles else self.item_name
+        return self.spelling(self.cell(row, "item")) if "item" in self.columns.roles else self.item_name
+
+    def spelling(self, cell: str) -> str:
+        """An item's name as the table first spells it."""
+        if cell not in self._names:
+            name = " ".join(cell.split())
+            spellings = self._spellings.setdefault(spelling_key(name) or name, [])
+            spellings += [] if name in spellings else [name]
+            self._names[cell] = spellings[0] if self._merges else name
+        return self._names[cell]
 
     def words(self, row: Row) -> tuple[str, str]:
         return self.cell(row, "event"), self.cell(row, "kind")
-
-    def sample(self) -> list[Row]:
-        """Enough whole rows to judge a column by."""
-        return [row for row in islice(self.rows(), SAMPLE_ROWS) if not row.problem]
 
     def rows(self, report: bool = False) -> Iterator[Row]:
         """The rows of data, each with a cell for every column or else with a `problem`."""
@@ -86,10 +106,10 @@ class Layout:
                 yield full
 
     def check_text(self, row: Row) -> None:
-        """Raises RecordError if a cell that is used could not be decoded."""
+        """Raises RecordError if a cell that the outage needs could not be decoded."""
         if is_undecodable("".join(row.cells)):
-            for indexes in (*self.columns.roles.values(), *self.columns.labels.values()):
-                if is_undecodable(self.joined(row, indexes)):
+            for role, indexes in self.columns.roles.items():
+                if role not in _FACTS and is_undecodable(self.joined(row, indexes)):
                     raise RecordError(f"the column {quoted(self.columns.headers[indexes[0]])} {UNDECODABLE}")
 
     def describe(self) -> None:
@@ -98,6 +118,10 @@ class Layout:
         parts += [f"label {label}" for label in sorted(columns.labels)]
         unused = f"; not used: {listed(columns.unused())}" if columns.unused() else ""
         self._notices.say(f"columns: {', '.join(parts)}{unused}")
+        for names in islice((names for names in self._spellings.values() if names[1:] and self._merges), 20):
+            self._notices.say(
+                f"{listed(names)} are read as one item, the first; to keep them apart give --spellings keep"
+            )
         if "item" not in columns.roles:
             self._notices.say(
                 f"every row is taken as the item {quoted(self.item_name)}; "
@@ -114,45 +138,10 @@ class Layout:
         if re.search(r"\d", moment):
             return None
         names = zip(map(squashed, self.columns.headers), map(squashed, row.cells), strict=False)
-        if squashed(moment) and all(header.startswith(cell) for header, cell in names):
+        own = islice(names, self.columns.sheet)
+        if squashed(moment) and all(header.startswith(cell) for header, cell in own):
             return "a repeated header"
         return "a comment" if re.match(r"# |//|```|#[a-z]+ ", first) else None
-
-    def _choose_words(self, options: ReadOptions) -> None:
-        columns, roles = self.columns, self.columns.roles
-        is_own_form = columns.is_called("time", "event") and "duration" not in roles
-        if (self.moment == "start" or {"end", "duration"} & set(roles)) and not is_own_form:
-            # In a table of outages, `Event` tells their kinds and `Status` tells nothing.
-            is_kind = "kind" not in roles.keys() | columns.named and "event" in squashed(
-                columns.header("event")
-            )
-            if is_kind and "event" not in columns.named:
-                roles["kind"] = roles["event"]
-            columns.drop_guess("event")
-        if not {"kind", "event"} & (roles.keys() | columns.named):
-            self._find_kinds_by_content()
-        if not {"kind", "event"} & set(roles) and (options.ignore or options.planned or options.unplanned):
-            if "cause" not in roles:
-                raise self._notices.error(
-                    "--ignore, --planned and --unplanned need a column of kinds; name it with "
-                    f"--column kind=NAME. The columns are {columns.found()}"
-                )
-            roles["kind"] = roles["cause"]
-
-    def _find_kinds_by_content(self) -> None:
-        """Under any header, a column of nothing but obvious kinds, some of them planned, gives the kind."""
-        sample = [row.cells for row in islice(self._table.rows(), SAMPLE_ROWS) if not row.problem]
-        unused = set(self.columns.unused())
-        for index, header in enumerate(self.columns.headers):
-            if header in unused or (index,) == self.columns.roles.get("cause"):
-                words = {cells[index] for cells in sample if index < len(cells) and cells[index]}
-                if (
-                    words
-                    and all(map(obvious_meaning, words))
-                    and "maintenance" in map(obvious_meaning, words)
-                ):
-                    self.columns.roles["kind"] = (index,)
-                    return
 
     def _judge_id(self, options: ReadOptions) -> None:
         """A column called `id` may identify the record, count the rows, or name the equipment."""
@@ -176,9 +165,13 @@ class Layout:
             self._notices.say("the column 'id' only counts the rows; to keep it, give --column id=id")
             del roles["id"]
         elif names_item and len(ids) == ids.total() > 1:
-            raise self._notices.error(
+            raise self._notices.ask(
                 "the column 'id' may name the items or the records; give --column item=id for the first, "
-                "or --item-name NAME if all rows are of one item"
+                "or --item-name NAME if all rows are of one item",
+                {
+                    "it names the items": columns.naming("item", *roles["id"]),
+                    "all rows are of one item": ReadOptions(item_name=self.item_name),
+                },
             )
         elif names_item:
             roles["item"] = roles.pop("id")
@@ -186,20 +179,3 @@ class Layout:
             # As an identity it would make each end a conflict with its own start.
             self._notices.say("several events share an 'id'; to pair them by it, give --column ref=id")
             del roles["id"]
-
-
-def _choose_moment(columns: Columns, notices: Notices) -> Role:
-    order: tuple[Role, ...] = ("start", "time", "interval")
-    moments = [role for role in order if role in columns.roles]
-    if not moments:
-        raise notices.error(
-            f"no column gives the time of a row. The columns are {columns.found()}. "
-            "Name one with --column start=NAME for outages, --column time=NAME for events, "
-            "or --column interval=NAME for times between failures"
-        )
-    columns.drop_guess(*moments[1:])
-    if len(rivals := [role for role in moments if role in columns.roles]) > 1:
-        raise notices.error(f"give only one of --column {rivals[0]} and --column {rivals[1]}")
-    if moments[0] == "interval":
-        columns.roles.pop("end", None)
-    return moments[0]

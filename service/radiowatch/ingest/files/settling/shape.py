@@ -1,7 +1,7 @@
 """Decides whether rows are events or whole outages, and what each row's words make of it."""
 
 from collections import Counter, defaultdict
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import get_args
 
 from radiowatch.config.reading import Meaning, ReadOptions, Role
@@ -33,7 +33,7 @@ class Shape:
     def __init__(
         self, layout: Layout, words: Counter[Words], counted: bool, options: ReadOptions, notices: Notices
     ) -> None:
-        """`counted` is as in `Survey`. Raises RadiowatchError if no word is known."""
+        """`counted` is as in `Survey`. Raises StopError if most rows have an unknown word."""
         self._columns, self._notices = layout.columns, notices
         self._vocabulary = Vocabulary(options)
         self._role: Role = "event" if "event" in self._columns.roles else "kind"
@@ -45,7 +45,15 @@ class Shape:
         are_own_words = leading <= set(get_args(EventKind))
         self.is_status_log = self.paired and not are_own_words and self._tells_states(leading)
         self.meaning = lru_cache(maxsize=4096)(self._meaning)
+        self.is_void = lru_cache(maxsize=4096)(
+            partial(self._vocabulary.is_void, header=self._columns.header("status"))
+        )
         meanings = self._describe(words)
+        statuses = [
+            word for i in self._columns.roles.get("status", ()) for word in self._columns.profiles[i].values
+        ]
+        for option in self._vocabulary.unmatched({*statuses}.union(*words)):
+            notices.say(f"{option} matches no kind, event or status in this file")
         lacks_end = "maintenance_end" not in meanings and not are_own_words
         self.repair_ends_maintenance = {"maintenance_start", "repair"} <= meanings and (
             self.is_status_log or lacks_end
@@ -113,19 +121,30 @@ class Shape:
     def _describe(self, words: Counter[Words]) -> set[str]:
         """Say what each word was taken for, and return the meanings found."""
         groups: defaultdict[str, list[str]] = defaultdict(list)
-        for pair, _ in words.most_common():
+        unknown: Counter[str] = Counter()
+        for pair, count in words.most_common():
             try:
                 meaning: str = self.meaning(pair)
             except RecordError:
                 meaning = "unknown"
+                is_known = self.paired and self._vocabulary.event(self._leading(pair), self._bounds)
+                unknown[pair[1] if is_known or (not self.paired and pair[1]) else self._leading(pair)] += (
+                    count
+                )
             groups[meaning].append(" ".join(filter(None, pair)))
         roles: list[Role] = [role for role in ("event", "kind") if role in self._columns.roles]
-        if list(groups) == ["unknown"]:
+        if list(groups) == ["unknown"] or 2 * unknown.total() > words.total():
             headers = listed([self._columns.header(role) for role in roles])
-            raise self._notices.error(
-                f"no {' and '.join(roles)} in {headers} is known: "
-                f"{listed(groups['unknown'], 12)}. Sort them with --planned, --unplanned, --ignore or "
-                f"--event-name WORD=EVENT, or leave a column out with --column {roles[-1]}="
+            answers = {}
+            if not self.paired and len(unknown) <= 12:
+                answers["they are failures"] = ReadOptions(events=dict.fromkeys(unknown, "failure"))
+            if not self.paired:
+                answers["every row is a failure"] = self._columns.naming(roles[-1])
+            raise self._notices.ask(
+                f"{unknown.total():,} of {words.total():,} rows have an unknown {' or '.join(roles)} "
+                f"in {headers}: {listed(unknown, 12)}. Sort them with --planned, --unplanned, --ignore or "
+                f"--event-name WORD=EVENT, or leave a column out with --column {roles[-1]}=",
+                answers,
             )
         if not roles:
             self._notices.say("no column gives the kind, so every row is a failure; see --column kind=NAME")

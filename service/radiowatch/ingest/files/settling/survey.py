@@ -10,13 +10,13 @@ from radiowatch.config.reading import DecimalMark, ReadOptions, Role
 from radiowatch.ingest.files.cells.dates import NOTAM_TIME, read_notam_time
 from radiowatch.ingest.files.cells.durations import numbers_in
 from radiowatch.ingest.files.cells.header_names import date_order_of, unit_of
-from radiowatch.ingest.files.cells.moments import LocalTime, Notation, is_calendar_number
+from radiowatch.ingest.files.cells.moments import ClockStyle, LocalTime, Notation, is_calendar_number
 from radiowatch.ingest.files.cells.numbers import number, without_currency
 from radiowatch.ingest.files.notices import Notices
 from radiowatch.ingest.files.settling.conventions import Conventions
 from radiowatch.ingest.files.settling.layout import Layout
 from radiowatch.ingest.files.settling.shape import Words
-from radiowatch.ingest.files.table import Row, squashed
+from radiowatch.ingest.files.table import Numeral, Row, squashed
 from radiowatch.model.durations import parse_unit
 from radiowatch.model.errors import quoted
 from radiowatch.model.times import parse_instant
@@ -32,6 +32,8 @@ class Survey(NamedTuple):
     counted: bool
     duration_unit: float | None
     words: Counter[Words]
+    has_days: bool
+    """Whether some starts may have a date and no time of day."""
 
 
 def survey(
@@ -48,22 +50,43 @@ def survey(
     unit = unit_of(header) if len(layout.columns.roles[layout.moment]) == 1 else None
     unit = parse_unit(options.time_unit) if options.time_unit else unit
     if unit is None and seen.needs_time_unit(options.origin is not None):
-        raise notices.error(
+        raise notices.ask(
             f"{quoted(header)} holds numbers such as {seen.first_number}, with no unit; "
             "give --time-unit, and --origin if they count from a date"
             + (
                 ""
                 if layout.moment == "interval"
                 else ". For times between failures, add --column interval=NAME"
-            )
+            ),
+            {f"they are {name}": ReadOptions(time_unit=name[0]) for name in ("hours", "days", "minutes")},
         )
     is_unix = options.origin is None and unit is not None and unit <= 1 and seen.are_long_numbers()
     counted = layout.moment == "interval" or bool(unit and seen.numbers > seen.texts and not is_unix)
     origin = parse_instant(options.origin, local_time.zone) if options.origin else 0
-    notation = Notation(
-        order, mark, unit, origin, unit is None and _are_notam_times(layout, seen, options, notices)
-    )
-    return Survey(notation, counted, _duration_unit(layout, seen, options, notices), seen.words)
+    is_notam = unit is None and _are_notam_times(layout, seen, options, notices)
+    notation = Notation(order, mark, unit, origin, is_notam, _clock_style(layout))
+    if not seen.numbers:
+        notices.idle(options, "origin", *(() if counted else ["time_unit"]))
+    if "duration" not in layout.columns.roles:
+        notices.idle(options, "duration_unit")
+    has_days = seen.has_days or layout.columns.profiles[layout.columns.roles[layout.moment][-1]].holds_days
+    return Survey(notation, counted, _duration_unit(layout, seen, options, notices), seen.words, has_days)
+
+
+def _clock_style(layout: Layout) -> ClockStyle | None:
+    """How the columns of times of day write them as numbers. One cell cannot tell: 0.30 may be 07:12."""
+    columns = layout.columns
+    last = [
+        columns.profiles[columns.roles[role][-1]] for role in (layout.moment, "end") if role in columns.roles
+    ]
+    cells = [c for one in last if one.content == "number" and one.may_hold_clocks for c in one.values]
+    amounts = [amount for cell in cells if (amount := number(cell, "comma" if "," in cell else "point"))]
+    if all(map(str.isdigit, cells)):
+        return "packed" if any(amount >= 100 for amount in amounts) else None
+    minutes = {amount % 1 * 100 for amount in amounts}
+    may_be_decimal = minutes <= {0, 25, 50} and any(isinstance(cell, Numeral) for cell in cells)
+    are_minutes = minutes <= set(range(60)) and not may_be_decimal
+    return "dotted" if are_minutes and any(amount > 1 for amount in amounts) else None
 
 
 def check_cumulative(layout: Layout, mark: DecimalMark, notices: Notices) -> None:
@@ -79,15 +102,20 @@ def check_cumulative(layout: Layout, mark: DecimalMark, notices: Notices) -> Non
             last[item] = amount
         if len(directions) == 2:
             header = layout.columns.header(layout.moment)
-            raise notices.error(
+            index = layout.columns.roles[layout.moment]
+            raise notices.ask(
                 f"the times in {quoted(header)} both rise and fall ({row.place}); if they are times between "
-                "failures give --column interval=NAME, and if they are cumulative --column time=NAME"
+                "failures give --column interval=NAME, and if they are cumulative --column time=NAME",
+                {
+                    "they are times between failures": layout.columns.naming("interval", *index),
+                    "they are cumulative": layout.columns.naming("time", *index),
+                },
             )
 
 
 def _are_notam_times(layout: Layout, seen: "_Observations", options: ReadOptions, notices: Notices) -> bool:
     """Ten digits may be `YYMMDDhhmm` or Unix seconds. A few mistyped ones must not settle which."""
-    if options.date_order == "ymd":
+    if options.date_order == "ymd" or seen.has_notam_words:
         return 2 * seen.notam_times > seen.ten_digits
     if 10 * seen.notam_times <= 9 * seen.ten_digits:
         return False
@@ -96,8 +124,9 @@ def _are_notam_times(layout: Layout, seen: "_Observations", options: ReadOptions
     if layout.columns.is_called(layout.moment) or re.search("unix|epoch|timestamp|^ts$", squashed(header)):
         notices.say(f"{doubt}; if they are, give --date-order ymd")
         return False
-    raise notices.error(
-        f"{doubt} or Unix seconds; give --date-order ymd for the first, or --time-unit s for the second"
+    raise notices.ask(
+        f"{doubt} or Unix seconds; give --date-order ymd for the first, or --time-unit s for the second",
+        {"they are YYMMDDhhmm": ReadOptions(date_order="ymd"), "Unix seconds": ReadOptions(time_unit="s")},
     )
 
 
@@ -106,10 +135,13 @@ def _duration_unit(
 ) -> float | None:
     header = layout.columns.header("duration")
     unit = parse_unit(options.duration_unit) if options.duration_unit else unit_of(header)
+    if re.search(r"h[.,]m", header.lower()):
+        return 3600
     if unit is None and seen.bare_duration and "end" not in layout.columns.roles:
-        raise notices.error(
+        raise notices.ask(
             f"{quoted(header)} holds numbers such as {seen.bare_duration}, with no unit; "
-            "give --duration-unit s, m, h or d"
+            "give --duration-unit s, m, h or d",
+            {f"they are {name}": ReadOptions(duration_unit=name[0]) for name in ("minutes", "hours", "days")},
         )
     return unit
 
@@ -118,13 +150,14 @@ class _Observations:
     def __init__(self, layout: Layout, notices: Notices) -> None:
         self._layout = layout
         roles = layout.columns.roles
-        self._times = [(role, roles[role]) for role in (layout.moment, "end") if role in roles]
+        self._times = [role for role in (layout.moment, "end") if role in roles]
         amounts: tuple[Role, ...] = ("duration", "labour_hours", "cost")
         self._amounts = [role for role in amounts if role in roles]
         self.conventions = Conventions(notices)
         self.words: Counter[Words] = Counter()
         self.texts = self.numbers = self.long_numbers = self.other_numbers = 0
         self.ten_digits = self.notam_times = 0
+        self.has_days = self.has_notam_words = False
         self.first_number = self.bare_duration = ""
 
     def add(self, row: Row) -> None:
@@ -132,10 +165,11 @@ class _Observations:
         words = layout.words(row)
         if len(self.words) < _DISTINCT_WORDS or words in self.words:
             self.words[words] += 1
-        for role, indexes in self._times:
-            self._add_time(
-                role, row.cells[indexes[0]] if len(indexes) <= 2 else layout.cell(row, role), row.place
-            )
+        layout.item(row)
+        for role in self._times:
+            cells = layout.cells(row, role)
+            self._add_time(role, cells[0] if len(cells) <= 2 else layout.cell(row, role), row.place)
+            self.has_days |= role != "end" and len(cells[-1]) < 12 and ":" not in cells[-1]
         for role in self._amounts:
             cell = layout.cell(row, role)
             for part in [without_currency(cell)] if role == "cost" else numbers_in(cell):
@@ -147,6 +181,7 @@ class _Observations:
         amount = None if ":" in cell else number(cell, "comma" if "," in cell else "point")
         if amount is None:
             self.conventions.see_date(cell, place)
+            self.has_notam_words |= role == "end" and (cell == "PERM" or bool(NOTAM_TIME.fullmatch(cell)))
             self.texts += role != "end" and bool(cell)
             return
         self.conventions.see_number(cell, place)
