@@ -141,3 +141,13 @@ def test_import_reads_local_times_in_the_daemons_zone(start_daemon, tmp_path):
     )
     assert radiowatch("import", log, "--url", daemon.url).status == 0
     assert daemon.item("A")["state_since"] == "2026-01-01T10:00:00Z"
+
+
+def test_stored_records_are_listed_for_the_items_asked_whether_or_not_they_stand(start_daemon):
+    daemon = start_daemon()
+    event = {"item": "A&B", "event": "failure", "time": "2025-04-02T06:00:00Z", "id": "7"}
+    daemon.post(event, event | {"event": "retract"}, event | {"item": "C"})
+    assert daemon.get("/api/v1/records") == {"items": ["A&B", "C"]}
+    records = daemon.get("/api/v1/records", item=["A&B", "absent"])["records"]
+    assert sorted(records, key=lambda record: record["event"]) == [event, event | {"event": "retract"}]
+    assert daemon.http.get("/api/v1/records?item=%00").status_code == 400

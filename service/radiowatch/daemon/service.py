@@ -3,7 +3,7 @@
 import logging
 import secrets
 import socket
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from threading import Event, Lock, Thread
 
@@ -22,7 +22,7 @@ from radiowatch.ingest.intake import Intake
 from radiowatch.ingest.kafka.source import KafkaSource, kafka_sources
 from radiowatch.ingest.source import BACKLOG
 from radiowatch.model.errors import RadiowatchError
-from radiowatch.model.records import Acknowledgement
+from radiowatch.model.records import Acknowledgement, Record
 from radiowatch.model.times import wall_clock
 from radiowatch.store.database import StoreUnavailableError
 from radiowatch.store.journal import Batch, Journal, Outcome
@@ -119,6 +119,17 @@ class Service:
         """A page, newest first, and the count of all. Raises NotReadyError."""
         with self._using_store():
             return self._journal.refusals.page(limit, offset)
+
+    def item_names(self) -> list[str]:
+        """Of every item that has a record, even a withdrawn one. Raises NotReadyError."""
+        with self._using_store():
+            return self._journal.item_names()
+
+    def records_of(self, items: Iterable[str]) -> list[Record]:
+        """All that are stored, whether or not they stand. Raises NotReadyError."""
+        with self._using_store():
+            head = self._journal.head()
+            return [record for item in items for record in self._journal.history(item, head)]
 
     def reload(self) -> None:
         """Raises RadiowatchError, and keeps the old configuration, if the new one cannot be used."""

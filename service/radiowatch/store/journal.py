@@ -110,6 +110,9 @@ class Journal:
     def subjects(self) -> list[str]:
         return [subject for (subject,) in self.database.query("SELECT DISTINCT subject FROM records")]
 
+    def item_names(self) -> list[str]:
+        return sorted(name for (name,) in self.database.query("SELECT name FROM items"))
+
     def restore(self, records: Sequence[Record]) -> int:
         """Within a transaction, store records that another journal has already admitted."""
         self._enrol(records, {}, sys.maxsize)

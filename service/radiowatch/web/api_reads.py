@@ -10,9 +10,11 @@ from starlette.routing import Route
 
 from radiowatch.engine.alarms.alarm import Subject
 from radiowatch.engine.item import ItemStatus
-from radiowatch.model.errors import quoted
+from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import Scope
 from radiowatch.model.times import rfc3339
+from radiowatch.model.validation import clean_name
+from radiowatch.model.wire import as_json
 from radiowatch.present.json_output import alarm_json, facility_json, gap_json, group_json, item_json
 from radiowatch.state.view import STANDING, View
 from radiowatch.web.requests import Json, Page, choice, service_of
@@ -98,6 +100,17 @@ def get_rejected(request: Request) -> Json:
     return page.reply(request, "rejected", rows, total)
 
 
+def get_records(request: Request) -> Json:
+    service, names = service_of(request), request.query_params.getlist("item")
+    if not names:
+        return Json({"items": service.item_names()})
+    try:
+        items = dict.fromkeys(clean_name(name, "`item`") for name in names)
+    except RecordError as error:
+        raise HTTPException(400, str(error)) from None
+    return Json({"records": list(map(as_json, service.records_of(items)))})
+
+
 async def get_status(request: Request) -> Json:
     return Json({"version": version("radiowatch"), "timezone": service_of(request).config.timezone})
 
@@ -121,6 +134,7 @@ ROUTES = [
     Route("/api/v1/groups", get_groups),
     Route("/api/v1/facilities", get_facilities),
     Route("/api/v1/rejected", get_rejected),
+    Route("/api/v1/records", get_records),
     Route("/api/v1/status", get_status),
     Route("/-/healthy", get_healthy),
     Route("/-/ready", get_ready),
