@@ -14,6 +14,10 @@ from radiowatch.model.errors import RadiowatchError
 _ATTEMPTS_WHILE_BUSY = 15
 
 
+class NoRouteError(RadiowatchError):
+    """The daemon answered 404."""
+
+
 class DaemonClient:
     """It follows no redirect and uses no proxy, so the token goes only to the address given."""
 
@@ -45,7 +49,8 @@ class DaemonClient:
                 break
             time.sleep(2)
         if status >= 300 and "rejected" not in reply:
-            raise RadiowatchError(f"{self.url} answered {status}: {reply.get('error', 'no reason given')}")
+            kind = NoRouteError if status == 404 else RadiowatchError
+            raise kind(f"{self.url} answered {status}: {reply.get('error', 'no reason given')}")
         return reply
 
     def _request(self, path: str, body: bytes | None) -> tuple[int, dict[str, Any]]:

@@ -13,12 +13,14 @@ import typer
 
 from radiowatch.cli import options
 from radiowatch.cli.daemon_client import DaemonClient
-from radiowatch.cli.file_options import FileOptions, with_file_options
+from radiowatch.cli.file_options import FileOptions, read_files, with_file_options
 from radiowatch.cli.inventory import InventoryOption, enrolment_at, enrolment_in, known_in, outlast_revision
-from radiowatch.cli.loading import Loaded, entries_of, list_refusals, load_entries, with_reading
+from radiowatch.cli.loading import Loaded, list_refusals, load_entries, with_reading
 from radiowatch.cli.output import notice
+from radiowatch.cli.reimport import Edits, compared_at, to_send
 from radiowatch.cli.sending import send_to_daemon, send_to_kafka
 from radiowatch.config.schema import Config
+from radiowatch.ingest.files.events.rows import RowResult
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Received, Refusal
 from radiowatch.model.times import parse_instant
@@ -47,6 +49,16 @@ def command(
     token_file: options.TokenFileOption = None,
     ca_file: options.CaFileOption = None,
     strict: options.StrictOption = False,
+    replace: Annotated[
+        bool,
+        typer.Option("--replace", help="Replace the rows that changed, and withdraw those that vanished."),
+    ] = False,
+    keep_both: Annotated[
+        bool, typer.Option("--keep-both", help="Add rows that seem changed: they are other outages.")
+    ] = False,
+    complete: Annotated[
+        bool, typer.Option("--complete", help="The files are the whole record of their items.")
+    ] = False,
 ) -> None:
     """Send files to a running installation. It is safe to repeat."""
     settings = options.configuration(config, kafka=kafka, topic=topic)
@@ -58,14 +70,23 @@ def command(
             if since
             else "give a FILE to import, or --inventory FILE"
         )
+    if replace and keep_both:
+        raise RadiowatchError("give either --replace or --keep-both")
+    if url is None and (replace or complete):
+        raise RadiowatchError("--replace and --complete need --url, to read what the daemon has")
+    edits: Edits = "replace" if replace else "add" if keep_both else "hold"
     client = None if url is None else options.daemon_client(url, token_file, ca_file)
     if client is not None and settings.timezone is None:
         settings = msgspec.structs.replace(settings, timezone=client.call("/api/v1/status")["timezone"])
     # Every file is read to its end first, so that a fault in the last one does not leave half an import.
     with tempfile.TemporaryFile() as spool:
         loaded, view = None, None
+        rows: list[RowResult] = []
         if files:
-            loaded = load_entries(_spooled(entries_of(files, reading, settings), spool), settings, strict)
+            read = read_files(
+                files, reading.resolve(settings.profiles, settings.timezone), rows.append if client else None
+            )
+            loaded = load_entries(_spooled(read, spool), settings, strict)
             run, view = run_until(loaded.journal, settings, loaded.last_time)
             quality = quality_of(run, view, loaded.outcome, {})
             for line in quality_lines(quality):
@@ -73,7 +94,15 @@ def command(
             if inventory is None and (late := quality.fleet.starts_at_outage):
                 notice(f"{biased(late)} Unless the daemon has earlier records of them, give --inventory.")
         listed = [] if inventory is None else _listed(inventory, since, reading, settings, loaded, client)
-        entries = chain(listed, _unspooled(spool, loaded.outcome.refusals if loaded else []))
+        logged: Iterable[Received] = _unspooled(spool, loaded.outcome.refusals if loaded else [])
+        if client is not None and loaded is not None:
+            refused = {refusal.where: refusal for refusal in loaded.outcome.refusals}
+            rows = [
+                RowResult(row.where, refusal=refused[row.where]) if row.where in refused else row
+                for row in rows
+            ]
+            logged = to_send(logged, compared_at(client, rows, complete), edits, strict)
+        entries = chain(listed, logged)
         if client is None:
             send_to_kafka(settings.kafka, entries)
         refusals = [] if client is None else send_to_daemon(client, entries)

@@ -58,6 +58,7 @@ def test_a_date_that_an_option_names_keeps_its_time_of_day(read):
         ("Start,End,Actually back", "2025-06-21 22:10,2025-06-21 23:00,2025-06-22 00:40"),
         ("Start,End,Actual end", "2025-06-21 22:10,2025-06-21 23:00,2025-06-22 00:40"),
         ("Start,End,Signed", "2025-06-21 22:10,2025-06-22 00:40,2025-06-25 09:00"),
+        ("Start (EET),End (EET)", "2025-06-22 01:10,2025-06-22 03:40"),
         ("Start,Kesto (min)", "2025-06-21 22:10,150"),
         ("Start,Kesto", "2025-06-21 22:10,2h 30min"),
         ("Start", "2025-06-21 22:10-00:40"),
@@ -108,6 +109,7 @@ def test_a_status_may_be_switched_off_or_a_column_skipped(read):
 def test_a_word_that_calls_a_row_off_or_plans_it_is_found_among_remarks(read):
     text = "Asset,Start,End,Remarks\nNDB,2025-06-21 22:10,2025-06-22 00:40,rain\nNDB,2025-07-01 10:00,11:00,"
     assert as_suggested(read, text + "cancelled").records == [ONE]
+    assert as_suggested(read, text.replace("Remarks", "Status") + "Cancelled by ATC").records == [ONE]
     assert [e.event for e in as_suggested(read, text + "Inspection").records] == [
         "failure",
         "maintenance_start",
@@ -121,6 +123,36 @@ def test_only_the_last_version_of_a_notice_counts_and_a_cancelled_one_withdraws_
         failure("A", "2025-06-21 10:00", "2025-06-21 10:00", id="N1", revision=1),
         Event("A", "retract", 0, id="N1", revision=2),
     ]
+
+
+def test_kinds_are_found_in_a_flag_and_asked_about_in_a_second_column(read):
+    rows = "A,Outage,{},2025-06-21 10:00\nA,Outage,{},2025-06-22 10:00\n"
+    flagged = read("Asset,Muu,Scheduled work,Start\n" + rows.format("N", "Y"))
+    second = as_suggested(read, "Asset,Type,Class,Start\n" + rows.format("Forced", "Routine"))
+    for reading in (flagged, second):
+        assert [event.event for event in reading.records] == ["failure", "maintenance_start"]
+
+
+def test_serial_numbers_and_months_beside_the_item_are_no_sites(read):
+    reading = read("Job,Month,Asset,Start\nJ1,June,A,2025-06-21 10:00\nJ2,July,A,2025-07-22 10:00\n")
+    assert [event.item for event in reading.records] == ["A", "A"]
+
+
+@pytest.mark.parametrize(
+    ("text", "skipped"),
+    [
+        ("Asset,Date,Kesto\nA,2025-06-21,90\n", "Kesto"),
+        ("Asset,Date,Response time,Downtime\nA,2025-06-21,0:15,1:30\n", "Response time"),
+    ],
+)
+def test_a_column_that_probably_does_not_matter_is_still_asked_about(read, text, skipped):
+    assert stop_of(read, text).suggested == ReadOptions(skip_columns=(skipped,))
+    assert as_suggested(read, text).records[0].time == at("2025-06-21")
+
+
+def test_quarters_of_an_hour_are_decimal_hours(read):
+    reading = read("Asset,Date,Time off,Time on\nA,2025-06-21,8.75,9.5\n")
+    assert reading.records == [failure("A", "2025-06-21 08:45", "2025-06-21 09:30")]
 
 
 def test_a_column_of_obvious_kinds_outranks_a_header(read):

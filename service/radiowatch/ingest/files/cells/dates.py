@@ -31,6 +31,7 @@ _MONTHS = {
     for name in names.split()
     for length in (3, 4, None)
 }
+_CALENDAR_WORDS = ("q", "week", "sheet", "лист", "аркуш", "mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _OFFSET = r"(?:(?:utc|gmt) ?)?(?P<sign>[+-])(?P<ahead>\d\d?)(?::?(?P<ahead_minutes>[0-5]\d))?"
 _CLOCK = re.compile(
     r"(?:(?P<hour>\d\d?)(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
@@ -128,7 +129,7 @@ def split_period(cell: str) -> tuple[str, str] | None:
 def is_month_or_year(name: str) -> bool:
     """Whether a name such as `Mar`, `2024` or `Q1 2024` is that of a stretch of the calendar."""
     words = re.findall(r"[^\W\d_]+", plain(name))
-    return all(word in _MONTHS or word in ("q", "week", "sheet", "лист", "аркуш") for word in words)
+    return all(word in _MONTHS or word.endswith("day") or word in _CALENDAR_WORDS for word in words)
 
 
 def possible_orders(cell: str) -> set[DateOrder] | None:

@@ -91,7 +91,8 @@ _HINTS: dict[Hint, str] = {
     "start": r"start|begin|\bfrom\b|начал|почат",
     "end": r"\bend|finish|restor|return|\bto\b|until|оконч|закінч",
     "actual": r"actual|\breal|факт",
-    "clerical": r"creat|updat|modif|publi|notif|report|logged|enter|closed|estimat|expect|\bdue|next|\back",
+    "clerical": r"creat|updat|modif|publi|notif|report|logged|enter|closed|estimat|expect|\bdue|next|\back"
+    "|response|travel|delay",
     "status": r"stat(?:us|e|ut)\b|estado|статус|состояние|^стан$",
     "version": r"version|revision|^rev\b|верси|версі",
     "id": r"\bid\b|identif|ticket|order|notice|notam|\bref|^(?:no|nr|number)$",

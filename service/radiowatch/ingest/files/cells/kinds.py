@@ -67,7 +67,7 @@ _STATUSES: dict[Status, str] = {
     "void": r"cancel(?:l?ed|ad[oa])?|withdrawn|void(?:ed)?|deleted|duplicate|dismissed|superseded|annul[ée]e?"
     r"|anulad[oa]|storniert|abgesagt|(?:отмен[её]н|скасован|аннулирован|анульован)\w{0,2}",
     "doubtful": "inactive|postponed|deferred|rescheduled|rejected|draft|tentative|proposed|test|falsealarm"
-    "|invalid|obsolete|not(?:done|started)",
+    "|invalid|obsolete|not(?:done|started)|scheduled|planned|(?:cancel|withdrawn|duplicate).+",
     "open": "open|stillopen|ongoing|active|inprogress|pending|present|problem|firing|tbd|ufn|perm(?:anent)?"
     "|untilfurthernotice",
     "counts": r"closed|completed?|done|finished|ended|approved|confirmed|final|new|updated|resolving|expired"
@@ -80,6 +80,11 @@ Bounds = Literal["outage", "observation"]
 
 def are_only_bounds(words: Collection[str]) -> bool:
     return all(squashed(word) in _BOUNDS for word in words)
+
+
+def is_planned_flag(word: str, header: str) -> bool:
+    """Whether the word is yes or no under a header such as `Planned`."""
+    return squashed(word) in _YES | _NO and obvious_meaning(header) == "maintenance"
 
 
 def is_repair_job(word: str) -> bool:
@@ -148,7 +153,7 @@ class Vocabulary:
             return "failure" if options.planned else "maintenance"
         if is_blank(word) or is_repair_job(word):
             return "failure"
-        if squashed(header) in ("planned", "scheduled") and squashed(word) in _YES | _NO:
+        if is_planned_flag(word, header):
             return "maintenance" if squashed(word) in _YES else "failure"
         return obvious_meaning(word)
 

@@ -66,7 +66,7 @@ class LocalTime:
             self._notices.say("times with no offset are read as UTC; if they are local, give --timezone")
         zone = zone or self.zone
         instant = instant_of(moment, zone)
-        rule: str | None = clock_change(moment, zone)
+        rule: str | None = None if zone is UTC else clock_change(moment, zone)
         if rule == "repeated" and start is not None and instant < start:
             rule, instant = "second", instant_of(moment.replace(fold=1), zone)
         if rule:
@@ -81,8 +81,8 @@ class LocalTime:
         raise RecordError(f"{name.upper()} is not the time in {zone} on that date; see --timezone")
 
 
-ClockStyle = Literal["packed", "dotted"]
-"""Times of day as numbers: 930 and 15 are 09:30 and 00:15; so are 9.3 and 0.15."""
+ClockStyle = Literal["packed", "dotted", "hours"]
+"""Times of day as numbers: 930 and 15 are 09:30 and 00:15; so are 9.3 and 0.15; and so are 9.5 and 0.25."""
 
 
 class Moment(NamedTuple):
@@ -137,7 +137,7 @@ class Moments:
             return Moment(check_instant(found, f"the {field}"))
         instant = check_instant(self._instant(found, zone, place, None), f"the {field}")
         local, zone = found.moment, zone or self._local_time.zone
-        repeats = not (local.tzinfo or found.zone) and clock_change(local, zone) == "repeated"
+        repeats = not (zone is UTC or local.tzinfo or found.zone) and clock_change(local, zone) == "repeated"
         second = instant_of(local.replace(fold=1), zone) if repeats else None
         return Moment(instant, local.date(), found.is_day, local.time() == time(), second)
 
@@ -241,6 +241,8 @@ class Moments:
             return cell
         if self._notation.clocks == "dotted":
             return f"{amount:.2f}"
+        if self._notation.clocks == "hours":
+            return f"{int(amount)}:{amount % 1 * 60:02.0f}"
         if self._notation.clocks == "packed" and cell.isdigit():
             return cell.zfill(4)
         if re.fullmatch(r"0\.[0-5]\d", cell) and not isinstance(cell, Numeral):

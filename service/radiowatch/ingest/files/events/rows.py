@@ -255,7 +255,7 @@ class TableReader:
         cells = {label: layout.joined(row, indexes) for label, indexes in layout.columns.labels.items()}
         facts["labels"] = {label: " ".join(value.split()) for label, value in cells.items() if value}
         for name in ("cost", "labour_hours"):
-            if is_blank(cell := layout.cell(row, name)):
+            if name not in self.columns.roles or is_blank(cell := layout.cell(row, name)):
                 continue
             try:
                 if name == "cost":

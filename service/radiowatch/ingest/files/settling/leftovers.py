@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from radiowatch.config.reading import ReadOptions, Role
-from radiowatch.ingest.files.cells.dates import is_date, split_period
+from radiowatch.ingest.files.cells.dates import is_date, is_month_or_year, split_period
 from radiowatch.ingest.files.cells.durations import has_units
 from radiowatch.ingest.files.cells.header_names import hints_at, roles_of, unit_of
 from radiowatch.ingest.files.cells.kinds import obvious_meaning, status_of
@@ -12,6 +12,7 @@ from radiowatch.ingest.files.cells.moments import is_calendar_number
 from radiowatch.ingest.files.cells.numbers import number
 from radiowatch.ingest.files.notices import Notices, listed
 from radiowatch.ingest.files.settling.layout import Layout
+from radiowatch.ingest.files.settling.profile import Profile
 from radiowatch.ingest.files.settling.shape import Shape
 from radiowatch.ingest.files.table import is_blank, squashed
 from radiowatch.model.errors import quoted
@@ -31,6 +32,7 @@ class Leftovers:
         """`is_dated` is false where the times are amounts of operation."""
         columns = self._columns
         if is_dated:
+            self._check_zone()
             for index in columns.unused_indexes():
                 self._check_clock(index)
             if not self._shape.paired:
@@ -52,6 +54,13 @@ class Leftovers:
             f"{header} is not used, but {text}", answers | skip if likely else skip | answers
         )
 
+    def _check_zone(self) -> None:
+        header = self._columns.header(self._layout.moment)
+        found = re.search(r"\b([CEW]E)S?T\b", header)
+        if found and not (self._options.timezone or "zone" in self._roles):
+            answer = {f"times are in {found[1]}T, with its summer time": ReadOptions(timezone=f"{found[1]}T")}
+            raise self._notices.ask(f"{quoted(header)} names a zone, and there is no --timezone", answer)
+
     def _check_clock(self, index: int) -> None:
         columns, profile = self._columns, self._profiles[index]
         is_named = hints_at("clock", profile.header) and not unit_of(profile.header)
@@ -65,7 +74,7 @@ class Leftovers:
                 if "duration" not in self._roles:
                     answers["it is the duration"] = columns.naming("duration", index)
                 text = f"may hold times of day, and {quoted(columns.header(role))} has none"
-                raise self._ask(index, text, answers)
+                raise self._ask(index, text, answers, likely=not hints_at("clerical", profile.header))
 
     def _check_length(self) -> None:
         """With starts alone, whatever could be the end or the duration."""
@@ -91,6 +100,7 @@ class Leftovers:
             ):
                 lengths.append(index)
         if not (ends or lengths):
+            self._check_numbers()
             return
         answers = {f"{quoted(columns.headers[i])} is the end": self._as_end(i) for i in ends[:3]}
         for index in lengths[:3]:
@@ -100,6 +110,15 @@ class Leftovers:
             " holds times; give --column end=NAME, or --column end= to read starts alone",
             answers | {"the log has starts alone": columns.naming("end")},
         )
+
+    def _check_numbers(self) -> None:
+        columns = self._columns
+        for index in () if self._layout.moment in columns.named else columns.unused_indexes():
+            profile = self._profiles[index]
+            is_known = roles_of(profile.header) or hints_at("id", profile.header)
+            if profile.content == "number" and not (is_known or hints_at("version", profile.header)):
+                answers = {"it is the duration": columns.naming("duration", index)}
+                raise self._ask(index, "holds numbers, and outages have no length", answers, likely=False)
 
     def _as_end(self, index: int) -> ReadOptions:
         """A column of periods gives the start as well; of times of day, with the start's own date."""
@@ -164,9 +183,9 @@ class Leftovers:
         if void and "status" not in columns.named:
             answer = columns.naming("status", index)
             raise self._ask(index, f"says {listed(void)} of some rows", {"those rows do not count": answer})
-        if profile.holds_words and not {"kind", "event"} & (columns.named | self._roles.keys()):
+        if profile.holds_words and not ({"kind", "event"} & columns.named or self._shape.has_maintenance):
             planned = [word for word in words if obvious_meaning(word) == "maintenance"]
-            if planned and not hints_at("person", profile.header):
+            if planned and not self._shape.paired and not hints_at("person", profile.header):
                 pattern = "|".join(f"^{re.escape(word)}$" for word in planned)
                 answer = columns.naming("kind", index).under(ReadOptions(planned=pattern))
                 raise self._ask(
@@ -212,7 +231,7 @@ class Leftovers:
         """
         columns = self._columns
         before = range(item if self._layout.is_ordered else 0)
-        unknown = [i for i in self._nameless() if i in before and self._profiles[i].holds_words]
+        unknown = [i for i in self._nameless() if i in before and _may_be_sites(self._profiles[i])]
         places = [
             index
             for index, header in enumerate(columns.headers)
@@ -271,6 +290,12 @@ class Leftovers:
                 "give --column item=NAME, or --item-name NAME if all rows are of one item",
                 answers | {"all rows are of one item": ReadOptions(item_name=self._layout.item_name)},
             )
+
+
+def _may_be_sites(profile: Profile) -> bool:
+    """Not the names of months or days, nor a serial number for each row."""
+    are_serial = len(profile.values) == profile.values.total() and re.search(r"\d", "".join(profile.values))
+    return profile.holds_words and not are_serial and not all(map(is_month_or_year, profile.values))
 
 
 def _may_be_date(cell: str) -> bool:

@@ -13,7 +13,7 @@ from radiowatch.ingest.files.cells.header_names import (
     unit_of,
     words_in,
 )
-from radiowatch.ingest.files.cells.kinds import obvious_meaning, status_of
+from radiowatch.ingest.files.cells.kinds import is_planned_flag, obvious_meaning, status_of
 from radiowatch.ingest.files.cells.numbers import number
 from radiowatch.ingest.files.notices import Notices
 from radiowatch.ingest.files.settling.columns import Columns
@@ -25,6 +25,7 @@ _OTHERS: tuple[Role, ...] = ("item", "kind", "event", "duration", "interval", "i
 _FACTS: tuple[Role, ...] = ("cause", "cost", "labour_hours")
 _ZONE_NAME = re.compile(
     r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)/.+|(?:UTC|GMT).{0,6}"
+    r"|[CEW]ES?T"
 )
 
 
@@ -227,6 +228,7 @@ def _join_dates_and_clocks(columns: Columns, moment: Role) -> None:
             for other in sorted(free, key=lambda other: other != index + 1):
                 header = columns.headers[other]
                 is_akin = hints_at("clock", header) or words_in(header)[:1] == first_word
+                is_akin &= not hints_at("clerical", header)
                 is_claimed = role in roles_of(header) or (role != "end" and "time" in roles_of(header))
                 is_beside = other == index + 1 and (each_has_one or (is_akin and not unit_of(header)))
                 if profiles[other].may_hold_clocks and (is_beside or (is_claimed and other in clocks)):
@@ -274,7 +276,9 @@ def _tells_kinds(columns: Columns, index: int, may_be_events: bool) -> bool:
     """Whether it holds nothing but obvious kinds, and not failures alone."""
     meanings = set()
     for word in columns.profiles[index].values:
-        meanings.add(obvious_meaning(word))
+        meanings.add(
+            "maintenance" if is_planned_flag(word, columns.headers[index]) else obvious_meaning(word)
+        )
         if None in meanings:
             return False
     return "maintenance" in meanings or (may_be_events and {"failure", "repair"} <= meanings)

@@ -49,6 +49,7 @@ class Shape:
             partial(self._vocabulary.is_void, header=self._columns.header("status"))
         )
         meanings = self._describe(words)
+        self.has_maintenance = bool(meanings & {"maintenance", "maintenance_start"})
         statuses = [
             word for i in self._columns.roles.get("status", ()) for word in self._columns.profiles[i].values
         ]

@@ -84,6 +84,8 @@ def _clock_style(layout: Layout) -> ClockStyle | None:
     if all(map(str.isdigit, cells)):
         return "packed" if any(amount >= 100 for amount in amounts) else None
     minutes = {amount % 1 * 100 for amount in amounts}
+    if 75 in minutes and minutes <= {0, 25, 50, 75} and max(amounts) > 1:
+        return "hours"
     may_be_decimal = minutes <= {0, 25, 50} and any(isinstance(cell, Numeral) for cell in cells)
     are_minutes = minutes <= set(range(60)) and not may_be_decimal
     return "dotted" if are_minutes and any(amount > 1 for amount in amounts) else None
