@@ -21,12 +21,13 @@ http:                                 # docs/access.md
 kafka:
   brokers: []                         # [HOST:PORT, ...]; with none, Kafka is not used
   topics: [radiowatch.events]         # a topic in another format: {name: zabbix-export, feed: zabbix}
-  # group_id: radiowatch              # the default is radiowatch-STOREID. Two stores must not share a group
-  session_timeout: 15s                # of the consumer group; at least 6s
+  # group_id: radiowatch              # the default is radiowatch-STOREID. Give each store its own
+  session_timeout: 15s                # of the workers' consumer group; at least 6s
   security_protocol: PLAINTEXT        # or SSL, SASL_PLAINTEXT, SASL_SSL
-  # sasl_mechanism: SCRAM-SHA-512     # or SCRAM-SHA-256, PLAIN, GSSAPI
+  # sasl_mechanism: SCRAM-SHA-512     # or SCRAM-SHA-256, PLAIN, GSSAPI, OAUTHBEARER
   # sasl_plain_username: radiowatch
   # sasl_plain_password: {env: RADIOWATCH_KAFKA_PASSWORD}
+  # sasl_oauth_token: {file: secrets/kafka-token}   # for OAUTHBEARER; read again at each login
   sasl_kerberos_service_name: kafka
   # ssl_cafile: tls/ca.pem
   # ssl_certfile: tls/client.pem

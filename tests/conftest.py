@@ -23,6 +23,18 @@ def real_data(pytestconfig):
     return folder
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "needs(name): left out unless this environment variable is set")
+
+
+def pytest_collection_modifyitems(config, items):
+    left_out = [
+        one for one in items if not all(os.environ.get(mark.args[0]) for mark in one.iter_markers("needs"))
+    ]
+    config.hook.pytest_deselected(items=left_out)
+    items[:] = [one for one in items if one not in left_out]
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     return _forbid_skip((yield))

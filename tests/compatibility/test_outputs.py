@@ -83,7 +83,7 @@ def test_fields_of_every_api_reply(daemon):
     arguments = {"item:path": "worn", "feed": "alertmanager", "id": gap_to_acknowledge(daemon, "by-api")}
     bodies = {
         "/api/v1/events": showcase.records(0)[-1:],
-        "/api/v1/feeds/{feed}": {"alerts": [{"status": "firing", "labels": {}}]},
+        "/api/v1/feeds/{feed}": {"alerts": "none"},
         "/api/v1/alarms/{id}/acknowledge": {"note": "seen"},
         "/-/reload": None,
     }

@@ -28,5 +28,5 @@ def test_store_of_format_1_opens_whole_and_still_knows_its_repeats(tmp_path):
     journal = open_journal(str(store), create=True)
     records = [decode_record(line.encode(), None) for line in exported.splitlines()]
     assert journal.append(Batch(records, str), Admission.by(Config(), wall_clock())) == (0, len(records), [])
-    assert [refusal.text for refusal in journal.refusals.between(0, 9)] == ["not json"]
+    assert [refusal.text for refusal in journal.refusals.newest(9)] == ["not json"]
     assert partitions.claim(journal.database, "new", "radiowatch.events", 0).next_offset == 12

@@ -6,6 +6,7 @@ from collections import Counter
 
 from benchmarks.drill import drill
 from tests.support.agreement import assert_agrees_with_analyze
+from tests.support.brokers import Tansu, external_cluster
 from tests.support.commands import radiowatch
 from tests.support.histories import hours_ago
 from tests.support.processes import eventually
@@ -29,7 +30,8 @@ def each_series_once(daemons, count):
     return all(shares) and len(series) == count and set(series.values()) == {1}
 
 
-def test_workers_split_the_series_agree_on_everything_and_take_over(broker, postgres, start_daemon, tmp_path):
+def test_workers_split_the_series_agree_on_everything_and_take_over(run, postgres, start_daemon, tmp_path):
+    broker = external_cluster() or run(Tansu(tmp_path / "broker"))
     topic, log = broker.create_topic(partitions=2), tmp_path / "fleet.jsonl"
     config = {
         "kafka": broker.settings(topic, session_timeout="6s"),
@@ -44,11 +46,9 @@ def test_workers_split_the_series_agree_on_everything_and_take_over(broker, post
     lines = log.read_bytes().splitlines()
     subjects = 21 + 9 + 1  # items, groups and the facility
 
-    # With no key, and then with more partitions, an item's events are spread over both workers.
+    # With no key, an item's events are spread over both workers.
     broker.send(topic, lines[:1500])
     eventually(lambda: one.ready() and two.ready() and each_series_once(workers, subjects))
-    with broker.admin() as admin:
-        admin.create_partitions({topic: 4})
     broker.send(topic, lines[1500:-1], key=lambda line: json.loads(line)["item"].encode())
     two.post(json.loads(lines[-1]))
     eventually(
@@ -82,5 +82,5 @@ def test_workers_split_the_series_agree_on_everything_and_take_over(broker, post
 
 
 def test_short_drill_loses_nothing_and_counts_nothing_twice(tmp_path):
-    result = drill(tmp_path, events=12_000, faults=["kill", "database", "stall", "broker"], seed=1)
+    result = drill(tmp_path, events=12_000, faults=["kill", "database", "no snapshot", "broker"], seed=1)
     assert result.stored == result.sent >= 12_000

@@ -11,6 +11,7 @@ from radiowatch.ingest.files.source import FileSource
 from radiowatch.ingest.intake import Intake
 from radiowatch.ingest.source import RunningSource, SourceError
 from radiowatch.model.records import Event, Received, Refusal
+from radiowatch.store.database import CursorMovedError, StoreUnavailableError
 from radiowatch.store.journal import Batch
 from radiowatch.store.opening import open_journal
 
@@ -18,16 +19,21 @@ from radiowatch.store.opening import open_journal
 class Counting(RunningSource):
     """Delivers failures numbered from its stored cursor up to `last`. Each fault spoils one transaction."""
 
-    name, trouble, backlog = "counting", None, 0
+    name, unheard, trouble, backlog = "counting", None, None, 0
 
     def __init__(self, last, faults, witness):
         self.last, self.faults, self.witness, self.acknowledged = last, faults, witness, Queue()
 
     def open(self, database):
-        [(self.cursor,)] = database.query("SELECT number FROM counting")
+        self.database = database
+        self.rewind()
+
+    def rewind(self):
+        [(self.cursor,)] = self.database.query("SELECT number FROM counting")
 
     def close(self):
         self.cursor = None
+        self.on_close()
 
     def configure(self, config):
         pass
@@ -55,15 +61,20 @@ def store(tmp_path):
 
 @pytest.mark.parametrize(
     ("fault", "trouble"),
-    [(SourceError("no answer"), "no answer"), (KeyError(7), "KeyError(7)")],
+    [
+        (SourceError("no answer"), "unheard: no answer"),
+        (KeyError(7), "KeyError(7)"),
+        (StoreUnavailableError("disk full"), "unheard: None; store: disk full"),
+        (CursorMovedError("taken"), "unheard: None; store: None"),
+    ],
 )
-def test_a_batch_is_acknowledged_once_durable_and_comes_again_if_it_was_not_stored(
-    store, caplog, fault, trouble
-):
+def test_a_batch_is_acknowledged_once_durable_and_comes_again_if_it_was_not_stored(store, fault, trouble):
     journal, intake, failures = open_journal(store, create=True), Intake(Config()), []
     journal.database.change("CREATE TABLE counting AS SELECT 0 AS number")
     source = Counting(3, {2: fault}, witness=open_journal(store))
     loop = SourceLoop(source, intake, journal)
+    told = []
+    source.on_close = lambda: told.append(f"unheard: {loop.health.unheard}; store: {loop.store_trouble}")
     loop.start(failures.append)
     try:
         assert [source.acknowledged.get(timeout=30) for _ in range(3)] == [(1, 1, 1), (2, 2, 1), (3, 3, 1)]
@@ -71,8 +82,8 @@ def test_a_batch_is_acknowledged_once_durable_and_comes_again_if_it_was_not_stor
         loop.stop()
     with pytest.raises(Empty):
         source.acknowledged.get_nowait()
-    assert trouble in caplog.text
-    assert (failures, loop.trouble, source.cursor) == ([], None, None)
+    assert trouble in told[0]
+    assert (failures, loop.health, loop.store_trouble, source.cursor) == ([], (None, None, 0), None, None)
     assert intake.counts["counting", "accepted"] == 3
 
 

@@ -11,8 +11,10 @@ from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Acknowledgement, Announcement, Closing, Gap, Opening, Refusal
 from radiowatch.state import snapshots
 from radiowatch.store import partitions, workers
+from radiowatch.store.database import CursorMovedError
 from radiowatch.store.journal import Admission, Batch
 from radiowatch.store.opening import database_at, open_journal
+from radiowatch.store.workers import Fitness, Report
 from tests.support.commands import radiowatch
 from tests.support.histories import at, config_of, event
 
@@ -98,7 +100,7 @@ def test_same_id_and_revision_with_other_content_is_a_stored_conflict(journal):
         event("failure", 2, item="B", id="x"),
     )
     assert (outcome.accepted, outcome.duplicates) == (3, 1)
-    [stored] = journal.refusals.between(0, 9)
+    [stored] = journal.refusals.newest(9)
     assert (stored.where, json.loads(stored.text)["time"]) == ("line 2", "1970-01-01T02:00:00Z")
     assert "conflict" in stored.reason
 
@@ -119,7 +121,7 @@ def test_items_past_the_limit_are_refused_but_known_ones_are_not(journal, connec
 
 def test_refusals_keep_any_text(journal):
     append(journal, refusals=[Refusal("a", "b", "nul \x00"), Refusal("c", "d", "half \ud800")])
-    assert [stored.text for stored in journal.refusals.between(0, 2)] == ["half \\ud800", "nul \x00"]
+    assert [stored.text for stored in journal.refusals.newest(2)] == ["half \\ud800", "nul \x00"]
 
 
 @pytest.mark.parametrize("order", [list, reversed])
@@ -144,7 +146,7 @@ def test_offsets_commit_with_their_records_and_a_former_owner_cannot_write(journ
     append(journal, event("failure", 1), positions=[old._replace(next_offset=7, fingerprint="f")])
     new = partitions.claim(connect().database, "two", "events", 0)
     assert (new.next_offset, new.fingerprint) == (7, "f")
-    with pytest.raises(partitions.FencedError):
+    with pytest.raises(CursorMovedError):
         append(
             journal,
             event("failure", 2, item="B"),
@@ -159,7 +161,7 @@ def test_offsets_cannot_move_on_from_a_state_that_a_restore_took_away(journal):
     position = partitions.claim(journal.database, "one", "events", 0)
     append(journal, positions=[position._replace(next_offset=7)])
     journal.database.change("UPDATE partitions SET epoch = ?, next_offset = NULL", position.epoch)
-    with pytest.raises(partitions.FencedError):
+    with pytest.raises(CursorMovedError):
         append(journal, positions=[position._replace(epoch=position.epoch + 1, next_offset=9)])
 
 
@@ -191,21 +193,46 @@ def test_partition_without_a_living_owner_is_exported_by_the_first_worker(journa
     database = journal.database
     for number, owner in enumerate(["b", "gone", "a"]):
         partitions.claim(database, owner, "events", number)
-    workers.heartbeat(database, "b", 5)
-    workers.heartbeat(database, "a", 2)
-    assert workers.roster(database, "events") == (("b", "a", "a"), 2, 7)
+    reports = {"b": Report(Fitness.CURRENT, 5), "a": Report(Fitness.CURRENT, 2, unheard=True)}
+    for worker, report in reports.items():
+        workers.heartbeat(database, worker, report)
+    assert workers.roster(database, "events") == (("b", "a", "a"), reports)
+    assert workers.partitions_in_hand(database) == {("events", 0), ("events", 2)}
     workers.resign(database, "a")
     assert workers.roster(database, "events").exporters == ("b", "b", "b")
 
 
-def test_member_ids_that_no_living_worker_answers_to_are_given_out_once(journal):
-    database = journal.database
-    for worker in "ab":
-        workers.heartbeat(database, worker, 0)
-        assert workers.call_roll(database, worker, f"{worker}1") == []
-    assert workers.call_roll(database, "a", "a2") == ["a1"]
-    workers.resign(database, "b")
-    assert [workers.call_roll(database, "a", "a2") for _ in range(2)] == [["b1"], []]
+@pytest.mark.parametrize(
+    ("a", "b", "exporters"),
+    [
+        (Fitness.RESTORING, Fitness.CURRENT, "bb"),
+        (Fitness.BEHIND, Fitness.CURRENT, "bb"),
+        (Fitness.RESTORING, Fitness.BEHIND, "bb"),
+        (Fitness.BEHIND, Fitness.BEHIND, "ab"),
+    ],
+)
+def test_only_the_fittest_workers_export_whoever_reads_the_partition(journal, a, b, exporters):
+    for number, (worker, fitness) in enumerate({"a": a, "b": b}.items()):
+        partitions.claim(journal.database, worker, "events", number)
+        workers.heartbeat(journal.database, worker, Report(fitness))
+    assert workers.roster(journal.database, "events").exporters == tuple(exporters)
+
+
+def test_repeated_refusal_is_counted_and_takes_its_latest_place(journal):
+    append(journal, refusals=[Refusal(f"line {n}", "bad", "x") for n in range(500)])
+    append(journal, refusals=[Refusal("a", "bad", "y"), Refusal("again", "bad", "x")])
+    kept, total = journal.refusals.page(9, 0)
+    assert [(one.where, one.count) for one in kept] == [("again", 501), ("a", 1)]
+    assert (total, journal.refusals.count()) == (2, 502)
+
+
+def test_oldest_refusals_are_pruned_by_number_and_by_size(journal):
+    for first in (0, 6000):
+        append(journal, refusals=[Refusal("a", "bad", str(first + n)) for n in range(6000)])
+    [oldest], kept = journal.refusals.page(1, 9999)
+    assert (kept, oldest.text, journal.refusals.count()) == (10_000, "2000", 12_000)
+    append(journal, refusals=[Refusal("a", "bad", f"{n:060000}") for n in range(200)])
+    assert journal.refusals.page(1, 0)[1] == 8 * 2**20 // 60_030
 
 
 def test_snapshot_is_used_only_whole_and_with_the_same_settings(journal):
@@ -250,7 +277,7 @@ def test_copy_from_sqlite_carries_records_refusals_and_offsets(store, connect, t
     append(source, *EVERY_KIND, refusals=[Refusal("a", "b", "c")], positions=[position])
     assert radiowatch("copy-store", tmp_path / "source.db", store).status == 0
     copy = connect()
-    assert (everything(copy), copy.refusals.between(0, 9)) == (EVERY_KIND, source.refusals.between(0, 9))
+    assert (everything(copy), copy.refusals.newest(9)) == (EVERY_KIND, source.refusals.newest(9))
     assert partitions.claim(copy.database, "two", "events", 0).next_offset == 7
     again = radiowatch("copy-store", tmp_path / "source.db", store)
     assert (again.status, "not empty" in again.err) == (2, True)

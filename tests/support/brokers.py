@@ -1,14 +1,20 @@
 """Two independent brokers that speak Kafka's protocol, or a real cluster."""
 
+import contextlib
 import os
+import shlex
+import signal
+import subprocess
 import sysconfig
+import time
 import uuid
 from pathlib import Path
 
 import pytest
 from kafka import KafkaAdminClient, KafkaProducer
+from kafka.errors import KafkaError
 
-from tests.support.processes import Process, free_port
+from tests.support.processes import Process, eventually, free_port
 
 
 def _packaged(relative):
@@ -31,19 +37,40 @@ class Cluster:
         return name
 
     def admin(self, **settings):
-        return KafkaAdminClient(bootstrap_servers=self.address, **settings)
+        return KafkaAdminClient(bootstrap_servers=self.address.split(","), **settings)
 
     def send(self, topic, values, key=lambda value: None, headers=None, partition=None, **settings):
         """`values` are bytes, or None for a tombstone."""
-        producer = KafkaProducer(bootstrap_servers=self.address, linger_ms=20, batch_size=200_000, **settings)
+        producer = KafkaProducer(
+            bootstrap_servers=self.address.split(","), linger_ms=20, batch_size=200_000, **settings
+        )
         futures = [producer.send(topic, value, key(value), headers, partition) for value in values]
         producer.flush(timeout=120)
         producer.close()
         assert all(future.succeeded() for future in futures)
 
+    def control(self, action, broker_id):
+        """`kill` or `start` one broker of a real cluster."""
+        subprocess.run(
+            [*shlex.split(os.environ["RADIOWATCH_TEST_KAFKA_CONTROL"]), action, str(broker_id)], check=True
+        )
+        if action == "start":
+            eventually(lambda: broker_id in self.broker_ids(), 120)
+
+    def broker_ids(self):
+        with contextlib.suppress(KafkaError), self.admin() as admin:
+            return sorted(broker["broker_id"] for broker in admin.describe_cluster()["brokers"])
+        return []
+
+    def interrupt(self):
+        last = self.broker_ids()[-1]
+        self.control("kill", last)
+        eventually(lambda: last not in self.broker_ids())
+        self.control("start", last)
+
     def settings(self, topic, **more):
         """The `kafka` section of a daemon's configuration."""
-        return {"brokers": [self.address], "topics": [topic], **more}
+        return {"brokers": self.address.split(","), "topics": [topic], **more}
 
 
 class Noida(Cluster, Process):
@@ -66,7 +93,7 @@ class Noida(Cluster, Process):
 
 
 class Tansu(Cluster, Process):
-    """Respects fetch sizes, so it suits large backlogs. It keeps nothing over a restart."""
+    """Respects fetch sizes, and puts silent members out of a group. It keeps nothing over a restart."""
 
     def __init__(self, folder, advertised_port=None):
         self.port = free_port()
@@ -85,6 +112,11 @@ class Tansu(Cluster, Process):
             "memory://tansu/",
         ]
         Process.__init__(self, folder, command)
+
+    def interrupt(self):
+        self.process.send_signal(signal.SIGSTOP)
+        time.sleep(5)
+        self.process.send_signal(signal.SIGCONT)
 
 
 def external_cluster():

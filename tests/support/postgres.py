@@ -1,5 +1,6 @@
 """A real PostgreSQL server in a folder of its own."""
 
+import contextlib
 import os
 import shutil
 import signal
@@ -55,12 +56,43 @@ class Postgres(Process):
             return False
         return True
 
-    def new_database(self):
+    def new_database(self, options=""):
         """Returns its URL."""
         name = f"test_{uuid.uuid4().hex}"
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} {options}")
         return self.url(name)
+
+    @contextlib.contextmanager
+    def frozen(self):
+        """Its sockets stay open, and the system still acknowledges what is sent to them."""
+        self._for_each_process(lambda pid: os.kill(pid, signal.SIGSTOP))
+        try:
+            yield
+        finally:
+            self._for_each_process(lambda pid: os.kill(pid, signal.SIGCONT))
+
+    @contextlib.contextmanager
+    def unable_to_write(self):
+        """Every write to a file fails, as on a full disk. The server stops once it cannot write its WAL."""
+        owner = {key: "postgres" for key in ("user", "group") if "user" in self.options}
+        self._for_each_process(
+            lambda pid: subprocess.run(
+                ["prlimit", f"--pid={pid}", "--fsize=0"], check=False, capture_output=True, **owner
+            )
+        )
+        try:
+            yield
+        finally:
+            self.kill()
+            self.start()
+
+    def _for_each_process(self, act):
+        act(pid := self.process.pid)
+        with contextlib.suppress(FileNotFoundError):
+            for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
+                with contextlib.suppress(ProcessLookupError):
+                    act(int(child))
 
     def kill(self):
         """An immediate shutdown, which takes crash recovery to come back from."""

@@ -1,12 +1,13 @@
 """`radiowatch copy-store`."""
 
+from contextlib import closing
 from typing import Annotated
 
 import typer
 
 from radiowatch.cli.options import ConfigOption, configuration
-from radiowatch.store.copying import copy_journal
-from radiowatch.store.opening import open_journal
+from radiowatch.store.copying import copy_journal, copy_to_new_file
+from radiowatch.store.opening import COMMAND_PATIENCE_SECONDS, database_at, open_journal, sqlite_path
 
 
 def command(
@@ -18,8 +19,8 @@ def command(
 ) -> None:
     """Copy a store, as a backup or to move to PostgreSQL: records, refusals and Kafka offsets."""
     password = configuration(config).store_password
-    origin = open_journal(source, password)
-    destination = open_journal(target, password, create=True)
-    count = copy_journal(origin, destination)
-    destination.database.close()
-    print(f"Copied {count:,} records to {destination.database.name}.")
+    origin, path = open_journal(source, password), sqlite_path(target)
+    with closing(database_at(target, password, COMMAND_PATIENCE_SECONDS)) as destination:
+        is_new = path is not None and not path.exists()
+        count = copy_to_new_file(origin, path) if path and is_new else copy_journal(origin, destination)
+    print(f"Copied {count:,} records to {destination.name}.")

@@ -54,16 +54,17 @@ class Topic(Struct, frozen=True):
 
 
 class Kafka(Struct, frozen=True):
-    """The security keys have the names and meanings of kafka-python's own."""
+    """The security keys, but for the token, have the names and meanings of kafka-python's own."""
 
     brokers: tuple[str, ...] = ()
     topics: Annotated[tuple[Topic | str, ...], Meta(min_length=1)] = ("radiowatch.events",)
     group_id: str | None = None
     session_timeout: Annotated[Duration, Meta(ge=6, le=300)] = Duration(15)
     security_protocol: Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] = "PLAINTEXT"
-    sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "GSSAPI"] | None = None
+    sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "GSSAPI", "OAUTHBEARER"] | None = None
     sasl_plain_username: str | None = None
     sasl_plain_password: Secret | None = None
+    sasl_oauth_token: Secret | None = None
     sasl_kerberos_service_name: str = "kafka"
     ssl_cafile: Path | None = None
     ssl_certfile: Path | None = None
@@ -78,7 +79,9 @@ class Kafka(Struct, frozen=True):
             raise ValueError("a topic is listed twice")
         if self.security_protocol.startswith("SASL") != (self.sasl_mechanism is not None):
             raise ValueError("sasl_mechanism goes with the security_protocol SASL_SSL or SASL_PLAINTEXT")
-        if self.sasl_mechanism not in (None, "GSSAPI") and not (
+        if (self.sasl_mechanism == "OAUTHBEARER") != (self.sasl_oauth_token is not None):
+            raise ValueError("sasl_oauth_token and the sasl_mechanism OAUTHBEARER go together")
+        if self.sasl_mechanism not in (None, "GSSAPI", "OAUTHBEARER") and not (
             self.sasl_plain_username and self.sasl_plain_password
         ):
             raise ValueError(f"{self.sasl_mechanism} needs sasl_plain_username and sasl_plain_password")

@@ -1,84 +1,106 @@
 """Tells the store that this worker is alive, and learns who else is and which series each exports."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
+from typing import NamedTuple
 
 from kafka.partitioner.default import murmur2
 
 from radiowatch.daemon.loop import Loop
-from radiowatch.ingest.source import RunningSource
 from radiowatch.store import workers
 from radiowatch.store.database import StoreUnavailableError
 from radiowatch.store.journal import Journal
+from radiowatch.store.workers import LEASE_SECONDS, Report
+
+_HANDOVER_SECONDS = 5
+"""After its lease a worker goes on exporting for so long, so that there is an overlap and not a hole."""
+
+
+class ExportOwnership(NamedTuple):
+    """Which series are this worker's, by its last heartbeat.
+
+    An item belongs with the partition that its name has as a Kafka key, wherever its events came from.
+    """
+
+    mine: tuple[bool, ...]
+    """For each partition."""
+    others: tuple[Report, ...]
+    learnt_at: float
+
+    @property
+    def age(self) -> float:
+        return time.monotonic() - self.learnt_at
+
+    @property
+    def lapsed(self) -> bool:
+        """Cut off from the store, a worker must take it that the others are not, and have taken over."""
+        return bool(self.others) and self.age > LEASE_SECONDS + _HANDOVER_SECONDS
+
+    def holds(self, name: str) -> bool:
+        return self.mine[_key_hash(name) % len(self.mine) if len(self.mine) > 1 else 0]
 
 
 class Heartbeat(Loop):
     """It has a thread of its own, so that a long recomputation is not taken for the worker's death."""
 
-    def __init__(self, journal: Journal, worker: str, topic: str, sources: Sequence[RunningSource]) -> None:
+    def __init__(self, journal: Journal, worker: str, topic: str, report: Callable[[], Report]) -> None:
         super().__init__("store")
-        self._journal, self._worker, self._topic, self._sources = journal, worker, topic, sources
-        not_heard_yet = workers.Roster(("",), 0, 0)
-        self.ownership = ExportOwnership(worker, not_heard_yet if journal.database.shared else None)
-        self._writes_in_doubt = False
+        self._journal, self._worker, self._topic, self._own_report = journal, worker, topic, report
+        self.ownership = ExportOwnership((not journal.database.shared,), (), time.monotonic())
+        self._failure: str | None = "opening the store"
+        self._failed_write: str | None = None
 
     @property
-    def backlog(self) -> int:
-        """Messages that this or another worker has yet to store."""
-        return max(self._own_backlog, self.ownership.lag)
+    def silence(self) -> str | None:
+        """Known even while this thread waits for an answer."""
+        if self.ownership.age <= LEASE_SECONDS:
+            return None
+        return (
+            self._failure or f"the store {self._journal.database.name} has not answered for {LEASE_SECONDS} s"
+        )
 
     @property
-    def _own_backlog(self) -> int:
-        return sum(source.backlog for source in self._sources)
+    def trouble(self) -> str | None:
+        """Why the store cannot be used."""
+        return self._failure or self._failed_write or self.silence
 
     def doubt_writes(self, trouble: str) -> None:
         """A write has failed, as on a full disk. The store counts as away until a trial write succeeds."""
-        self._writes_in_doubt = True
-        self._report(trouble)
+        self._failed_write = trouble
 
-    def _refresh(self) -> None:
-        """Raises StoreUnavailableError."""
-        database = self._journal.database
-        if database.shared:
-            workers.heartbeat(database, self._worker, self._own_backlog)
-            self.ownership = ExportOwnership(self._worker, workers.roster(database, self._topic))
-        else:
-            self._journal.head()
+    def start(self, on_failure: Callable[[Exception], None]) -> None:
+        self.ownership = self.ownership._replace(learnt_at=time.monotonic())
+        super().start(on_failure)
 
     def _step(self) -> float:
         try:
-            if self._writes_in_doubt:
+            self._beat()
+            if self._failed_write:
                 self._journal.try_writing()
-                self._writes_in_doubt = False
-            self._refresh()
+                self._failed_write = None
+            self._failure = None
         except StoreUnavailableError as error:
-            self._report(str(error))
-        else:
-            self._report(self.trouble if self._writes_in_doubt else None)
+            self._failure = str(error)
         return 0.5
 
+    def _beat(self) -> None:
+        database, began = self._journal.database, time.monotonic()
+        if not database.shared:
+            self._journal.head()
+            self.ownership = self.ownership._replace(learnt_at=began)
+            return
+        workers.heartbeat(database, self._worker, self._own_report())
+        exporters, reports = workers.roster(database, self._topic)
+        mine = tuple(name == self._worker for name in exporters)
+        others = tuple(report for name, report in reports.items() if name != self._worker)
+        self.ownership = ExportOwnership(mine[:1] if len(set(mine)) == 1 else mine, others, began)
+
     def _finish(self) -> None:
-        if self._journal.database.shared:
+        if self._journal.database.shared and not self.trouble:
             with suppress(StoreUnavailableError):
                 workers.resign(self._journal.database, self._worker)
-
-
-class ExportOwnership:
-    """Which series are this worker's to export.
-
-    An item belongs with the partition that its name has as a Kafka key, wherever its events came from.
-    """
-
-    def __init__(self, worker: str, roster: workers.Roster | None = None) -> None:
-        """Without a roster the worker is alone, and everything is its own."""
-        self.workers = 1 if roster is None else roster.workers
-        self.lag = 0 if roster is None else roster.lag
-        self._mine = (True,) if roster is None else tuple(name == worker for name in roster.exporters)
-        self._everything = all(self._mine)
-
-    def holds(self, name: str) -> bool:
-        return self._everything or self._mine[_key_hash(name) % len(self._mine)]
 
 
 @lru_cache(maxsize=200_000)

@@ -1,12 +1,9 @@
-"""A background thread that repeats one step, and can say whether it is alive and what is in its way."""
+"""A background thread that repeats one step, and can say whether it is alive."""
 
-import logging
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from threading import Event, Thread
-
-log = logging.getLogger(__name__)
 
 _STUCK_SECONDS = 600
 
@@ -14,8 +11,6 @@ _STUCK_SECONDS = 600
 class Loop(ABC):
     def __init__(self, name: str) -> None:
         self.name = name
-        self.trouble: str | None = "starting"
-        """Why the loop cannot do its work just now."""
         self._stopping = False
         self._woken = Event()
         self._thread: Thread | None = None
@@ -24,10 +19,15 @@ class Loop(ABC):
     @property
     def alive(self) -> bool:
         running = self._thread is not None and self._thread.is_alive()
-        return running and time.monotonic() - self._stepped_at < _STUCK_SECONDS
+        return running and self.seconds_in_step < _STUCK_SECONDS
+
+    @property
+    def seconds_in_step(self) -> float:
+        return 0 if self._thread is None else time.monotonic() - self._stepped_at
 
     def start(self, on_failure: Callable[[Exception], None]) -> None:
         """An exception from a step ends the loop and goes to `on_failure`."""
+        self._stepped_at = time.monotonic()
         self._thread = Thread(target=self._run, args=(on_failure,), name=self.name, daemon=True)
         self._thread.start()
 
@@ -45,15 +45,8 @@ class Loop(ABC):
     def _step(self) -> float:
         """Do a piece of work, and return the seconds to rest."""
 
-    @abstractmethod
-    def _finish(self) -> None: ...
-
-    def _report(self, trouble: str | None) -> None:
-        if trouble != self.trouble:
-            log.log(
-                logging.WARNING if trouble else logging.INFO, trouble or "working", extra={"loop": self.name}
-            )
-        self.trouble = trouble
+    def _finish(self) -> None:  # noqa: B027
+        """Called after the last step."""
 
     def _run(self, on_failure: Callable[[Exception], None]) -> None:
         try:

@@ -2,12 +2,13 @@
 
 import time
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
 from radiowatch.config.schema import Config
 from radiowatch.daemon.announcer import Announcer
-from radiowatch.daemon.heartbeat import Heartbeat
+from radiowatch.daemon.health import Health
 from radiowatch.daemon.loop import Loop
 from radiowatch.daemon.pacing import Pacing
 from radiowatch.daemon.views import Round, Views
@@ -18,6 +19,7 @@ from radiowatch.state.follower import Follower
 from radiowatch.state.view import View
 from radiowatch.store.database import StoreUnavailableError
 from radiowatch.store.journal import Journal
+from radiowatch.store.workers import Fitness
 
 _POLL_SECONDS = 0.1
 _QUIET_SECONDS, _BACKLOG_SECONDS = 1, 5
@@ -26,6 +28,8 @@ _REPLAY_SECONDS = 0.025
 """The least that replays get in one round."""
 _IMPORT_LULL_SECONDS = 2
 _SNAPSHOT_RECORDS = 20_000
+_CURRENT_SECONDS = 15
+"""A view is current while it has every record that was stored so long ago."""
 _RESTORING = "restoring state from the journal"
 
 
@@ -38,17 +42,34 @@ class _Reload(NamedTuple):
 class Monitor(Loop):
     """Every worker follows the whole journal, so each can answer for any item, group or facility."""
 
-    def __init__(self, config: Config, journal: Journal, heartbeat: Heartbeat, pacing: Pacing) -> None:
+    def __init__(
+        self, config: Config, journal: Journal, health: Callable[[], Health], pacing: Pacing
+    ) -> None:
         super().__init__("monitor")
         self.views = Views(self.wake)
         self.refusals: int | None = None
         """The count of refused records in the store."""
-        self._config, self._journal, self._heartbeat, self._pacing = config, journal, heartbeat, pacing
+        self._config, self._journal, self._health, self._pacing = config, journal, health, pacing
+        self.store_trouble: str | None = None
+        self._complete_at: float | None = None  # the latest view has all that was stored before this
         self._announcer = Announcer(journal)
         self._reloads: deque[_Reload] = deque()
         self._follower: Follower | None = None
-        self._restored = self._replaying = False
+        self._restored = self._replaying = self._has_unseen = False
         self._settled_at = self._settling_took = self._importing_until = self._next_save_at = 0.0
+
+    @property
+    def trouble(self) -> str | None:
+        if not self._restored:
+            return _RESTORING
+        return None if self.fitness is Fitness.CURRENT else "catching up with the journal"
+
+    @property
+    def fitness(self) -> Fitness:
+        if (complete_at := self._complete_at) is None:
+            return Fitness.RESTORING
+        recent = time.monotonic() - complete_at < _CURRENT_SECONDS
+        return Fitness.CURRENT if recent and self._restored else Fitness.BEHIND
 
     def configure(self, config: Config) -> None:
         """If the change bears on any figure, derive everything again here, while the loop goes on."""
@@ -57,18 +78,22 @@ class Monitor(Loop):
             follower, pace = Follower(config, self._journal), self._pacing.pace()
             while follower.follow(self._journal.head(), pace) > BACKLOG:
                 pass
-            follower.settle(not self._has_backlog, pace)
+            follower.settle(self._is_caught_up, pace)
         self._reloads.append(_Reload(config, follower))
         self.views.await_write()
 
     def await_write(self, records: int) -> None:
         """A full request is part of an import, and more will follow."""
-        if records < input_limits.RECORDS_PER_IMPORT_REQUEST and self._heartbeat.backlog <= BACKLOG:
+        if records < input_limits.RECORDS_PER_IMPORT_REQUEST and self._health().backlog <= BACKLOG:
             self.views.await_write()
 
     @property
     def _has_backlog(self) -> bool:
-        return self._heartbeat.backlog > BACKLOG or time.monotonic() < self._importing_until
+        return self._health().backlog > BACKLOG or time.monotonic() < self._importing_until
+
+    @property
+    def _is_caught_up(self) -> bool:
+        return self._health().silence_is_evidence and time.monotonic() >= self._importing_until
 
     def _step(self) -> float:
         this_round = self.views.begin_round()
@@ -76,26 +101,32 @@ class Monitor(Loop):
         try:
             more = self._work(this_round)
         except StoreUnavailableError as error:
-            self._report(str(error))
+            self.store_trouble = str(error)
             self._carry_on_without_store(this_round, str(error))
             return 1
-        self._report(None if self._restored else _RESTORING)
+        self.store_trouble = None
         return 0 if more else _POLL_SECONDS
 
     def _work(self, this_round: Round) -> bool:
         """Returns whether there is more to do at once."""
+        # Asked before the journal is read: what a source has caught up with is then among the records.
+        began, heard_all = time.monotonic(), self._health().silence_is_evidence
         head, follower = self._journal.head(), self._sound_follower()
         self._announce_shown(follower)
         pace, taken = self._pacing.pace(), 0
         while follower.seq < head and (not taken or (this_round.awaited and self._restored)):
             taken += follower.follow(head, pace) or 1
+        self._has_unseen = self._has_unseen or bool(taken)
         if taken > BACKLOG and self._restored:
             self._importing_until = time.monotonic() + _IMPORT_LULL_SECONDS
         if this_round.awaited or not self._restored:
             self._importing_until = 0  # someone wants the figures as they are now
         if (self._restored or follower.seq >= head) and self._is_time_to_settle(this_round, bool(taken)):
             self.refusals = self._journal.refusals.count()
-            self._settle(follower, this_round)
+            self._settle(follower, this_round, heard_all and self._is_caught_up)
+            self._has_unseen = False
+        if self._restored and follower.seq >= head and not self._has_unseen:
+            self._complete_at = began
         self._announcer.store(self._config)
         if follower.seq < head or self._replaying:
             return True
@@ -116,7 +147,7 @@ class Monitor(Loop):
         if self._follower is None or self._follower.is_void():
             self._follower, self._restored = None, False
             self.views.withhold(_RESTORING)
-            self._report(_RESTORING)
+            self.store_trouble = None
             self._follower = Follower(self._config, self._journal)
         return self._follower
 
@@ -132,9 +163,9 @@ class Monitor(Loop):
         self._replaying = False
         return time.monotonic() - self._settled_at > max(interval, 20 * self._settling_took)
 
-    def _settle(self, follower: Follower, this_round: Round) -> None:
+    def _settle(self, follower: Follower, this_round: Round, caught_up: bool) -> None:
         began, for_replays = time.thread_time(), max(_REPLAY_SECONDS, min(2 * self._settling_took, 1))
-        view = follower.settle(not self._has_backlog, self._pacing.pace(for_replays), this_round.first)
+        view = follower.settle(caught_up, self._pacing.pace(for_replays), this_round.first)
         self._replaying = bool(view.waiting)
         self._settling_took = max(time.thread_time() - began - for_replays * self._replaying, 0)
         self._settled_at = time.monotonic()
@@ -160,7 +191,7 @@ class Monitor(Loop):
             self.views.withhold(trouble)
 
     def _announce_shown(self, follower: Follower) -> None:
-        if (shown := self.views.take_shown()) and self._restored and self._heartbeat.backlog <= BACKLOG:
+        if (shown := self.views.take_shown()) and self._restored and self._health().backlog <= BACKLOG:
             self._announcer.announce_shown(shown, follower.run.alarms)
 
     def _save_now_and_then(self, follower: Follower) -> None:
@@ -171,6 +202,8 @@ class Monitor(Loop):
 
     def _finish(self) -> None:
         self.views.withhold("the daemon is stopping")
+        if self.store_trouble:
+            return
         with suppress(StoreUnavailableError):
             if (follower := self._follower) is not None and self._restored and not follower.is_void():
                 self._announce_shown(follower)

@@ -9,6 +9,8 @@ from threading import Event, Lock, Thread
 
 from radiowatch.config.credentials import Credentials
 from radiowatch.config.schema import Config
+from radiowatch.daemon.blind_spells import BlindSpells
+from radiowatch.daemon.health import Health, HealthLog
 from radiowatch.daemon.heartbeat import Heartbeat
 from radiowatch.daemon.lookups import Lookups
 from radiowatch.daemon.loop import Loop
@@ -20,7 +22,6 @@ from radiowatch.ingest.feeds import Headers, decoders_for
 from radiowatch.ingest.http import HttpSource
 from radiowatch.ingest.intake import Intake
 from radiowatch.ingest.kafka.source import KafkaSource, kafka_sources
-from radiowatch.ingest.source import BACKLOG
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Acknowledgement, Record
 from radiowatch.model.times import wall_clock
@@ -30,6 +31,7 @@ from radiowatch.store.opening import database_at, sqlite_path
 from radiowatch.store.refusals import StoredRefusal
 from radiowatch.store.schema import prepare
 from radiowatch.store.sqlite import sole_use
+from radiowatch.store.workers import Fitness, Report
 
 log = logging.getLogger(__name__)
 
@@ -54,13 +56,14 @@ class Service:
         self.intake, self._decoders = Intake(config), decoders_for(config)
         self._sources = [source for sources_of in _RUNNING_SOURCES for source in sources_of(config, worker)]
         topic = next(iter(config.kafka.feed_by_topic))
-        self.heartbeat = Heartbeat(self._new_journal(), worker, topic, self._sources)
+        self.heartbeat = Heartbeat(self._new_journal(), worker, topic, self._report)
         self.pacing = Pacing()
-        self.monitor = Monitor(config, self._new_journal(), self.heartbeat, self.pacing)
+        self.monitor = Monitor(config, self._new_journal(), self.health, self.pacing)
         self.views = self.monitor.views
-        self.lookups = Lookups(self._new_journal(), self.pacing, lambda: self.store_up)
-        source_loops = [SourceLoop(source, self.intake, self._new_journal()) for source in self._sources]
-        self._loops: list[Loop] = [*source_loops, self.monitor, self.heartbeat]
+        self.lookups = Lookups(self._new_journal(), self.pacing, lambda: not self.health().store)
+        self.blind_spells = BlindSpells(self.intake, self._new_journal(), self.health)
+        self._source_loops = [SourceLoop(one, self.intake, self._new_journal()) for one in self._sources]
+        self._loops: list[Loop] = [*self._source_loops, self.blind_spells, self.monitor, self.heartbeat]
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -75,15 +78,14 @@ class Service:
             stack.callback(self._stopping.set)
             if not self._try_start():
                 Thread(target=self._keep_trying, daemon=True).start()
+            health_log = HealthLog(self.health)
+            health_log.start(self._fail)
+            stack.callback(health_log.stop)
             yield
 
     @property
     def healthy(self) -> bool:
         return self.failure is None and (self._waiting is not None or all(loop.alive for loop in self._loops))
-
-    @property
-    def store_up(self) -> bool:
-        return not (self._waiting or self.heartbeat.trouble)
 
     @property
     def source_names(self) -> list[str]:
@@ -94,16 +96,23 @@ class Service:
     def kafka(self) -> KafkaSource | None:
         return next((source for source in self._sources if isinstance(source, KafkaSource)), None)
 
-    def obstacles(self) -> list[str]:
-        """Why the daemon is not ready; empty if it is."""
-        troubles = [self._waiting] if self._waiting else [loop.trouble for loop in self._loops]
-        if not any(troubles) and self.heartbeat.backlog > BACKLOG:
-            return ["another worker is catching up with Kafka"]
-        return list(dict.fromkeys(filter(None, troubles)))
+    def health(self) -> Health:
+        failed_writes = (loop.store_trouble for loop in self._source_loops)
+        troubles = (self._waiting, self.heartbeat.trouble, self.monitor.store_trouble, *failed_writes)
+        others = self.heartbeat.ownership.others
+        return Health(
+            store=next(filter(None, troubles), None),
+            state=self.monitor.trouble,
+            sources={loop.name: loop.health for loop in self._source_loops},
+            backlog_elsewhere=sum(other.lag for other in others),
+            unheard_elsewhere=any(other.unheard for other in others),
+        )
 
     def receive(self, feed: str | None, body: bytes, headers: Headers, sender: str) -> Outcome:
         """Returns once the records are durable and, as a rule, in the latest view. Raises NotReadyError."""
-        request = HttpSource(self._decoders[feed], body, headers, sender)
+        settings = self.config.all_feeds.get(feed or "")
+        push_feed = feed if settings and (settings.alertmanager or settings.zabbix) else None
+        request = HttpSource(self._decoders[feed], body, headers, sender, push_feed)
         with self._using_store():
             self.intake.take(request, self._journal)
         self.monitor.await_write(request.outcome.accepted)
@@ -150,6 +159,17 @@ class Service:
             self.reloaded_at, self.reload_failed = wall_clock(), False
             log.info("reloaded the configuration")
 
+    def _report(self) -> Report:
+        health, fitness = (
+            self.health()._replace(backlog_elsewhere=0, unheard_elsewhere=False),
+            self.monitor.fitness,
+        )
+        return Report(
+            min(fitness, Fitness.BEHIND) if health.store else fitness,
+            health.backlog,
+            health.any_source_unheard,
+        )
+
     def _new_journal(self) -> Journal:
         """With a connection of its own, so that no loop waits for another's query."""
         self._journals.append(Journal(database_at(self.config.store, self.config.store_password)))
@@ -157,8 +177,8 @@ class Service:
 
     @contextmanager
     def _using_store(self) -> Iterator[None]:
-        if self._waiting:
-            raise NotReadyError(self._waiting)
+        if trouble := self._waiting or self.heartbeat.silence:
+            raise NotReadyError(f"{trouble}; send the request again")
         try:
             yield
         except StoreUnavailableError as error:
@@ -172,8 +192,6 @@ class Service:
         try:
             prepare(self._journal.database, create=True)
         except StoreUnavailableError as error:
-            if self._waiting != str(error):
-                log.warning(str(error))
             self._waiting = str(error)
             return False
         for loop in self._loops:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from heapq import heappop, heappush
 from typing import Any
 
 from radiowatch.config.schema import Config
@@ -31,6 +32,9 @@ class Fleet:
     def __init__(self, config: Config, horizon: int = LATEST) -> None:
         """Records later than `horizon` are left out, as if they had not arrived yet."""
         self.policies, self.horizon = Policies(config), horizon
+        self.is_live = False
+        """The horizon moves on with the clock."""
+        self._early: list[tuple[int, Subject]] = []  # a heap: when each record past a live horizon is due
         self.items: dict[str, Item] = {}
         self.groups: dict[str, Group] = {}
         self.facilities = {
@@ -62,10 +66,23 @@ class Fleet:
     def history(self, records_of: RecordsOf) -> History:
         return History(records_of, self.policies.accounting, self.horizon)
 
+    def reach(self, now: int) -> None:
+        """Move the horizon on. A record from a clock that runs ahead then counts only once its time comes."""
+        self.horizon, self.is_live = now, True
+        while self._early and self._early[0][0] <= now:
+            time, subject = heappop(self._early)
+            if subject.scope == "item":
+                self._replays.pop(subject.name, None)
+                self._make_stale(subject.name, since=time)
+            else:
+                self._stale_others.add(subject)
+
     def add(self, records: Iterable[Record], now: int, pace: Pace = ALL_AT_ONCE) -> None:
         """Take records that are new to the journal: it has already dropped the repeats."""
         by_item: defaultdict[str, list[Event]] = defaultdict(list)
         for record in records:
+            if record.time > self.horizon and self.is_live:
+                self._expect(record)
             if isinstance(record, Event):
                 if record.time <= self.horizon or is_correction(record):
                     by_item[record.item].append(record)
@@ -111,6 +128,14 @@ class Fleet:
         self._read_other_histories(history, pace)
         waiting |= self._stale_others
         return waiting | self._settle_groups(now, history, caught_up, pace, waiting)
+
+    def _expect(self, record: Record) -> None:
+        if isinstance(record, Event):
+            heappush(self._early, (record.time, Subject("item", record.item)))
+        elif isinstance(record, Acknowledgement):
+            heappush(self._early, (record.time, Subject(record.scope, record.name)))
+        elif isinstance(record, Gap):
+            heappush(self._early, (record.time, Subject("source", record.source)))
 
     # ---- Items ----
 

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from radiowatch.model import input_limits
 
+_NAMES_REMEMBERED = 1000
+"""A removed label is remembered, so that a late event cannot bring it back. It takes no other's place."""
+
 
 class _Dated(NamedTuple):
     time: int
@@ -28,6 +31,7 @@ class Labels:
                 self._latest[sys.intern(name)] = given
                 changed = changed or known is None or known.value != value
         if changed:
-            self._latest = dict(sorted(self._latest.items())[: input_limits.LABELS])
-            self.current = {name: dated.value for name, dated in self._latest.items() if dated.value}
+            self._latest = dict(sorted(self._latest.items())[:_NAMES_REMEMBERED])
+            standing = [(name, dated.value) for name, dated in self._latest.items() if dated.value]
+            self.current = dict(standing[: input_limits.LABELS])
         return changed

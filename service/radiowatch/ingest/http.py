@@ -1,17 +1,24 @@
 """The body of one HTTP request as a source."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from radiowatch.ingest.feeds import Decoder, Headers, refusal_of
 from radiowatch.ingest.source import Source
 from radiowatch.model.errors import RecordError
+from radiowatch.model.times import wall_clock
+from radiowatch.store import feeds
 from radiowatch.store.journal import Batch, Outcome
 
 
 class HttpSource(Source):
     name = "http"
 
-    def __init__(self, decoder: Decoder, body: bytes, headers: Headers, sender: str) -> None:
+    def __init__(
+        self, decoder: Decoder, body: bytes, headers: Headers, sender: str, push_feed: str | None = None
+    ) -> None:
+        """`push_feed` names a feed whose sender does not keep what it could not deliver."""
+        self._push_feed = push_feed
         self._decoder, self._body, self._headers, self._sender = decoder, body, headers, sender
         self.outcome = Outcome(0, 0, [])
         """For the reply. A refusal's place is its place in the request; the store also notes the sender."""
@@ -25,7 +32,8 @@ class HttpSource(Source):
             else:
                 records.append(result)
                 places.append(where)
-        yield Batch(records, places.__getitem__, refusals)
+        note_use = partial(feeds.note_use, self._push_feed, wall_clock()) if self._push_feed else None
+        yield Batch(records, places.__getitem__, refusals, note_use)
 
     def acknowledge(self, outcome: Outcome) -> None:
         inside = [

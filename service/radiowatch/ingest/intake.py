@@ -22,11 +22,17 @@ class Intake:
         """Records since the start, by source and outcome."""
         self._counting = Lock()
 
-    def take(self, source: Source, journal: Journal) -> None:
-        """The commit order: fetch; store records, refusals and cursor as one; acknowledge; fetch again."""
+    def take(self, source: Source, journal: Journal) -> bool:
+        """The commit order: fetch; store records, refusals and cursor as one; acknowledge; fetch again.
+
+        Returns whether any record or refusal was new to the store.
+        """
+        stored = False
         for batch in source.batches():
             outcome = self.store(journal, source.name, batch)
             source.acknowledge(outcome)
+            stored = stored or bool(outcome.accepted or outcome.refusals)
+        return stored
 
     def store(self, journal: Journal, source: str, batch: Batch) -> Outcome:
         outcome = journal.append(batch, Admission.by(self.config, wall_clock()))

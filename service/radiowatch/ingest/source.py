@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import ClassVar
 
 from radiowatch.config.schema import Config
 from radiowatch.store.database import Database
@@ -13,14 +12,14 @@ BACKLOG = 1000
 
 
 class SourceError(Exception):
-    """A running source cannot go on just now. The text is shown as the reason why the daemon is not ready."""
+    """A running source cannot go on just now. The text is shown as the reason why it is unheard."""
 
 
 class Source(ABC):
     """Delivers records. `Intake.take` stores them."""
 
-    name: ClassVar[str]
-    """The `source` label under which its records are counted."""
+    name: str
+    """The `source` label of its metrics. No two running sources share one."""
 
     @abstractmethod
     def batches(self) -> Iterator[Batch]:
@@ -34,8 +33,9 @@ class Source(ABC):
 class RunningSource(Source):
     """A source that the daemon keeps open, on a thread of its own, and asks again and again.
 
-    If there is nothing to store, `batches` waits for a moment, under a second. After any exception, from the
-    source or from the store, the source is closed and opened again.
+    If there is nothing to store, `batches` waits for a moment, under a second. Every call to the other side
+    has a deadline. After any exception, from the source or from the store, the source is closed and opened
+    again. The daemon's health follows from the three properties, which other threads read: they never wait.
     """
 
     @abstractmethod
@@ -47,15 +47,24 @@ class RunningSource(Source):
         """Forget whatever was not acknowledged. Never raises, and may be called when it is not open."""
 
     @abstractmethod
+    def rewind(self) -> None:
+        """The last batch's `move_cursor` raised CursorMovedError. Go on from the cursor in the store."""
+
+    @abstractmethod
     def configure(self, config: Config) -> None:
         """Take up a reloaded configuration. Called from another thread."""
 
     @property
     @abstractmethod
+    def unheard(self) -> str | None:
+        """Why some or all of this open source cannot be heard. Its silence then proves nothing."""
+
+    @property
+    @abstractmethod
     def trouble(self) -> str | None:
-        """Why the journal is not up to date with this open source; None if it is."""
+        """Why the journal is not up to date with what can be heard, as while connecting or catching up."""
 
     @property
     @abstractmethod
     def backlog(self) -> int:
-        """Messages yet to store. Above BACKLOG, no alarm is announced. Read from other threads."""
+        """Messages yet to store. Above BACKLOG, no alarm is announced."""

@@ -145,9 +145,10 @@ LAST_EVENT = Metric("last_event_timestamp_seconds", "The time of the latest even
 BUILD_INFO = Metric("build_info", "The version of the daemon.")
 READY = Metric("ready", "1 when the state is restored and the daemon has caught up.")
 STORE_UP = Metric("store_up", "1 when the store can be read and written.")
+SOURCE_UP = Metric("source_up", "1 when this worker can hear all of the source.")
 WORKERS = Metric("workers", "Daemons alive on this store.")
 RECORDS = Metric("records_total", "Records received since the start, by source and outcome.", "counter")
-REFUSED = Metric("refused_records_total", "Refused records in the store.", "counter")
+REFUSED = Metric("refused_records_total", "Records that the store has ever refused.", "counter")
 KAFKA_CONNECTED = Metric("kafka_connected", "1 when the broker answers.")
 KAFKA_LAG = Metric(
     "kafka_consumer_lag", "Messages not yet stored, for each partition that this worker reads."

@@ -6,6 +6,9 @@ RECORD_BYTES = 64 * 1024
 MESSAGE_BYTES = 16 * 1024 * 1024
 """One HTTP request body or Kafka message, which may hold many records."""
 
+KAFKA_BATCH_BYTES = 64 * 1024 * 1024
+"""The messages that a producer compressed together, once they are unpacked."""
+
 RECORDS_PER_MESSAGE = 100_000
 RECORDS_PER_IMPORT_REQUEST = 5000
 """`import` sends this many at a time, so the daemon takes such a request as a sign that more will follow."""

@@ -1,13 +1,14 @@
 """The records that the journal holds. Times are instants, as defined in `radiowatch.model.times`.
 
-Field order and tags are the stored format, and decide what counts as a repeat: any change to them needs a
-new format version and a migration.
+Field order and tags are the stored format, and decide what counts as a repeat. A new field goes last and has
+a default, so that `stored_form` leaves it out of the records that do not use it.
 """
 
+from functools import cache
 from hashlib import blake2b
 from typing import Literal, NamedTuple
 
-from msgspec import Struct, json
+from msgspec import Struct, json, structs
 
 EventKind = Literal[
     "failure", "repair", "maintenance_start", "maintenance_end", "commission", "decommission", "retract"
@@ -92,14 +93,37 @@ class Announcement(_Stored, frozen=True, tag="n"):
 Record = Event | Acknowledgement | Announcement | Opening | Closing | Gap
 
 
+_FORMAT_1_FIELDS = {"e": 11, "a": 6, "n": 6, "o": 3, "c": 2, "g": 4}
+"""By tag. These are written even where they have their defaults."""
+_encode = json.Encoder().encode
+
+
+def stored_form(record: Record) -> bytes:
+    """The record as a JSON array. It stays the same when its class gains a field that it does not use."""
+    if not (defaults := _later_defaults(type(record))):
+        return _encode(record)
+    values = list(structs.astuple(record))
+    for default in reversed(defaults):
+        if values[-1] != default:
+            break
+        values.pop()
+    return _encode([record.__struct_config__.tag, *values])
+
+
+@cache
+def _later_defaults(kind: type[Record]) -> tuple[object, ...]:
+    always = _FORMAT_1_FIELDS.get(str(kind.__struct_config__.tag), 0)
+    return tuple(field.default for field in structs.fields(kind)[always:])
+
+
 def content_digest(body: bytes) -> str:
-    """What makes a record with no `id` a repeat. `body` is the record as msgspec writes it."""
+    """What makes a record with no `id` a repeat. `body` is its `stored_form`."""
     return blake2b(body, digest_size=12).hexdigest()
 
 
 def id_of(event: Event) -> str:
     """The id by which an event can be corrected: its own, or else one that follows from its content."""
-    return AUTOMATIC_ID + content_digest(json.encode(event))[:12] if event.id is None else event.id
+    return AUTOMATIC_ID + content_digest(stored_form(event))[:12] if event.id is None else event.id
 
 
 def subject_of(scope: Scope | Literal["ref", "announced"], name: str) -> str:
@@ -134,3 +158,5 @@ class Position(NamedTuple):
     """The offset and digest of the last message, by which a recreated topic is told from the old one."""
     read_at: int | None
     """Every message sent before this instant is known to have been read."""
+    topic_id: str | None = None
+    """The broker's id for the topic, which a recreated one does not have."""

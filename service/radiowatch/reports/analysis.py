@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from msgspec.structs import replace
-
 from radiowatch.engine.accounting.spans import Span, spans_of
 from radiowatch.engine.accounting.states import LONG_AGO, UP
 from radiowatch.engine.alarms.alarm import Alarm, Subject
@@ -62,7 +60,7 @@ class Analysis(NamedTuple):
     groups: list[GroupFigures]
     facilities: list[FacilityFigures]
     alarms: list[Alarm]
-    """Every alarm that follows from the events, in time order."""
+    """Every alarm that follows from the records, in time order. An export has the withdrawn ones too."""
     quality: Quality
 
 
@@ -74,7 +72,7 @@ def analysis_of(
         view.item_figures([item for _, item in sorted(view.items.items())]),
         [view.group_figures(name) for name in sorted(view.groups)],
         [view.facility_figures(name) for name in sorted(view.facilities)],
-        [replace(one, announced=False) for one in view.alarm_log.page().alarms if one.ending != "withdrawn"],
+        view.alarm_log.page().alarms,
         quality_of(run, view, loaded, not_in_inventory),
     )
 

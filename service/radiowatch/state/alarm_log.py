@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from radiowatch.engine.accounting.states import NEVER
 from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, Subject
 from radiowatch.engine.alarms.kinds import kind_named
-from radiowatch.model.records import Announcement
+from radiowatch.model.records import Acknowledgement, Announcement
 from radiowatch.store.database import StoreUnavailableError
 from radiowatch.store.sqlite import Sqlite
 
@@ -21,7 +21,7 @@ from radiowatch.store.sqlite import Sqlite
 class _Entry(NamedTuple):
     alarm: Alarm
     derived: int
-    announced: int
+    announcement: Alarm | None
 
 
 class AlarmPage(NamedTuple):
@@ -31,14 +31,15 @@ class AlarmPage(NamedTuple):
 
 _encode = msgspec.json.Encoder(enc_hook=attrgetter("name")).encode
 _entries_in = msgspec.json.Decoder(_Entry, dec_hook=lambda _, name: kind_named(name)).decode_lines
-_ROWS = """SELECT json_extract(value, '$[0]'), json_extract(value, '$[1]'), json_extract(value, '$[2]'),
-    json_extract(value, '$[3]'), json_extract(value, '$[4]'), json_extract(value, '$[5]'), ?, ?
-    FROM json_each(?) WHERE true"""
+_acknowledgements_in = msgspec.json.Decoder(Acknowledgement).decode_lines
 _AMONG = "IN (SELECT value FROM json_each(?))"
 
 
 class AlarmLog:
     """An alarm that is no longer derived is forgotten, unless it was announced: then it is `withdrawn`.
+
+    A withdrawn alarm is made from its announcement and the acknowledgements alone. So it is the same on a
+    worker that once derived it and on one that never did.
 
     One thread writes, and any may read. Every method may raise StoreUnavailableError.
     """
@@ -49,14 +50,20 @@ class AlarmLog:
         self._recent_since = NEVER
         self._database.change(
             """CREATE TABLE alarms (id TEXT PRIMARY KEY, subject TEXT, kind TEXT, raised_at INTEGER,
-            open INTEGER, alarm TEXT, derived INTEGER, announced INTEGER)"""
+            open INTEGER, alarm TEXT, derived INTEGER, announcement TEXT)"""
         )
+        self._database.change(
+            "CREATE TABLE acknowledgements (subject TEXT, kind TEXT, time INTEGER, body TEXT)"
+        )
+        self._database.change("CREATE INDEX acknowledged ON acknowledgements (subject, kind, time)")
         for index in ("subject", "raised_at, subject, kind", "derived, open", "derived, raised_at"):
             self._database.change(f"CREATE INDEX 'by {index}' ON alarms ({index})")
-        self._database.change("CREATE INDEX void ON alarms (id) WHERE NOT derived AND NOT announced")
-        entries = _entries_in(dumped)
+        self._database.change("CREATE INDEX void ON alarms (id) WHERE NOT derived AND announcement IS NULL")
+        alarms, _, acknowledgements = dumped.partition("\n\n")
+        entries = _entries_in(alarms)
         self._record([entry.alarm for entry in entries if entry.derived])
-        self.mark_announced([entry.alarm for entry in entries if entry.announced])
+        self._announce([entry.announcement for entry in entries if entry.announcement])
+        self.take_acknowledgements(_acknowledgements_in(acknowledgements))
 
     @property
     def lost(self) -> bool:
@@ -64,7 +71,9 @@ class AlarmLog:
         return not self._database.connected
 
     def dump(self) -> str:
-        return self._lines("true", ())
+        with self._using():
+            [(acknowledgements,)] = self._database.query("SELECT {lines} FROM acknowledgements")
+            return f"{self._lines('true', ())}\n\n{acknowledgements or ''}"
 
     def take(self, news: Sequence[AlarmNews]) -> None:
         afresh: set[str] = set()
@@ -79,21 +88,30 @@ class AlarmLog:
             with self._changing():
                 self._database.change(f"UPDATE alarms SET derived = 0 WHERE subject {_AMONG}", _text(afresh))
                 self._record([alarm for of_subject in alarms.values() for alarm in of_subject])
-                self._database.change("DELETE FROM alarms WHERE NOT derived AND NOT announced")
+                self._database.change("DELETE FROM alarms WHERE NOT derived AND announcement IS NULL")
 
     def take_announcements(self, announcements: Iterable[Announcement]) -> None:
-        self.mark_announced(
+        self._announce(
             [Alarm(a.scope, a.name, kind_named(a.kind), a.detector, a.time, a.onset) for a in announcements]
         )
+
+    def take_acknowledgements(self, acknowledgements: Iterable[Acknowledgement]) -> None:
+        rows = [(Subject(a.scope, a.name).key, a.kind, a.time, _text(a)) for a in acknowledgements]
+        if rows:
+            with self._using():
+                sql = f"INSERT INTO acknowledgements SELECT {_columns(4)} FROM json_each(?)"
+                self._database.change(sql, _text(rows))
 
     def mark_announced(self, alarms: Sequence[Alarm]) -> list[Alarm]:
         """Returns those that had not been."""
         if not alarms:
             return []
         by_id = {alarm.id: alarm for alarm in alarms}
-        known = {alarm.id for alarm in self._select(f"id {_AMONG} AND announced", _text([*by_id]))}
+        known = {
+            alarm.id for alarm in self._select(f"id {_AMONG} AND announcement NOT NULL", _text([*by_id]))
+        }
         new = [alarm for identity, alarm in by_id.items() if identity not in known]
-        self._upsert(new, derived=False, on_conflict="announced = 1")
+        self._announce([Alarm(a.scope, a.name, a.kind, a.detector, a.raised_at, a.onset) for a in new])
         return new
 
     def open_or_raised_after(self, since: int) -> Sequence[Alarm]:
@@ -117,9 +135,10 @@ class AlarmLog:
         limit: int = sys.maxsize,
         offset: int = 0,
         newest_first: bool = False,
+        withdrawn: bool = True,
     ) -> AlarmPage:
         """In time order, with the count of all that match."""
-        given = {"subject": subject and subject.key, "kind": kind}
+        given = {"subject": subject and subject.key, "kind": kind, "+derived": None if withdrawn else 1}
         wanted = {name: value for name, value in given.items() if value is not None}
         condition = " AND ".join(f"{name} = ?" for name in wanted) or "true"
         with self._using():
@@ -149,17 +168,24 @@ class AlarmLog:
             alarms, derived=True, on_conflict="open = excluded.open, alarm = excluded.alarm, derived = 1"
         )
 
+    def _announce(self, alarms: Sequence[Alarm]) -> None:
+        """Two workers may announce one alarm with different onsets. The same one wins in any order."""
+        least = "min(coalesce(announcement, excluded.announcement), excluded.announcement)"
+        self._upsert(alarms, derived=False, on_conflict=f"announcement = {least}")
+
     def _upsert(self, alarms: Sequence[Alarm], derived: bool, on_conflict: str) -> None:
         if not alarms:
             return
         rows = [(a.id, a.subject.key, a.kind.name, a.raised_at, a.ending is None, _text(a)) for a in alarms]
-        sql = f"INSERT INTO alarms {_ROWS} ON CONFLICT (id) DO UPDATE SET {on_conflict}"
+        last = "1, NULL" if derived else "0, json_extract(value, '$[5]')"
+        sql = f"""INSERT INTO alarms SELECT {_columns(6)}, {last} FROM json_each(?) WHERE true
+            ON CONFLICT (id) DO UPDATE SET {on_conflict}"""
         with self._changing():
-            self._database.change(sql, derived, not derived, _text(rows))
+            self._database.change(sql, _text(rows))
 
     def _lines(self, condition: str, parameters: Sequence[object], limit: int = -1, offset: int = 0) -> str:
         sql = f"""SELECT {{lines}} FROM (
-            SELECT '[' || alarm || ',' || derived || ',' || announced || ']' AS body
+            SELECT '[' || alarm || ',' || derived || ',' || coalesce(announcement, 'null') || ']' AS body
             FROM alarms WHERE {condition} ORDER BY raised_at, subject, kind LIMIT ? OFFSET ?)"""
         with self._using():
             [(lines,)] = self._database.query(sql, *parameters, limit, offset)
@@ -167,9 +193,28 @@ class AlarmLog:
 
     def _select(self, condition: str, *parameters: object, limit: int = -1, offset: int = 0) -> list[Alarm]:
         return [
-            replace(alarm, announced=bool(announced), ending=alarm.ending if derived else "withdrawn")
-            for alarm, derived, announced in _entries_in(self._lines(condition, parameters, limit, offset))
+            self._withdrawn(announcement)
+            if announcement and not derived
+            else replace(alarm, announced=announcement is not None)
+            for alarm, derived, announcement in _entries_in(self._lines(condition, parameters, limit, offset))
         ]
+
+    def _withdrawn(self, alarm: Alarm) -> Alarm:
+        """It has the acknowledgements that were made before the next of its kind was announced."""
+        with self._using():
+            [(lines,)] = self._database.query(
+                """SELECT {lines} FROM acknowledgements WHERE subject = ?1 AND kind = ?2 AND time >= ?3
+                AND NOT EXISTS (SELECT 1 FROM alarms WHERE subject = ?1 AND kind = ?2
+                    AND announcement NOT NULL AND +raised_at > ?3 AND +raised_at <= time)""",
+                alarm.subject.key, alarm.kind.name, alarm.raised_at,
+            )  # fmt: skip
+        for one in sorted(_acknowledgements_in(lines or ""), key=attrgetter("time", "note")):
+            alarm = replace(alarm, acknowledged_at=one.time, note=one.note or alarm.note)
+        return replace(alarm, announced=True, ending="withdrawn")
+
+
+def _columns(count: int) -> str:
+    return ", ".join(f"json_extract(value, '$[{index}]')" for index in range(count))
 
 
 def _text(value: object) -> str:

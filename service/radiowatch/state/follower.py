@@ -76,7 +76,8 @@ class Follower:
         return self._journal.history(subject, through=self.seq)
 
     def _tick(self) -> int:
-        return max(self._progress.now, wall_clock())
+        self.run.fleet.reach(now := max(self._progress.now, wall_clock()))
+        return now
 
     def _usable_snapshot(self) -> Snapshot | None:
         try:

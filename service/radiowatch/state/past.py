@@ -7,14 +7,14 @@ from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.corrections import corrected
 from radiowatch.engine.fleet import Fleet
 from radiowatch.model.errors import RadiowatchError
-from radiowatch.model.records import Acknowledgement, Event, Gap, Record
+from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record
 from radiowatch.state.run import Run
 from radiowatch.state.view import View
 from radiowatch.store.journal import Journal
 
 
 def last_time(journal: Journal, now: int) -> int | None:
-    """The last time in the events that stand, or in an acknowledgement. A planned end is not yet data."""
+    """The last time in the events that stand, or in the daemon's own records. A planned end is not data."""
     head, latest = journal.head(), None
     for subject in journal.subjects():
         records = _as_corrected(journal.history(subject, head))
@@ -23,7 +23,7 @@ def last_time(journal: Journal, now: int) -> int | None:
             if isinstance(record, Event) and record.end is not None and record.end <= now
             else record.time
             for record in records
-            if isinstance(record, Event | Acknowledgement | Gap)
+            if isinstance(record, Event | Acknowledgement | Announcement | Gap)
         ]
         latest = max(times if latest is None else [latest, *times], default=None)
     return latest

@@ -12,7 +12,7 @@ from radiowatch.engine.group import GroupStatus
 from radiowatch.engine.history import RecordsOf
 from radiowatch.engine.item import ItemStatus
 from radiowatch.engine.pace import ALL_AT_ONCE, Pace
-from radiowatch.model.records import Announcement, Event, Record
+from radiowatch.model.records import Acknowledgement, Announcement, Event, Record
 from radiowatch.model.times import micros
 from radiowatch.state.alarm_log import AlarmLog
 from radiowatch.state.view import View
@@ -49,9 +49,14 @@ class Run:
     def add(self, records: Sequence[Record], now: int, pace: Pace = ALL_AT_ONCE) -> None:
         self.fleet.add(records, now, pace)
         self._log_news()
-        self.alarms.take_announcements(
-            one for one in records if isinstance(one, Announcement) and one.time <= self.fleet.horizon
-        )
+        of_alarms = [
+            one
+            for one in records
+            if isinstance(one, Announcement | Acknowledgement)
+            and (one.time <= self.fleet.horizon or self.fleet.is_live)
+        ]
+        self.alarms.take_announcements(one for one in of_alarms if isinstance(one, Announcement))
+        self.alarms.take_acknowledgements(one for one in of_alarms if isinstance(one, Acknowledgement))
 
     def settle(
         self, now: int, caught_up: bool = True, pace: Pace = ALL_AT_ONCE, first: Collection[str] = ()

@@ -10,10 +10,16 @@ from radiowatch.model.errors import RadiowatchError
 
 PAGE = 5000
 """Rows in one statement."""
+DEADLINE_SECONDS = 10
+"""The longest that the daemon waits for a word from its store."""
 
 
 class StoreUnavailableError(RadiowatchError):
     """The store cannot be used just now. The work may or may not have been committed: do it again later."""
+
+
+class CursorMovedError(Exception):
+    """Another worker has taken over a source's cursor since it was read. Nothing was written."""
 
 
 class Database(ABC):
@@ -33,6 +39,7 @@ class Database(ABC):
         """For messages; it holds no secret."""
         self._lock = RLock()
         self._connection: Any = None
+        self._last_failure: StoreUnavailableError | None = None
 
     @property
     def connected(self) -> bool:
@@ -43,6 +50,9 @@ class Database(ABC):
             if self._connection is not None:
                 self._connection.close()
                 self._connection = None
+
+    def check_suitable(self) -> None:  # noqa: B027
+        """Raises RadiowatchError if the database could not hold every record."""
 
     @abstractmethod
     def _table_of(self, rows: Sequence[Sequence[str]]) -> tuple[str, Sequence[Any]]:
@@ -61,17 +71,17 @@ class Database(ABC):
         return (self._table_of(rows[start : start + PAGE]) for start in range(0, len(rows), PAGE))
 
     def query(self, sql: str, *parameters: Any) -> list[Any]:
-        with self._lock:
+        with self._turn():
             return self._run(sql.format_map(self.DIALECT), parameters)[0]
 
     def change(self, sql: str, *parameters: Any) -> int:
-        with self._lock:
+        with self._turn():
             return self._run(sql.format_map(self.DIALECT), parameters)[1]
 
     @contextmanager
     def writing(self) -> Iterator[None]:
         """Writers take turns, so sequence numbers become visible in order and a reader can follow them."""
-        with self._lock:
+        with self._turn():
             try:
                 self._begin()
                 yield
@@ -79,3 +89,20 @@ class Database(ABC):
             except BaseException:
                 self.close()  # which rolls back, whatever state the connection is in
                 raise
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        """Threads that wait behind a call that fails share its failure, or their deadlines would add up."""
+        earlier = self._last_failure
+        if not self._lock.acquire(timeout=3 * DEADLINE_SECONDS):
+            raise StoreUnavailableError(f"the store {self.name} cannot be used now: it is too busy")
+        try:
+            if self._last_failure is not earlier:
+                raise StoreUnavailableError(str(self._last_failure))
+            yield
+        except StoreUnavailableError as error:
+            if self._last_failure is earlier:
+                self._last_failure = StoreUnavailableError(str(error))
+            raise
+        finally:
+            self._lock.release()

@@ -4,10 +4,13 @@ from pathlib import Path
 
 from radiowatch.config.connections import Secret
 from radiowatch.model.errors import RadiowatchError
-from radiowatch.store.database import Database
+from radiowatch.store.database import DEADLINE_SECONDS, Database
 from radiowatch.store.journal import Journal
 from radiowatch.store.schema import prepare
-from radiowatch.store.sqlite import Sqlite
+from radiowatch.store.sqlite import Sqlite, create_file
+
+COMMAND_PATIENCE_SECONDS = 600
+"""A command may ask what takes a large store minutes to answer."""
 
 
 def sqlite_path(store: str) -> Path | None:
@@ -19,7 +22,7 @@ def sqlite_path(store: str) -> Path | None:
     return Path(store)
 
 
-def database_at(store: str, password: Secret | None = None) -> Database:
+def database_at(store: str, password: Secret | None = None, patience: float = DEADLINE_SECONDS) -> Database:
     """Does not connect yet."""
     if (path := sqlite_path(store)) is not None:
         return Sqlite(path)
@@ -29,13 +32,17 @@ def database_at(store: str, password: Secret | None = None) -> Database:
         raise RadiowatchError(
             "a PostgreSQL store needs the `postgres` extra: pip install '.[postgres]'"
         ) from None
-    return Postgres(store, password.reveal() if password else None)
+    return Postgres(store, password.reveal() if password else None, patience)
 
 
 def open_journal(store: str, password: Secret | None = None, create: bool = False) -> Journal:
-    if not create and (path := sqlite_path(store)) is not None and not path.is_file():
-        raise RadiowatchError(f"there is no store at {path}")
-    database = database_at(store, password)
+    """Without `create` the store is only read, and stays in the format that it has."""
+    if (path := sqlite_path(store)) is not None:
+        if create:
+            create_file(path)
+        elif not path.is_file():
+            raise RadiowatchError(f"there is no store at {path}")
+    database = database_at(store, password, COMMAND_PATIENCE_SECONDS)
     prepare(database, create)
     return Journal(database)
 

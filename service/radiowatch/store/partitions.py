@@ -3,11 +3,7 @@
 from collections.abc import Iterable
 
 from radiowatch.model.records import Position
-from radiowatch.store.database import Database
-
-
-class FencedError(Exception):
-    """Another worker has claimed the partition since. Nothing was written."""
+from radiowatch.store.database import CursorMovedError, Database
 
 
 def claim(database: Database, worker: str, topic: str, number: int) -> Position:
@@ -15,18 +11,18 @@ def claim(database: Database, worker: str, topic: str, number: int) -> Position:
         [row] = database.query(
             """INSERT INTO partitions (topic, number, owner, epoch) VALUES (?, ?, ?, 1)
             ON CONFLICT (topic, number) DO UPDATE SET owner = excluded.owner, epoch = partitions.epoch + 1
-            RETURNING topic, number, epoch, next_offset, fingerprint, read_at""",
+            RETURNING topic, number, epoch, next_offset, fingerprint, read_at, topic_id""",
             topic, number, worker,
         )  # fmt: skip
     return Position(*row)
 
 
 def advance(database: Database, positions: Iterable[Position]) -> None:
-    """Within a transaction. Raises FencedError."""
+    """Within a transaction. Raises CursorMovedError."""
     for topic, number, epoch, *progress in positions:
         if not database.change(
-            """UPDATE partitions SET epoch = epoch + 1, next_offset = ?, fingerprint = ?, read_at = ?
-            WHERE topic = ? AND number = ? AND epoch = ?""",
+            """UPDATE partitions SET epoch = epoch + 1, next_offset = ?, fingerprint = ?, read_at = ?,
+            topic_id = ? WHERE topic = ? AND number = ? AND epoch = ?""",
             *progress, topic, number, epoch,
         ):  # fmt: skip
-            raise FencedError(f"partition {number} of {topic} now belongs to another worker")
+            raise CursorMovedError(f"partition {number} of {topic} now belongs to another worker")

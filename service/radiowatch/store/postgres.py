@@ -1,7 +1,8 @@
 """The store that several daemons share."""
 
 import re
-from collections.abc import Sequence
+import time
+from collections.abc import Generator, Sequence
 from typing import Any, ClassVar
 
 import psycopg
@@ -22,7 +23,7 @@ _SESSION = """
     -- A daemon that stalls in mid-write must not keep the others waiting for the writers' lock.
     SET idle_in_transaction_session_timeout = '5s';
     SET tcp_user_timeout = '15s';
-    SET lock_timeout = '20s';
+    SET lock_timeout = '8s';
     SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'
 """
 _PASSING = (
@@ -31,6 +32,29 @@ _PASSING = (
     psycopg.errors.IdleInTransactionSessionTimeout,
     psycopg.errors.ReadOnlySqlTransaction,  # a standby that has not been promoted yet
 )
+
+
+class _Connection(psycopg.Connection[Any]):
+    """Gives up on a silent server. The server's own timeouts, and TCP's, do not notice a frozen process."""
+
+    patience: float
+
+    def wait(self, gen: Any, *arguments: Any, **options: Any) -> Any:
+        return super().wait(self._watched(gen), *arguments, **options)
+
+    def _watched(self, steps: Generator[Any, Any, Any]) -> Generator[Any, Any, Any]:
+        """psycopg resumes this whenever the socket is ready, and ten times a second with nothing."""
+        heard_at = time.monotonic()
+        try:
+            wanted = next(steps)
+            while True:
+                if ready := (yield wanted):
+                    heard_at = time.monotonic()
+                elif time.monotonic() - heard_at > self.patience:
+                    raise psycopg.OperationalError(f"it has not answered for {self.patience:g} s")
+                wanted = steps.send(ready)
+        except StopIteration as done:
+            return done.value
 
 
 class Postgres(Database):
@@ -42,9 +66,12 @@ class Postgres(Database):
         "lines": "string_agg(body, chr(10))",
         "now": "CAST(extract(epoch FROM clock_timestamp()) AS BIGINT)",
         "tables": "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()",
+        "columns": """SELECT column_name FROM information_schema.columns
+            WHERE table_schema = current_schema() AND table_name = ?""",
     }
 
-    def __init__(self, url: str, password: str | None) -> None:
+    def __init__(self, url: str, password: str | None, patience: float) -> None:
+        self._patience = patience
         try:
             given = conninfo_to_dict(url)
         except psycopg.Error:
@@ -66,6 +93,14 @@ class Postgres(Database):
             _CONNECTION_DEFAULTS | given | ({"password": password} if password else {})
         )
 
+    def check_suitable(self) -> None:
+        [(encoding,)] = self.query("SHOW server_encoding")
+        if encoding not in ("UTF8", "SQL_ASCII"):  # the second stores bytes as they come
+            raise RadiowatchError(
+                f"the database {self.name} has the encoding {encoding}, which cannot hold all text. "
+                "Create one with ENCODING 'UTF8', and move any records to it with `copy-store`"
+            )
+
     def _table_of(self, rows: Sequence[Sequence[str]]) -> tuple[str, Sequence[Any]]:
         columns = [list(column) for column in zip(*rows, strict=True)]
         return f"SELECT * FROM unnest({','.join(['%b::text[]'] * len(columns))})", columns
@@ -77,7 +112,10 @@ class Postgres(Database):
     def _run(self, sql: str, parameters: Sequence[Any]) -> tuple[list[Any], int]:
         try:
             if self._connection is None:
-                self._connection = psycopg.connect(autocommit=True, prepare_threshold=None, **self._settings)
+                self._connection = _Connection.connect(
+                    autocommit=True, prepare_threshold=None, **self._settings
+                )
+                self._connection.patience = self._patience
                 self._connection.execute(_SESSION)
             cursor = self._connection.execute(sql.replace("?", "%s"), parameters or None)
             return cursor.fetchall() if cursor.description else [], cursor.rowcount
@@ -86,4 +124,6 @@ class Postgres(Database):
             reason = " ".join(str(error).split())
             if isinstance(error, _PASSING):
                 raise StoreUnavailableError(f"the store {self.name} cannot be used now: {reason}") from None
+            if isinstance(error, psycopg.errors.InsufficientPrivilege | psycopg.errors.InvalidSchemaName):
+                reason += ". The role must own the database, or a schema of its own name in it"
             raise RadiowatchError(f"the store {self.name} cannot be used: {reason}") from None

@@ -14,6 +14,7 @@ from radiowatch.model.records import (
     Gap,
     Record,
     content_digest,
+    stored_form,
     subject_of,
 )
 
@@ -21,12 +22,11 @@ Row = tuple[str, str, str]
 IDENTIFIED = "#"
 """Begins the key of a record whose content may differ from that of another with the same key."""
 
-_encode = msgspec.json.Encoder().encode
 records_in: Callable[[str], list[Record]] = msgspec.json.Decoder(Record).decode_lines
 
 
 def row_of(record: Record) -> Row:
-    body = _encode(record)
+    body = stored_form(record)
     if isinstance(record, Event):
         subject = record.item
         if record.id is not None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from radiowatch.model.errors import RadiowatchError
-from radiowatch.store.database import Database, StoreUnavailableError
+from radiowatch.store.database import DEADLINE_SECONDS, Database, StoreUnavailableError
 
 _PASSING = {
     sqlite3.SQLITE_BUSY,
@@ -28,12 +28,14 @@ class Sqlite(Database):
         "lines": "group_concat(body, char(10))",
         "now": "CAST(strftime('%s', 'now') AS INTEGER)",
         "tables": "SELECT name FROM sqlite_master WHERE type = 'table'",
+        "columns": "SELECT name FROM pragma_table_info(?)",
     }
 
     def __init__(self, path: Path | None) -> None:
         """Without a path, a scratch database that spills to disk and is lost when it is closed or fails."""
         super().__init__("a temporary file" if path is None else str(path))
-        self._path = path
+        self._path = path and path.resolve()
+        self._file: tuple[int, int] | None = None
 
     def _table_of(self, rows: Sequence[Sequence[str]]) -> tuple[str, Sequence[Any]]:
         places = ",".join(["(" + ",".join("?" * len(rows[0])) + ")"] * len(rows))
@@ -45,10 +47,12 @@ class Sqlite(Database):
     def _run(self, sql: str, parameters: Sequence[Any]) -> tuple[list[Any], int]:
         try:
             if self._connection is None:
+                self._check_file()
                 # Few cached statements: one for 5,000 rows takes megabytes.
                 self._connection = sqlite3.connect(
-                    self._path or "",
-                    timeout=30,
+                    f"{self._path.as_uri()}?mode=rw" if self._path else "",
+                    uri=True,
+                    timeout=DEADLINE_SECONDS,
                     isolation_level=None,
                     check_same_thread=False,
                     cached_statements=8,
@@ -58,12 +62,41 @@ class Sqlite(Database):
                 self._connection.execute("PRAGMA wal_autocheckpoint = 16000")
                 self._connection.execute("PRAGMA journal_size_limit = 67108864")
             cursor = self._connection.execute(sql, parameters)
-            return cursor.fetchall(), cursor.rowcount
+            result = cursor.fetchall(), cursor.rowcount
         except sqlite3.DatabaseError as error:
             self.close()
+            self._check_file()
             if getattr(error, "sqlite_errorcode", 0) & 0xFF in _PASSING:
                 raise StoreUnavailableError(f"the store {self.name} cannot be used now: {error}") from None
             raise RadiowatchError(f"the store {self.name} cannot be used: {error}") from None
+        self._check_file()
+        return result
+
+    def _check_file(self) -> None:
+        """SQLite goes on writing to a file that has been removed, and all of that is lost when it closes."""
+        if self._path is None:
+            return
+        try:
+            status = self._path.stat()
+        except OSError as error:
+            trouble = "its file is gone" if isinstance(error, FileNotFoundError) else error.strerror
+        else:
+            self._file = self._file or (status.st_dev, status.st_ino)
+            if self._file == (status.st_dev, status.st_ino):
+                return
+            trouble = "its file was replaced"
+        raise StoreUnavailableError(
+            f"the store {self.name} cannot be used now: {trouble}. Put it back, or restore it and restart"
+        )
+
+
+def create_file(path: Path) -> None:
+    """Unless there is one. A connection never creates the file, lest it replace one that was removed."""
+    try:
+        if not path.exists():
+            path.touch(0o644)
+    except OSError as error:
+        raise RadiowatchError(f"cannot create the store {path}: {error.strerror}") from None
 
 
 @contextmanager
@@ -85,4 +118,5 @@ def sole_use(path: Path) -> Iterator[None]:
                 f"another Radiowatch daemon is using the store {path}. An SQLite store serves one daemon: "
                 "stop the other, or use a postgresql:// store to run several"
             ) from None
+        create_file(path)
         yield

@@ -1,51 +1,66 @@
 """The daemons that share a store, and which of them exports each item's series."""
 
+from enum import IntEnum
 from typing import NamedTuple
 
 from radiowatch.store.database import Database
 
-_ALIVE = "seen_at > {now} - 10"
+LEASE_SECONDS = 10
+"""A worker that the store has not heard from for this long counts as gone."""
+_ALIVE = f"seen_at > {{now}} - {LEASE_SECONDS}"
+
+
+class Fitness(IntEnum):
+    """How fit a worker is to export series. The values are stored."""
+
+    RESTORING = 0
+    BEHIND = 1
+    CURRENT = 2
+
+
+class Report(NamedTuple):
+    """What a worker says of itself."""
+
+    fitness: Fitness
+    lag: int = 0
+    """Messages that it has yet to store."""
+    unheard: bool = False
+    """It cannot hear some source."""
 
 
 class Roster(NamedTuple):
     exporters: tuple[str, ...]
-    """For each partition, its owner or, while it has none alive, the first worker that is."""
-    workers: int
-    lag: int
-    """Kafka messages that the workers have yet to read."""
+    """For each partition, its owner if no worker is fitter, and otherwise the first of the fittest."""
+    reports: dict[str, Report]
+    """Of the workers that are alive."""
 
 
-def heartbeat(database: Database, worker: str, lag: int) -> None:
+def heartbeat(database: Database, worker: str, report: Report) -> None:
     database.change(
-        """INSERT INTO workers VALUES (?, {now}, ?)
-        ON CONFLICT (name) DO UPDATE SET seen_at = excluded.seen_at, lag = excluded.lag""",
-        worker, lag,
+        """INSERT INTO workers (name, seen_at, fitness, lag, unheard) VALUES (?, {now}, ?, ?, ?)
+        ON CONFLICT (name) DO UPDATE SET seen_at = excluded.seen_at, fitness = excluded.fitness,
+        lag = excluded.lag, unheard = excluded.unheard""",
+        worker, *map(int, report),
     )  # fmt: skip
 
 
 def resign(database: Database, worker: str) -> None:
+    """Also forgets the workers that died over a day ago."""
     database.change("DELETE FROM workers WHERE name = ? OR seen_at < {now} - 86400", worker)
 
 
-def call_roll(database: Database, worker: str, member_id: str) -> list[str]:
-    """Record the worker's id in the consumer group, if it has one yet.
-
-    Returns the ids that no living worker answers to, each only once: the worker's own earlier ones, and those
-    of workers that have died, stalled or lost the store.
-    """
-    if member_id:
-        database.change("INSERT INTO members VALUES (?, ?) ON CONFLICT DO NOTHING", member_id, worker)
-    lapsed = database.query(
-        f"""DELETE FROM members WHERE member_id != ?
-        AND (worker = ? OR worker NOT IN (SELECT name FROM workers WHERE {_ALIVE})) RETURNING member_id""",
-        member_id, worker,
-    )  # fmt: skip
-    return [lapsed_id for (lapsed_id,) in lapsed]
-
-
 def roster(database: Database, topic: str) -> Roster:
-    alive = dict(database.query(f"SELECT name, lag FROM workers WHERE {_ALIVE}"))
+    rows = database.query(f"SELECT name, fitness, lag, unheard FROM workers WHERE {_ALIVE}")
+    reports = {name: Report(Fitness(fitness), lag, bool(unheard)) for name, fitness, lag, unheard in rows}
+    best = max((report.fitness for report in reports.values()), default=None)
+    fittest = [name for name, report in reports.items() if report.fitness is best]
     owners = dict(database.query("SELECT number, owner FROM partitions WHERE topic = ?", topic))
-    stand_in = min(alive, default="")
-    exporters = (owners[n] if owners.get(n) in alive else stand_in for n in range(max(owners, default=0) + 1))
-    return Roster(tuple(exporters), len(alive), sum(alive.values()))
+    stand_in, numbers = min(fittest, default=""), range(max(owners, default=0) + 1)
+    return Roster(tuple(owners[n] if owners.get(n) in fittest else stand_in for n in numbers), reports)
+
+
+def partitions_in_hand(database: Database) -> set[tuple[str, int]]:
+    """Those that a living worker has claimed."""
+    return set(
+        database.query(f"SELECT topic, number FROM partitions JOIN workers ON owner = name AND {_ALIVE}")
+    )

@@ -18,6 +18,14 @@ def acknowledge(service: Service, alarm_id: str, note: str, accept_baseline: boo
         raise HTTPException(404, f"there is no alarm {quoted(alarm_id)}")
     if view.status_of(alarm) not in STANDING:
         raise HTTPException(409, f"the alarm is over already: it was {alarm.ending}")
+    # An acknowledgement goes to the latest alarm of its kind.
+    [latest] = view.alarm_log.page(
+        alarm.subject, alarm.kind.name, limit=1, newest_first=True, withdrawn=False
+    ).alarms
+    if latest.id != alarm.id:
+        raise HTTPException(
+            409, f"the alarm has recovered, and a newer one of its kind has the id {latest.id}"
+        )
     if accept_baseline and not alarm.kind.has_baseline:
         raise HTTPException(400, f"a {alarm.kind.name} alarm has no baseline to accept")
     try:

@@ -94,7 +94,13 @@ def get_rejected(request: Request) -> Json:
     page = Page.of(request, default_limit=100)
     refusals, total = service_of(request).refusals(*page)
     rows = [
-        {"received_at": rfc3339(one.received_at), "where": one.where, "reason": one.reason, "text": one.text}
+        {
+            "received_at": rfc3339(one.received_at),
+            "where": one.where,
+            "reason": one.reason,
+            "text": one.text,
+            "count": one.count,
+        }
         for one in refusals
     ]
     return page.reply(request, "rejected", rows, total)
@@ -121,7 +127,7 @@ async def get_healthy(request: Request) -> Json:
 
 
 async def get_ready(request: Request) -> Json:
-    obstacles = service_of(request).obstacles()
+    obstacles = service_of(request).health().obstacles
     return (
         Json({"status": "not ready", "reasons": obstacles}, 503) if obstacles else Json({"status": "ready"})
     )

@@ -6,6 +6,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.routing import Route
 
+from radiowatch.daemon.views import NotReadyError
+from radiowatch.ingest.feeds.alertmanager import is_about_an_alert
 from radiowatch.model import input_limits
 from radiowatch.model.errors import RadiowatchError, quoted, suggestion
 from radiowatch.present.json_output import alarm_json
@@ -27,6 +29,7 @@ async def post_events(request: Request) -> Json:
             404, f"there is no feed {quoted(feed)}; {suggestion(feed, service.config.all_feeds)}"
         )
     if state.writers >= MAX_WRITERS:
+        service.blind_spells.note_turned_away(feed or "")
         raise HTTPException(429, f"{MAX_WRITERS} writes are waiting already; try again", {"Retry-After": "1"})
     state.writers += 1
     try:
@@ -34,10 +37,15 @@ async def post_events(request: Request) -> Json:
         headers = [(name.decode("latin-1"), value) for name, value in request.headers.raw]
         sender = f"HTTP {request.url.path} from {request.client.host if request.client else 'a client'}"
         accepted, duplicates, refusals = await run_in_threadpool(service.receive, feed, body, headers, sender)
+    except NotReadyError:
+        service.blind_spells.note_turned_away(feed or "")
+        raise
     finally:
         state.writers -= 1
     rejected = [{"where": refusal.where, "reason": refusal.reason} for refusal in refusals]
-    status = 400 if rejected and not (accepted or duplicates) else 200
+    # Alertmanager would post a refused alert again at every group interval, until it resolves.
+    is_notification = any(is_about_an_alert(refusal.where) for refusal in refusals)
+    status = 400 if rejected and not (accepted or duplicates or is_notification) else 200
     return Json({"accepted": accepted, "duplicates": duplicates, "rejected": rejected}, status)
 
 

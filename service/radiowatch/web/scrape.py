@@ -29,11 +29,12 @@ class Scraper(Collector):
         ProcessCollector(registry=self._registry)
 
     def scrape(self) -> Iterator[bytes]:
-        """Until the state is restored there are no item series, rather than wrong ones."""
-        service, fleet = self._service, Exposition()
+        """A worker that has no state, or whose share others have taken, gives no series of the fleet."""
+        service, fleet, ownership = self._service, Exposition(), self._service.heartbeat.ownership
         with service.pacing.scraping():
             with suppress(NotReadyError):
-                fleet = fleet_exposition(service.views.latest(), service.heartbeat.ownership.holds)
+                if not ownership.lapsed:
+                    fleet = fleet_exposition(service.views.latest(), ownership.holds)
             chunks = _joined(chain(fleet.chunks(), [generate_latest(self._registry)]))
             chunk = next(chunks, None)
         while chunk is not None:
@@ -49,11 +50,13 @@ class Scraper(Collector):
         return iter(families.values())
 
     def _health(self) -> Iterator[tuple[Metric, dict[str, str], float]]:
-        service = self._service
+        service, health = self._service, self._service.health()
         yield catalogue.BUILD_INFO, {"version": self._version}, 1
-        yield catalogue.READY, {}, not service.obstacles()
-        yield catalogue.STORE_UP, {}, service.store_up
-        yield catalogue.WORKERS, {}, service.heartbeat.ownership.workers
+        yield catalogue.READY, {}, not health.obstacles
+        yield catalogue.STORE_UP, {}, not health.store
+        yield catalogue.WORKERS, {}, len(service.heartbeat.ownership.others) + 1
+        for name, source_health in health.sources.items():
+            yield catalogue.SOURCE_UP, {"source": name}, not source_health.unheard
         yield catalogue.SILENT_AFTER, {}, service.config.metrics.silent_after
         yield catalogue.RELOAD_OK, {}, not service.reload_failed
         yield catalogue.RELOADED_AT, {}, service.reloaded_at / SECOND

@@ -1,6 +1,7 @@
 """Each feed from its sender to the item's figures, with real servers."""
 
 import re
+import time
 
 import pytest
 import yaml
@@ -168,3 +169,15 @@ def test_cloudevents_in_both_modes_and_a_topics_own_feed_come_through_kafka(star
     )
     eventually(lambda: (figures(daemon), figures(daemon, "ils-27")) == (("up", 1, 900), ("up", 1, 600)))
     assert daemon.get("/api/v1/rejected")["rejected"] == []
+
+
+def test_alert_that_is_refused_gets_200_so_that_alertmanager_does_not_post_it_again(daemon, run, tmp_path):
+    config = shipped_route(daemon)
+    config["route"]["routes"][0]["repeat_interval"] = "1h"
+    alertmanager = run(Alertmanager(tmp_path / "am", config))
+    before = daemon.metric("refused_records_total")
+    alertmanager.http.post("/api/v2/alerts", json=[{"labels": {"alertname": "NoItem", "outage": "true"}}])
+    eventually(lambda: daemon.metric("refused_records_total") > before)
+    time.sleep(1)  # five group intervals
+    assert daemon.metric("refused_records_total") == before + 1
+    assert daemon.http.post("/api/v1/feeds/alertmanager", json={"no": "alerts"}).status_code == 400

@@ -1,9 +1,9 @@
-import contextlib
+import itertools
 import json
+from contextlib import closing
 
 import pytest
-from kafka import TopicPartition
-from kafka.errors import TopicAlreadyExistsError
+from kafka import KafkaProducer, TopicPartition
 
 from tests.support.agreement import assert_agrees_with_analyze
 from tests.support.brokers import Noida, Tansu
@@ -31,8 +31,9 @@ def test_malformed_messages_and_tombstones_are_stored_and_stop_nothing(broker, s
     broker.send(topic, [b"\xff\x00", None, b"[" * 9999, *messages("A", 2)], key=lambda _: b"A")
     for codec in ("gzip", "snappy", "lz4", "zstd"):
         broker.send(topic, messages(codec, 50), compression_type=codec)
+    broker.send(topic, [b"\0\0\0\0{" + one for one in messages("registry", 2)])
     daemon = start_daemon(None, "--kafka", broker.address, "--topic", topic)
-    wait_for_failures(daemon, A=2, gzip=50, snappy=50, lz4=50, zstd=50)
+    wait_for_failures(daemon, A=2, registry=2, gzip=50, snappy=50, lz4=50, zstd=50)
     rejected = daemon.get("/api/v1/rejected")["rejected"]
     assert [one["where"].split(",")[0] for one in rejected] == [
         f"Kafka {topic}/0 offset {n}" for n in (2, 1, 0)
@@ -67,7 +68,8 @@ def test_broker_that_is_down_at_the_start_or_goes_away_is_waited_for(start_daemo
     topic = broker.create_topic()
     broker.send(topic, messages("A", 3))
     broker.stop()
-    daemon = start_daemon({"kafka": broker.settings(topic)}, wait=False)
+    overdue = {"defaults": {"repair": {"overdue_after": "10m"}}}
+    daemon = start_daemon({"kafka": broker.settings(topic), **overdue}, wait=False)
     daemon.wait_until(lambda: daemon.metric("store_up") == 1 and daemon.metric("items") == 0)
     assert (daemon.ready(), daemon.metric("kafka_connected"), daemon.http.get("/-/healthy").status_code) == (
         False,
@@ -75,8 +77,10 @@ def test_broker_that_is_down_at_the_start_or_goes_away_is_waited_for(start_daemo
         200,
     )
     assert daemon.post({"item": "B", "event": "failure", "time": hours_ago(1)})["accepted"] == 1
+    assert (daemon.alarms(), daemon.metric("source_up")) == ([], 0)  # its repair may be waiting in Kafka
     broker.start()
     wait_for_failures(daemon, A=3, B=1)
+    assert [alarm["kind"] for alarm in daemon.alarms(item="B")] == ["repair_overdue"]
     broker.stop()
     daemon.wait_until(lambda: daemon.metric("kafka_connected") == 0 and not daemon.ready())
     broker.start().send(topic, messages("A", 5))
@@ -100,8 +104,7 @@ def test_recreated_topic_is_read_from_its_start_and_alarmed_on(broker, start_dae
         daemon.stop()
     with broker.admin() as admin:
         admin.delete_topics([topic])
-    with contextlib.suppress(TopicAlreadyExistsError):  # a broker may create it for the daemon's request
-        broker.create_topic(topic)
+    broker.create_topic(topic)
     broker.send(topic, messages("B", new_messages))
     wait_for_failures(daemon if running else daemon.start(), A=5, B=new_messages)
     assert_gap(daemon, topic, "recreated")
@@ -123,13 +126,43 @@ def test_messages_deleted_before_they_were_read_are_a_gap_and_those_read_are_not
     assert daemon.metric("source_alarm_active", kind="stream_gap") == 0
 
 
-def test_two_stores_each_read_everything_or_say_why_not(broker, start_daemon):
+def test_lone_daemons_each_read_everything_even_under_one_group_id(broker, start_daemon):
     topic = broker.create_topic(partitions=2)
     broker.send(topic, messages("A", 20))
-    for daemon in [start_daemon(None, "--kafka", broker.address, "--topic", topic) for _ in range(2)]:
+    config = {"kafka": broker.settings(topic, group_id=topic)}
+    for daemon in [start_daemon(config, wait=False) for _ in range(2)]:
         wait_for_failures(daemon, A=20)
-    first, _ = (start_daemon({"kafka": broker.settings(topic, group_id=topic)}, wait=False) for _ in range(2))
-    first.wait_until(lambda: "its own kafka.group_id" in first.http.get("/-/ready").text)
+
+
+def test_new_topic_and_partition_are_read_after_a_quick_restart(broker, start_daemon):
+    old, new = broker.create_topic(), broker.create_topic()
+    daemon = start_daemon({"kafka": broker.settings(old)})
+    daemon.kill()
+    with broker.admin() as admin:
+        admin.create_partitions({old: 2})
+    daemon.write_config({"kafka": broker.settings(old, topics=[old, new])})
+    broker.send(new, messages("A", 2))
+    broker.send(old, messages("B", 2), partition=1)
+    wait_for_failures(daemon.start(), A=2, B=2)
+
+
+def test_worker_takes_a_new_partition_and_commits_under_steady_traffic(broker, postgres, start_daemon):
+    topic = broker.create_topic()
+    daemon = start_daemon({"kafka": broker.settings(topic, group_id=topic), "store": postgres.new_database()})
+    with (
+        broker.admin() as admin,
+        closing(KafkaProducer(bootstrap_servers=broker.address.split(","))) as producer,
+    ):
+        admin.create_partitions({topic: 2})
+        numbers = itertools.count()
+
+        def committed():
+            producer.send(topic, messages(f"I{next(numbers)}", 1)[0], partition=1)
+            offsets = admin.list_group_offsets({topic: None})[topic]
+            return offsets.get(TopicPartition(topic, 1), (0,))[0] > 0
+
+        daemon.wait_until(committed)
+    assert "I0" in daemon.items()
 
 
 def test_tls_with_a_client_certificate_reaches_both_producer_and_consumer(start_daemon, run, tmp_path):

@@ -46,6 +46,11 @@ def read_notification(
         yield refused("truncatedAlerts", RecordError(reason), b"")
 
 
+def is_about_an_alert(place: str) -> bool:
+    """Whether a refusal's place lies inside a notification that was itself understood."""
+    return place.startswith(("alert ", "truncatedAlerts"))
+
+
 def _read_alert(feed: AlertmanagerFeed, zone: tzinfo | None, text: bytes) -> list[Part]:
     alert = parse_record(text, _Alert, "an Alertmanager alert")
     labels, name = alert.labels, alert.labels.get("alertname", "")

@@ -18,12 +18,13 @@ _LINE = re.compile(rb"\S[^\n]*")
 _DEPTH_STEP = np.zeros(256, np.int8)
 _DEPTH_STEP[list(b"[{")] = 1
 _DEPTH_STEP[list(b"]}")] = -1
+_FRAME_BYTES = 5
 T = TypeVar("T")
 
 
 def documents(body: bytes) -> list[tuple[str, bytes]]:
     """The place and text of each document in one object, an array or JSON Lines. Raises RecordError."""
-    body = _as_utf8(body)
+    body = _as_utf8(_unframed(body))
     whole = body.strip()
     if not whole:
         raise RecordError("the message is empty")
@@ -55,6 +56,14 @@ def elements(text: bytes, noun: str) -> list[tuple[str, bytes]] | None:
     check_count(int(np.count_nonzero(commas)) + 1)
     cuts = pairwise([0, *np.flatnonzero(commas).tolist(), len(text) - 1])
     return [(f"{noun} {n}", text[start + 1 : end].strip()) for n, (start, end) in enumerate(cuts, 1)]
+
+
+def _unframed(body: bytes) -> bytes:
+    """Schema Registry puts a zero byte and a schema id before the JSON. UTF-16 has zeros further on too."""
+    if body[:1] != b"\0":
+        return body
+    rest = body[_FRAME_BYTES:]
+    return rest if rest.lstrip().startswith((b"{", b"[")) and b"\0" not in rest else body
 
 
 def _as_utf8(body: bytes) -> bytes:

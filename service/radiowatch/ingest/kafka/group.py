@@ -1,55 +1,87 @@
-"""A daemon's place in the consumer group, and the partitions that the group gives it."""
+"""The consumer group. It shares the partitions among workers, and shows their offsets to tools."""
 
-from collections.abc import Iterable
-from contextlib import suppress
-from threading import Lock
-from typing import NamedTuple
+import logging
+import time
+from collections.abc import Collection, Mapping
+from threading import Thread
 
-from kafka import ConsumerRebalanceListener, KafkaConsumer, TopicPartition
-from kafka.admin import KafkaAdminClient, MemberToRemove
-from kafka.errors import UnknownMemberIdError
+from kafka import ConsumerRebalanceListener, KafkaConsumer, OffsetAndMetadata, TopicPartition
+from kafka.errors import GroupAuthorizationFailedError, KafkaError, KafkaTimeoutError
 
 from radiowatch.config.connections import Kafka
-from radiowatch.ingest.kafka.client import client_settings
+from radiowatch.ingest.kafka.client import DEADLINE_MS, Client, client_settings
+
+log = logging.getLogger(__name__)
+
+# kafka-python loses track of a rebalance that ends between two calls of `poll`, so there are few calls.
+_POLL_MS = 3_600_000
 
 
-class Membership(NamedTuple):
-    group: str
-    instance: str | None
+class Group(ConsumerRebalanceListener):  # type: ignore[misc]
+    """Its consumer fetches nothing. Kafka itself puts out a member that has died or stalled."""
 
-    @classmethod
-    def of(cls, kafka: Kafka, store_id: str, alone: bool) -> "Membership":
-        """A store's only daemon is a static member, so a restart need not outwait its old session."""
-        name = f"radiowatch-{store_id}"
-        return cls(kafka.group_id or name, name if alone else None)
+    def __init__(self, kafka: Kafka, name: str, topics: Collection[str]) -> None:
+        """With no topics it does not join, and only commits offsets. Raises KafkaError."""
+        session_ms = round(kafka.session_timeout * 1000)
+        self._consumer = KafkaConsumer(
+            **client_settings(kafka),
+            kafka_client=Client,
+            group_id=name,
+            metrics_enabled=False,
+            enable_auto_commit=False,
+            session_timeout_ms=session_ms,
+            heartbeat_interval_ms=min(session_ms // 4, 1000),
+            max_poll_interval_ms=2 * session_ms,  # also the longest that a rebalance waits for a member
+            request_timeout_ms=DEADLINE_MS,
+            metadata_max_age_ms=5000,
+        )
+        self.name, self.topics = name, set(topics)
+        self.join_seconds = 2 * kafka.session_timeout + 5
+        self._assigned: frozenset[TopicPartition] | None = None if topics else frozenset()
+        self._left_at = time.monotonic()
+        self._failure: Exception | None = None
+        if topics:
+            self._consumer.subscribe(list(topics), listener=self)
+            Thread(target=self._stay_member, name="kafka group", daemon=True).start()
 
-    def remove(self, kafka: Kafka, member_ids: Iterable[str]) -> None:
-        """Put other members out of the group. Raises KafkaError, but not for one that is gone already."""
-        with KafkaAdminClient(**client_settings(kafka), request_timeout_ms=4000) as admin:
-            for member_id in member_ids:
-                with suppress(UnknownMemberIdError):
-                    admin.remove_group_members(self.group, [MemberToRemove(member_id)])
+    def close(self) -> None:
+        self._consumer.close(autocommit=False, timeout_ms=2000)
 
+    def assignment(self) -> frozenset[TopicPartition] | None:
+        """None during a rebalance. Raises KafkaError if the group cannot be joined."""
+        if isinstance(self._failure, GroupAuthorizationFailedError):
+            raise KafkaError(
+                f"access to the group {self.name} is denied: the user needs an ACL that allows Read on it"
+            )
+        if self._failure:
+            raise self._failure
+        assigned = self._assigned
+        if assigned is None and time.monotonic() - self._left_at > self.join_seconds:
+            raise KafkaTimeoutError("joining the consumer group took too long")
+        return assigned
 
-class RebalanceListener(ConsumerRebalanceListener):  # type: ignore[misc]
-    """Runs on the client's I/O thread, so it only parks the new partitions for the reading thread."""
-
-    def __init__(self, consumer: KafkaConsumer) -> None:
-        self._consumer, self._lock = consumer, Lock()
-        self._news: set[TopicPartition] | None = None
-        self.joined = False
+    def commit(self, offsets: Mapping[TopicPartition, int]) -> None:
+        """Only for tools that watch the group's lag, so nothing waits for it."""
+        if offsets:
+            self._consumer.commit_async(
+                {p: OffsetAndMetadata(offset, "", -1) for p, offset in offsets.items()}
+            )
 
     def on_partitions_revoked(self, revoked: set[TopicPartition]) -> None:
-        self.joined = False
+        if self._assigned is not None:
+            self._left_at, self._assigned = time.monotonic(), None
 
     def on_partitions_assigned(self, assigned: set[TopicPartition]) -> None:
         for partition in assigned:
             self._consumer.pause(partition)
             self._consumer.seek(partition, 0)  # with no position, the client would ask the broker for one
-        with self._lock:
-            self._news, self.joined = set(assigned), True
+        log.info("Kafka assigned partitions", extra={"partitions": [f"{t}/{n}" for t, n in sorted(assigned)]})
+        self._assigned = frozenset(assigned)
 
-    def new_assignment(self) -> set[TopicPartition] | None:
-        with self._lock:
-            news, self._news = self._news, None
-        return news
+    def _stay_member(self) -> None:
+        """Until the consumer is closed, which makes `poll` raise."""
+        try:
+            while True:
+                self._consumer.poll(_POLL_MS)
+        except Exception as error:
+            self._failure = error

@@ -6,7 +6,7 @@ from kafka import KafkaProducer
 from kafka.errors import KafkaError
 
 from radiowatch.config.connections import Kafka
-from radiowatch.ingest.kafka.client import client_settings
+from radiowatch.ingest.kafka.client import Client, client_settings
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Event, Record
 from radiowatch.model.wire import encode_record
@@ -20,6 +20,7 @@ def produce(kafka: Kafka, topic: str, records: Iterable[Record]) -> int:
     try:
         producer = KafkaProducer(
             **client_settings(kafka),
+            kafka_client=Client,
             metrics_enabled=False,
             acks="all",
             linger_ms=20,

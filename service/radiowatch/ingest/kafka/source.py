@@ -1,18 +1,20 @@
 """Kafka topics as a running source. Its cursor is the offsets, which are stored with each batch."""
 
-import logging
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
+from kafka import TopicPartition
 from kafka.errors import KafkaError
 
 from radiowatch.config.schema import Config
 from radiowatch.ingest.feeds import decoders_for, refusal_of
-from radiowatch.ingest.kafka.group import Membership
-from radiowatch.ingest.kafka.subscription import Fetched, Subscription
+from radiowatch.ingest.kafka.brokers import Brokers
+from radiowatch.ingest.kafka.cursor import Fetched
+from radiowatch.ingest.kafka.group import Group
+from radiowatch.ingest.kafka.reader import Reader
 from radiowatch.ingest.source import BACKLOG, RunningSource, SourceError
 from radiowatch.model.errors import RecordError
 from radiowatch.model.records import Position, Refusal
@@ -21,9 +23,8 @@ from radiowatch.store.database import Database
 from radiowatch.store.journal import Batch, Outcome
 from radiowatch.store.schema import store_id
 
-log = logging.getLogger(__name__)
-
-_ROLL_CALL_SECONDS = 0.2
+_COMMIT_SECONDS = 2
+_REASONS_SHOWN = 3
 _TOMBSTONE = "a tombstone (a message with no value) holds no event; withdraw a record with `retract`"
 
 
@@ -32,33 +33,36 @@ def kafka_sources(config: Config, worker: str) -> list[RunningSource]:
 
 
 class KafkaSource(RunningSource):
+    """A store's only daemon reads every partition. Workers read what the consumer group gives them."""
+
     name = "kafka"
 
     def __init__(self, config: Config, worker: str) -> None:
         self._kafka, self._worker = config.kafka, worker
-        self._subscription: Subscription | None = None
-        self._roll_called_at = 0.0
+        self._brokers: Brokers | None = None
+        self._group: Group | None = None
+        self._committed_at = 0.0
         self._reached_end = False
-        self.lag: dict[tuple[str, int], int] | None = None
-        """By topic and partition; None while it is not known."""
+        self._unheard: str | None = None
+        self._unclaimed_since: dict[TopicPartition, float] = {}
+        self.connected = False
+        """Whether a broker answered when one was last asked."""
+        self.lag: dict[TopicPartition, int] | None = None
+        """None while it is not known."""
         self.configure(config)
 
     @property
-    def connected(self) -> bool:
-        return self._subscription is not None
+    def backlog(self) -> int:
+        """Having just connected counts as a backlog of unknown size."""
+        lag = self.lag
+        return sum(lag.values()) if lag is not None else (self._brokers is not None) * (BACKLOG + 1)
 
     @property
-    def backlog(self) -> int:
-        """Having just joined the group counts as a backlog of unknown size."""
-        lag = self.lag
-        return sum(lag.values()) if lag is not None else self.connected * (BACKLOG + 1)
+    def unheard(self) -> str | None:
+        return self._unheard
 
     @property
     def trouble(self) -> str | None:
-        if self._subscription is None or self.lag is None:
-            return "joining the consumer group"
-        if not self._database.shared and not self._subscription.reads_every_partition():
-            return "another consumer in the group has some partitions; give each store its own kafka.group_id"
         return None if self._reached_end else "catching up with Kafka"
 
     def configure(self, config: Config) -> None:
@@ -67,79 +71,100 @@ class KafkaSource(RunningSource):
 
     def open(self, database: Database) -> None:
         self._database = database
-        membership = Membership.of(self._kafka, store_id(database), alone=not database.shared)
-        claim = partial(partitions.claim, database, self._worker)
+        self._group_name = self._kafka.group_id or f"radiowatch-{store_id(database)}"
         with self._using_broker():
-            self._subscription = Subscription(self._kafka, membership, claim)
+            self._brokers = Brokers(self._kafka)
+            claim = partial(partitions.claim, database, self._worker)
+            self._reader = Reader(self._brokers, list(self._kafka.feed_by_topic), claim)
+        self.connected = True
 
     def close(self) -> None:
-        subscription, self._subscription = self._subscription, None
-        self.lag, self._reached_end = None, False
-        if subscription is not None:
+        clients: list[Group | Brokers | None] = [self._group, self._brokers]
+        self._group = self._brokers = None
+        self.lag, self._reached_end, self._unclaimed_since = None, False, {}
+        for client in filter(None, clients):
             with suppress(Exception):
-                subscription.close()
+                client.close()
+
+    def rewind(self) -> None:
+        self._reader.rewind()
 
     def batches(self) -> Iterator[Batch]:
-        subscription = self._subscription
-        assert subscription is not None
+        reader = self._reader
         with self._using_broker():
-            if self._database.shared and time.monotonic() - self._roll_called_at > _ROLL_CALL_SECONDS:
-                self._call_roll(subscription)
-            fetched = subscription.fetch()
-            if fetched.positions:
+            reader.renew_layout()
+            group = self._fitting_group()
+            share = group.assignment() if self._database.shared else reader.layout.leaders.keys()
+            for fetched in reader.fetch(reader.layout.leaders.keys() & (share or ())):
                 yield self._batch_of(fetched)
-            self.lag = subscription.lag()
+            if time.monotonic() - self._committed_at > _COMMIT_SECONDS:
+                self._committed_at = time.monotonic()
+                group.commit(reader.offsets)
+                self._note_unclaimed(reader.layout.leaders)
+        self.lag = None if share is None else reader.lag
         self._reached_end = self.backlog <= (BACKLOG if self._reached_end else 0)
+        self._unheard = self._why_unheard(group, is_joining=share is None)
 
     def acknowledge(self, outcome: Outcome) -> None:
         """The broker need not be told: the offsets that count were stored with the batch."""
 
+    def _fitting_group(self) -> Group:
+        """It subscribes to the topics that can be read, so that one which cannot spoils no rebalance."""
+        topics = {topic for topic, _ in self._reader.layout.leaders if self._database.shared}
+        if self._group is not None and self._group.topics != topics:
+            self._group.close()
+            self._group = None
+        self._group = self._group or Group(self._kafka, self._group_name, topics)
+        return self._group
+
+    def _note_unclaimed(self, every: Collection[TopicPartition]) -> None:
+        if self._database.shared:
+            unclaimed, now = set(every) - workers.partitions_in_hand(self._database), time.monotonic()
+            self._unclaimed_since = {one: self._unclaimed_since.get(one, now) for one in sorted(unclaimed)}
+
+    def _why_unheard(self, group: Group, is_joining: bool) -> str | None:
+        reasons = self._reader.troubles + [
+            f"no worker reads the partition {topic}/{number}; give each store its own kafka.group_id"
+            for (topic, number), since in self._unclaimed_since.items()
+            if time.monotonic() - since > group.join_seconds
+        ]
+        if len(reasons) > _REASONS_SHOWN:
+            reasons[_REASONS_SHOWN:] = [f"and {len(reasons) - _REASONS_SHOWN} more"]
+        if not reasons and self.lag is None:
+            return "joining the consumer group" if is_joining else "waiting for Kafka to answer"
+        return "; ".join(reasons) or None
+
     def _batch_of(self, fetched: Fetched) -> Batch:
-        records, origins, refusals = [], [], []
+        records, origins, refusals = [], [], [*fetched.refusals]
         decoders = self._decoders
-        for message in fetched.messages:
-            if message.value is None and "ce_specversion" not in dict(message.headers):
-                refusals.append(Refusal(_place(message, ""), _TOMBSTONE))
+        for partition, message in fetched.messages:
+            value, headers = message.value, message.headers
+            if value is None and "ce_specversion" not in dict(headers):
+                refusals.append(Refusal(_place(partition, message, ""), _TOMBSTONE))
                 continue
-            for place, result, text in decoders[message.topic](message.value or b"", message.headers):
+            for place, result, text in decoders[partition.topic](value or b"", headers):
                 if isinstance(result, RecordError):
-                    refusals.append(refusal_of(_place(message, place), result, text))
+                    refusals.append(refusal_of(_place(partition, message, place), result, text))
                 else:
                     records.append(result)
-                    origins.append((message, place))
+                    origins.append((partition, message, place))
         return Batch(
             [*records, *fetched.gaps],
             lambda index: _place(*origins[index]),
             refusals,
-            move_cursor=partial(_advance, fetched.positions),
+            move_cursor=partial(partitions.advance, positions=fetched.positions),
         )
-
-    def _call_roll(self, subscription: Subscription) -> None:
-        """A worker that the store no longer hears from loses its partitions, whatever the broker hears."""
-        self._roll_called_at = time.monotonic()
-        if lapsed := workers.call_roll(self._database, self._worker, subscription.member_id):
-            log.info("removing lapsed members from the consumer group", extra={"members": sorted(lapsed)})
-            try:
-                subscription.membership.remove(self._kafka, lapsed)
-            except KafkaError as error:
-                log.warning(f"their partitions stay theirs until their sessions expire: {error}")
 
     @contextmanager
     def _using_broker(self) -> Iterator[None]:
         try:
             yield
         except (KafkaError, OSError) as error:
+            self.connected = False
             brokers = ", ".join(self._kafka.brokers)
             raise SourceError(f"cannot read from Kafka at {brokers}: {error}") from None
 
 
-def _advance(positions: Sequence[Position], database: Database) -> None:
-    try:
-        partitions.advance(database, positions)
-    except partitions.FencedError as error:
-        raise SourceError(f"joining the consumer group again: {error}") from None
-
-
-def _place(message: Any, inside: str) -> str:
-    place = f"Kafka {message.topic}/{message.partition} offset {message.offset}"
+def _place(partition: Position, message: Any, inside: str) -> str:
+    place = f"Kafka {partition.topic}/{partition.number} offset {message.offset}"
     return f"{place}, {inside}" if inside else place

@@ -21,7 +21,7 @@ def render(request: Request, template: str, view: View | None, **data: Any) -> H
         None if view is None else Clock.of(view.config, view.now),
         request=request,
         view=view,
-        obstacles=service_of(request).obstacles(),
+        obstacles=service_of(request).health().obstacles,
         links=links,
         id_of=id_of,
         NOTE_LENGTH=input_limits.TEXT_LENGTH,

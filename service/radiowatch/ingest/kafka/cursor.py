@@ -1,0 +1,156 @@
+"""How far one partition has been read, and whether anything was lost on the way. It calls no broker."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from hashlib import blake2b
+from typing import Any
+
+from radiowatch.ingest.kafka.brokers import Answer, Leader
+from radiowatch.ingest.kafka.unpacking import Stretch, unpack
+from radiowatch.model.records import Gap, Position, Refusal
+from radiowatch.model.times import SECOND, wall_clock
+
+log = logging.getLogger(__name__)
+
+_MESSAGES_AT_ONCE, _BYTES_AT_ONCE = 20_000, 8 * 1024 * 1024
+_NOTE_QUIET_EVERY = 600 * SECOND
+_RECREATED = "the topic was recreated or truncated, and is being read again from its beginning"
+
+
+@dataclass
+class Fetched:
+    """To be stored in one transaction."""
+
+    messages: list[tuple[Position, Any]] = field(default_factory=list)
+    gaps: list[Gap] = field(default_factory=list)
+    refusals: list[Refusal] = field(default_factory=list)
+    positions: list[Position] = field(default_factory=list)
+    size: int = 0
+
+    @property
+    def is_full(self) -> bool:
+        return len(self.messages) >= _MESSAGES_AT_ONCE or self.size >= _BYTES_AT_ONCE
+
+    def take_all(self) -> "Fetched":
+        taken = replace(self)
+        self.messages, self.gaps, self.refusals, self.positions, self.size = [], [], [], [], 0
+        return taken
+
+
+class Cursor:
+    """It is ahead of the store by what it has put in a Fetched. If that is not stored, drop the cursor."""
+
+    def __init__(self, position: Position) -> None:
+        self.position = self._saved = position
+        self.name = f"{position.topic}/{position.number}"
+        self.lag: int | None = None
+        """None until the broker has answered."""
+        self._gaps: list[Gap] = []
+        self._leader: Leader | None = None
+        self._in_compacted_part = False
+        self.offset = 0
+        """The next to fetch."""
+        self.doubt()
+
+    def doubt(self) -> None:
+        """Read the last stored message once more, to prove that this is still the same log."""
+        fingerprint = self.position.fingerprint
+        self.offset = int(fingerprint.partition(":")[0]) if fingerprint else self.position.next_offset or 0
+
+    def follow(self, leader: Leader) -> None:
+        """A new leader may have a shorter log, and a topic with a new id is another topic."""
+        if leader != self._leader:
+            known = self.position.topic_id
+            if known and leader.topic_id and known != leader.topic_id:
+                self._start_again()
+            self.position = self.position._replace(topic_id=leader.topic_id or known)
+            self._leader = leader
+            self.doubt()
+
+    def out_of_range(self, first: int) -> None:
+        """The log, which begins at `first`, does not have the offset that was asked for."""
+        wanted = self.position.next_offset
+        if first <= self.offset:
+            self._start_again()
+        elif wanted is None or first > wanted:
+            if wanted is not None:
+                self._lose(f"offsets {wanted} to {first - 1} were deleted before they were read")
+            self.position = self.position._replace(next_offset=first, fingerprint=None)
+            self.offset = first
+        else:
+            self.offset = wanted  # only what was to be read again is gone
+
+    def take(self, answer: Answer, fetched: Fetched) -> Iterator[None]:
+        """Put an answer's messages in `fetched`. It pauses whenever that is full, for it to be emptied."""
+        wanted, last, is_another_log = self.position.next_offset or 0, None, False
+        try:
+            for one in unpack(answer):
+                is_stretch = isinstance(one, Stretch)
+                following = one.next_offset if is_stretch else one.offset + 1
+                if following <= wanted:
+                    if not is_stretch and self._contradicts(one):
+                        is_another_log = True
+                        self._start_again()
+                        return
+                    self.offset = max(self.offset, following)
+                    continue
+                if one.offset > wanted and not self._in_compacted_part:
+                    self._in_compacted_part = True
+                    self._lose(
+                        f"compaction removed messages from offset {wanted} on before they were read; "
+                        "set the topic's cleanup.policy to delete"
+                    )
+                self.offset = wanted = following
+                if not is_stretch:
+                    fetched.messages.append((self._saved, last := one))
+                    fetched.size += one.size_in_bytes
+                elif one.refusal:
+                    fetched.refusals.append(
+                        Refusal(f"Kafka {self.name} offsets {one.offset} to {wanted - 1}", one.refusal)
+                    )
+                if fetched.is_full:
+                    self._move(wanted, last, answer.end)
+                    self.save(fetched)
+                    yield
+        finally:
+            if not is_another_log:
+                self._move(wanted, last, answer.end)
+
+    def save(self, fetched: Fetched) -> None:
+        if self.position != self._saved or self._gaps:
+            fetched.positions.append(self.position)
+            fetched.gaps += self._gaps
+            self.position = self._saved = self.position._replace(epoch=self.position.epoch + 1)
+            self._gaps = []
+
+    def _move(self, offset: int, last: Any, end: int) -> None:
+        position, now = self.position._replace(next_offset=offset), wall_clock()
+        if last is not None:
+            sent = min(last.timestamp * 1000, now) if (last.timestamp or 0) > 0 else position.read_at
+            position = position._replace(fingerprint=_fingerprint(last), read_at=sent)
+        elif offset == end and now - (position.read_at or 0) > _NOTE_QUIET_EVERY:
+            position = position._replace(read_at=now)
+        # A new leader's end may lag behind what was read from the old one. That is no loss.
+        self.position, self.lag = position, max(end - offset, 0)
+        self._in_compacted_part = self._in_compacted_part and self.lag > 0
+
+    def _contradicts(self, message: Any) -> bool:
+        known = self.position.fingerprint or ""
+        return known.startswith(f"{message.offset}:") and known != _fingerprint(message)
+
+    def _start_again(self) -> None:
+        if self.position.next_offset is not None:
+            self._lose(_RECREATED)
+        self.position = self.position._replace(next_offset=None, fingerprint=None)
+        self.offset, self.lag = 0, None
+
+    def _lose(self, reason: str) -> None:
+        log.error("gap in the stream", extra={"partition": self.name, "reason": reason})
+        self._gaps.append(Gap(self.name, now := wall_clock(), self.position.read_at, reason))
+        self.position = self.position._replace(read_at=now)
+
+
+def _fingerprint(message: Any) -> str:
+    digest = blake2b(b"%d %b" % (message.timestamp or 0, message.value or b""), digest_size=8)
+    return f"{message.offset}:{digest.hexdigest()}"
