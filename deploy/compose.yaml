@@ -60,6 +60,8 @@ services:
       - --config.file=/etc/prometheus/prometheus.yml
       - --storage.tsdb.path=/prometheus
       - --storage.tsdb.retention.time=400d
+      # Alertmanager resolves an alert that it has not been sent for four times this long.
+      - --rules.alert.resend-delay=5m
     ports: ["127.0.0.1:9090:9090"]
     volumes:
       - ./prometheus:/etc/prometheus:ro

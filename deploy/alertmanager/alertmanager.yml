@@ -41,8 +41,11 @@ inhibit_rules:
     equal: [item, facility, window]
 
   # The monitor's own troubles: the cause, not its effects.
-  - source_matchers: ['alertname=~"Radiowatch(Absent|StoreDown|BrokerUnreachable)"']
+  - source_matchers: ['alertname=~"Radiowatch(Absent|StoreDown|BrokerUnreachable|SourceUnheard)"']
     target_matchers: ['alertname=~"Radiowatch(NotReady|Lagging|SourceSilent)"']
 
   - source_matchers: ['alertname="RadiowatchStoreDown"']
     target_matchers: ['alertname=~"Radiowatch(Absent|WorkerUnseen)"']
+
+  - source_matchers: ['alertname="RadiowatchBrokerUnreachable"']
+    target_matchers: ['alertname="RadiowatchSourceUnheard"', 'source="kafka"']

@@ -17,6 +17,7 @@ def daemon_dashboard() -> Dashboard:
         "{{instance}} ready": f"radiowatch_ready{_CHOSEN}",
         "{{instance}} store": f"radiowatch_store_up{_CHOSEN}",
         "{{instance}} Kafka": f"radiowatch_kafka_connected{_CHOSEN}",
+        "{{instance}} hears {{source}}": f"radiowatch_source_up{_CHOSEN}",
         "{{instance}} last reload": f"radiowatch_config_last_reload_successful{_CHOSEN}",
     }
     records = f"sum by (source, outcome) (rate(radiowatch_records_total{_CHOSEN}[$__rate_interval]))"

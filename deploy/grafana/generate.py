@@ -13,7 +13,10 @@ FOLDER = Path(__file__).parent / "dashboards"
 
 def dashboard_files() -> dict[Path, str]:
     encoder = JSONEncoder(sort_keys=True, indent=1)
-    boards = (make().build() for make in (fleet_dashboard, item_dashboard, daemon_dashboard))
+    boards = [make().build() for make in (fleet_dashboard, item_dashboard, daemon_dashboard)]
+    for board in boards:
+        for control in (*(board.links or ()), *((board.annotations and board.annotations.list_val) or ())):
+            control.placement = None  # type: ignore[assignment]  # the SDK's default hides it in a menu
     return {FOLDER / f"{board.uid}.json": encoder.encode(board) + "\n" for board in boards}
 
 

@@ -5,7 +5,8 @@ groups:
   - name: radiowatch-equipment
     rules:
       # Every item, facility, group and source, with its station. One that goes missing is remembered for
-      # 15 minutes, and for as long as no daemon exports anything.
+      # 15 minutes, and for as long as no daemon exports anything. But if the whole fleet is there without
+      # it, a missing item has had all its events retracted.
       - record: radiowatch:subject_seen:timestamp_seconds
         expr: |
           topk by (item, facility, group, source) (1,
@@ -19,15 +20,22 @@ groups:
           or on (item, facility, group, source)
             (radiowatch:subject_seen:timestamp_seconds * 0 + time() and on () absent(radiowatch_items))
           or on (item, facility, group, source)
-            radiowatch:subject_seen:timestamp_seconds > time() - 15 * 60
+            (
+              radiowatch:subject_seen:timestamp_seconds > time() - 15 * 60
+              unless (
+                radiowatch:subject_seen:timestamp_seconds{item!=""}
+                and on () ((count(group by (item) (radiowatch_item_info)) or vector(0)) >= max(radiowatch_items))
+              )
+            )
 
       # All that can be wrong with a subject, once, whichever workers export it. While the subject is
       # missing its conditions stay as they were, so a restart or a rebalance resolves nothing.
+      # A worker that has lost the store may not know that another has started since. The ready one counts.
       # The value is 1, except: down, since when; downtime_budget, the share used; crossing_forecast, when.
       - record: radiowatch:condition
         expr: |
           (
-            max by (item, facility, group, source, kind, window, indicator) (
+            max by (item, facility, group, source, kind, window, indicator) ((
               radiowatch_alarm_active == 1
               or radiowatch_facility_alarm_active == 1
               or radiowatch_group_alarm_active == 1
@@ -54,7 +62,7 @@ groups:
                 radiowatch_item_state_since_timestamp_seconds{state="decommissioned"}
                 or radiowatch_facility_state_since_timestamp_seconds{state="decommissioned"}
               )
-            )
+            ) unless on (instance) (max_over_time(radiowatch_store_up[1m]) == 0 and on () radiowatch_ready == 1))
             or (
               max without (station) (radiowatch:condition)
               unless on (item, facility, group, source) (
@@ -384,7 +392,7 @@ groups:
           runbook: docs/runbook.md#radiowatchworkerdown
 
       - alert: RadiowatchWorkerUnseen
-        expr: max(radiowatch_workers) - count(radiowatch_items) > 0
+        expr: max(radiowatch_workers) - count(radiowatch_workers) > 0
         for: 5m
         labels: {severity: critical}
         annotations:
@@ -409,6 +417,17 @@ groups:
         annotations:
           summary: No worker has reached Kafka for 2 minutes. Failures reported there raise no alert.
           runbook: docs/runbook.md#radiowatchbrokerunreachable
+
+      - alert: RadiowatchSourceUnheard
+        expr: min by (source) (radiowatch_source_up) == 0
+        for: 2m
+        keep_firing_for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: >-
+            A worker has not heard all of the source {{ $labels.source }} for 2 minutes.
+            Failures reported there may raise no alert.
+          runbook: docs/runbook.md#radiowatchsourceunheard
 
       - alert: RadiowatchLagging
         expr: sum(max by (topic, partition) (radiowatch_kafka_consumer_lag)) > 1000

@@ -139,3 +139,7 @@ def test_rules_raise_an_alert_for_each_of_the_demos_alarms(demo, prometheus):
     for alert in raised.values():
         assert re.search(r"\d(\.| h|%| UTC| needed)", alert["annotations"]["summary"])
         assert "error expanding template" not in alert["annotations"]["summary"]
+
+
+def test_links_and_annotation_switches_are_not_hidden_in_a_menu():
+    assert [path.name for path, text in dashboard_files().items() if "inControlsMenu" in text] == []

@@ -90,8 +90,26 @@ def test_repair_and_recovery_resolve_at_once_and_a_restart_does_not_bring_them_b
     check(tmp_path, [*inputs, *trouble], firing_names(9, DOWN, RATE), *quiet)
 
 
-def test_alerts_of_an_item_whose_events_were_all_retracted_end_after_15_minutes(tmp_path):
+def test_alerts_of_an_item_that_no_worker_exports_end_after_15_minutes(tmp_path):
     check(tmp_path, [RESTORED, *troubled_item("a", 0, 4)], firing_names(18, DOWN, RATE), firing_names(19))
+
+
+@pytest.mark.parametrize("others", [0, 1])
+def test_alerts_of_an_item_whose_events_were_all_retracted_end_at_once(others, tmp_path):
+    fleet = [series("items", f"{others + 1}x4 {others}x30"), *[series("item_info", 1, item="other")] * others]
+    check(tmp_path, [*fleet, *troubled_item("a", 0, 4)], firing_names(4, DOWN, RATE), firing_names(5))
+
+
+def test_ready_worker_overrules_one_that_has_lost_the_store(tmp_path):
+    cut_off = [*troubled_item("a", 0, MINUTES), series("store_up", 0)]
+    ready = [series("ready", during(5, MINUTES), "b"), series("item_info", during(5, MINUTES), "b", **ITEM)]
+    store_down = "RadiowatchStoreDown"
+    check(
+        tmp_path,
+        [RESTORED, *cut_off, *ready],
+        firing_names(4, DOWN, RATE, store_down),
+        firing_names(5, store_down),
+    )
 
 
 def test_decommissioned_item_has_no_budget_to_spend(tmp_path):
