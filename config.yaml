@@ -71,6 +71,7 @@ defaults:
     false_alarms: {one_in_failures: 500}   # or {per_year: 0.1}, or {per_year: 2, across: 150} for a fleet of 150
     factor: 2                         # the change to look for: 2 is a doubled failure rate
     # baseline_mtbf: 4000h            # the normal MTBF. With it, the item is judged from its first failure
+    peers: model                      # items that share this label's value are compared; null turns that off
   thresholds:
     # downtime_ratio: {warning: 0.002, critical: 0.005}
     # utilization: {warning: 0.99, critical: 0.98}

@@ -13,6 +13,7 @@ NAMES = (
     "detectors_budgets",
     "detectors_life",
     "group",
+    "peers",
     "coverage",
     "life_coverage",
     "repair_history",

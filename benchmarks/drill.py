@@ -14,7 +14,8 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from benchmarks.drill_watch import CANARIES, Watch
-from radiowatch.ingest.simulation import Fault, fleet_of, simulate
+from radiowatch.ingest.simulated_equipment import fleet_of
+from radiowatch.ingest.simulation import Fault, simulate
 from radiowatch.model.records import Announcement, Event, id_of
 from radiowatch.model.times import SECOND, wall_clock
 from radiowatch.model.wire import decode_record, encode_record

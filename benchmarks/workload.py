@@ -4,7 +4,8 @@ import time
 from contextlib import contextmanager
 
 from radiowatch.config.schema import Config
-from radiowatch.ingest.simulation import fleet_of, simulate
+from radiowatch.ingest.simulated_equipment import fleet_of
+from radiowatch.ingest.simulation import simulate
 from radiowatch.model.times import wall_clock
 from radiowatch.store.journal import Admission, Batch
 from radiowatch.store.opening import open_journal

@@ -1,39 +1,34 @@
-# The settings of `make demo`, for the fleet that `radiowatch simulate` makes.
+# The settings of `make demo`, for the network that `radiowatch simulate --equipment field` makes.
+windows:
+  calendar: [90d, 365d]
+
 defaults:
   detector:
-    false_alarms: {per_year: 0.2, across: 21}   # one of each kind in five years, for the whole fleet
-  availability_target: 0.99
+    false_alarms: {per_year: 0.5, across: 154}   # one of each kind in two years, for the whole network
+  availability_target: 0.995
 
 by_label:
   - match: {model: LOC-400}
-    design: {mtbf: 400h, mttr: 45m, maintenance: 70m}
     thresholds:
-      availability: {warning: 0.994, critical: 0.985}
-      failures: {warning: 20, window: 30d}
-      mtbf: {warning: 30h}
-    continuity: {interval: 15s, requirement: 0.999985}
+      failures: {warning: 4, window: 90d}
+    continuity: {interval: 15s, requirement: 0.999999}   # 4,167 h between outages
   - match: {model: SSR-90}
     availability_target: 0.98
-  - match: {model: VOR-220}
-    availability_target: 0.98
-    thresholds:
-      utilization: {critical: 0.985}
-      window: 365d
   - match: {model: VHF-50}
-    availability_target: 0.98
     repair: {model: ../service/radiowatch/examples/receiver.yaml}
 
 groups:
-  false_alarms: {per_year: 0.2, across: 9}
+  by: [model]
+  false_alarms: {per_year: 0.2, across: 6}
   life:
-    model=VHF-50: {cv: 1.0, design_mttf: 900h}
+    model=VHF-50: {cv: 1.0, design_mttf: 2y}
 
 facilities:
-  VHF north: {items: [VHF-NORTH-MAIN, VHF-NORTH-STBY], needs: any, labels: {station: north}, availability_target: 0.9999}
-  VHF south: {items: [VHF-SOUTH-MAIN, VHF-SOUTH-STBY], needs: any, labels: {station: south}, availability_target: 0.9999}
-  ILS east:
-    items: [ILS-EAST-LOC, ILS-EAST-GP]
+  VHF Alder: {items: [VHF-ALDER-MAIN, VHF-ALDER-STBY], needs: any, labels: {station: alder}, availability_target: 0.9999}
+  VHF Birch: {items: [VHF-BIRCH-MAIN, VHF-BIRCH-STBY], needs: any, labels: {station: birch}, availability_target: 0.9999}
+  ILS Cedar:
+    items: [ILS-CEDAR-LOC, ILS-CEDAR-GP]
     needs: all
-    labels: {station: east}
-    availability_target: 0.98
-    continuity: {interval: 15s, requirement: 0.99997}
+    labels: {station: cedar}
+    availability_target: 0.995
+    continuity: {interval: 15s, requirement: 0.999998}

@@ -15,11 +15,16 @@ CONFIG = HERE / "config.yaml"
 RADIOWATCH = [sys.executable, "-m", "radiowatch"]
 SIMULATE = [
     "simulate",
-    "--seed=6",
-    "--fault=ILS-NORTH-LOC=rate",
-    "--fault=VOR-EAST=wear",
-    "--fault=VHF-SOUTH-MAIN=down",
-    "--fault=VOR-NORTH=maintenance",
+    "--equipment=field",
+    "--items=154",
+    "--duration=5y",
+    "--seed=3",
+    "--trouble-for=70d",
+    "--factor=20",
+    "--fault=ILS-ALDER-LOC=rate",
+    "--fault=DME-ROWAN=rate",
+    "--fault=VHF-BIRCH-MAIN=down",
+    "--fault=VOR-MAPLE=maintenance",
 ]
 
 
@@ -66,11 +71,11 @@ def main() -> None:
             print(f"  {subject:<16} {alarm['kind']:<33} onset {alarm['onset'][:10]}")
         print(
             f"""
-Radiowatch is running. ILS-NORTH-LOC has begun to fail five times as often.
+Radiowatch is running. Ten weeks ago ILS-ALDER-LOC and DME-ROWAN began to fail twenty times as often.
 
   Status pages   {url}/
   Metrics        {url}/metrics
-  JSON           {url}/api/v1/items/ILS-NORTH-LOC
+  JSON           {url}/api/v1/items/ILS-ALDER-LOC
   Log            {log}
 
 Press Ctrl-C to stop.""",

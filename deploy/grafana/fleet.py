@@ -42,7 +42,8 @@ def fleet_dashboard() -> Dashboard:
     out_of_service = _of_items(_STATE + '{state=~"repair|maintenance"}', "item, state")
     facility_state = "radiowatch_facility_state_since_timestamp_seconds"
     spare = _of_facilities("(radiowatch_facility_members_up - radiowatch_facility_members_needed)")
-    evidence = _of_items('radiowatch_detector_evidence_ratio{kind="failure_rate_increase"}')
+    evidence = _of_items('radiowatch_detector_evidence_ratio{kind=~"failure_rate_(increase|above_peers)"}')
+    least_ratio = _of_items('radiowatch_peer_rate_bound_ratio{bound="lower"}')
     group_onsets = "max by (group, kind) (radiowatch_group_alarm_onset_timestamp_seconds)"
     life = "max by (group) (radiowatch_group_mttf_seconds / radiowatch_group_design_mttf_seconds)"
     rows: Rows = {
@@ -59,6 +60,20 @@ def fleet_dashboard() -> Dashboard:
             listing("Active alarms", f"1000 * {onsets}", "onset", DATE, descending=True),
         ],
         "The worst 20 items": [
+            listing(
+                "Failure rate over its peers', lower bound",
+                f"topk(20, {least_ratio})",
+                "at least",
+                COUNT,
+                True,
+            ),
+            listing(
+                "Failures, $window",
+                f"topk(20, {_of_items('radiowatch_failures' + _WINDOW)})",
+                "failures",
+                COUNT,
+                True,
+            ),
             listing("Availability, $window", f"bottomk(20, {availability})", "availability", RATIO),
             listing(
                 "Downtime budget, $window",

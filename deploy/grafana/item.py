@@ -82,6 +82,24 @@ def item_dashboard() -> Dashboard:
                 {"{{kind}}": _series("alarm_active", by="kind")},
                 {0: ("quiet", "green"), 1: ("active", "orange")},
             ),
+            graph(
+                "Failure rate over its peers'",
+                COUNT,
+                {
+                    "estimate": _series("peer_rate_ratio"),
+                    "{{bound}} bound": _series("peer_rate_bound_ratio", by="bound"),
+                    "like its peers": "vector(1)",
+                },
+                "For all time, drawn toward 1 where the evidence is thin.",
+            ),
+            graph(
+                "Failures so far, against its peers",
+                COUNT,
+                {
+                    "this item": _series("failures", 'window="all"'),
+                    "at its peers' rate": _series("peer_expected_failures"),
+                },
+            ),
         ],
         "Indicators": [
             graph("Availability", RATIO, availability | {"target": _series("availability_target_ratio")}),

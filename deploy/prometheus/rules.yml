@@ -32,11 +32,13 @@ groups:
       # missing its conditions stay as they were, so a restart or a rebalance resolves nothing.
       # A worker that has lost the store may not know that another has started since. The ready one counts.
       # The value is 1, except: down, since when; downtime_budget, the share used; crossing_forecast, when.
+      # An alarm that repeats another takes that one's kind, so one deterioration is one alert.
       - record: radiowatch:condition
         expr: |
           (
             max by (item, facility, group, source, kind, window, indicator) ((
-              radiowatch_alarm_active == 1
+              radiowatch_alarm_active == 1 unless on (item, kind) radiowatch_alarm_repeats
+              or label_replace(radiowatch_alarm_repeats == 1, "kind", "$1", "first", "(.*)")
               or radiowatch_facility_alarm_active == 1
               or radiowatch_group_alarm_active == 1
               or radiowatch_source_alarm_active == 1
@@ -307,6 +309,21 @@ groups:
             {{ if $repairs }}MTTR{{ else }}MTBF{{ end }} went from {{ printf "%.1f" $before.Value }} h
             to {{ printf "%.1f" .Value }} h{{ end }}{{ end }}.
           runbook: docs/runbook.md#radiowatchfailurerateincrease
+
+      - alert: RadiowatchFailureRateAbovePeers
+        expr: radiowatch:condition{kind="failure_rate_above_peers"}
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            {{- $of := printf "{item=%q, kind=%q}" $labels.item $labels.kind -}}
+            {{ $labels.item }} is failing more than its peers
+            {{- range $failures := printf "max(radiowatch_alarm_failures%s)" $of | query }}
+            {{- range $days := printf "ceil(max(radiowatch_alarm_span_seconds%s) / 86400)" $of | query }}
+            {{- range $peers := printf "max(radiowatch_alarm_peers%s)" $of | query }}
+            {{- range printf "max(radiowatch_alarm_expected_failures%s)" $of | query }}:
+            {{ $failures.Value }} failures in {{ $days.Value }} d, where its {{ $peers.Value }} peers
+            would average {{ printf "%.2f" .Value }}{{ end }}{{ end }}{{ end }}{{ end }}.
+          runbook: docs/runbook.md#radiowatchfailurerateabovepeers
 
       - alert: RadiowatchGroupFailureRateIncrease
         expr: radiowatch:condition{kind="failure_rate_increase", group!=""}

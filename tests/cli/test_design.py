@@ -22,6 +22,15 @@ def test_fleet_budget_a_year_becomes_failures_between_false_alarms():
     assert last["mean_delay_seconds"] == pytest.approx(last["mean_delay"] * 730 * 86400)
 
 
+def test_design_among_peers_gives_the_share_found_in_time():
+    options = ("design", "--method", "peers", "--items", 10, "--mtbf", "2y", "--runs", 20)
+    report = radiowatch(*options, "--format", "json").json()
+    unchanged, *_, worst = report["operating_characteristic"]
+    assert report["within_seconds"] == 730 * 86400
+    assert unchanged["found"] < 0.2 < 0.8 < worst["found"]
+    assert "--factor does not go with --method peers" in radiowatch(*options, "--factor", 3).err
+
+
 def test_papers_design_is_offered_by_name():
     report = radiowatch("design", "--method", "neyman_pearson", "--alpha", 0.05, "--format", "json").json()
     unchanged = report["operating_characteristic"][0]

@@ -65,8 +65,8 @@ def test_demo_starts_a_daemon_says_where_to_look_and_stops_it(tmp_path):
     try:
         demo.wait_until(lambda: "Ctrl-C" in demo.log)
         url = re.search(r"Metrics +(\S+)", demo.log)[1]
-        assert re.search(r"ILS-NORTH-LOC +failure_rate_increase", demo.log)
-        assert "radiowatch_items 21" in httpx.get(url, trust_env=False).text
+        assert re.search(r"ILS-ALDER-LOC +failure_rate_above_peers", demo.log)
+        assert "radiowatch_items 154" in httpx.get(url, trust_env=False).text
     finally:
         demo.stop()
     with pytest.raises(httpx.ConnectError):

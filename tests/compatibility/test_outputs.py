@@ -27,6 +27,7 @@ KEYED_BY_USERS_NAMES = (".labels", ".members", ".objects[].correct_diagnosis")
 KEYED_WITH_LIKE_VALUES = (".windows", ".detectors", ".repairs")
 CALCULATIONS = (
     "design --runs=100 --mtbf=30d",
+    "design --method=peers --items=5 --runs=10",
     "design --method=neyman_pearson --alpha=0.05",
     "model indicators --mtbf=4000h --mttr=30m --maintenance=1h --interval=15s",
     "model dn --cv=0.8 --failures=2010h,2580h --items=20 --study",

@@ -171,6 +171,10 @@ EQUIPMENT = [
          _crossing(29 * DAY), _crossing(31 * DAY)),
     _change("RadiowatchFailureRateIncrease", "warning", "failure_rate_increase",
             NAME + " is failing more often, {}: MTBF"),
+    _alarm("RadiowatchFailureRateAbovePeers", "warning", "failure_rate_above_peers",
+           f"{NAME} is failing more than its peers: "
+           "5 failures in 120 d, where its 48 peers would average 0.33.",
+           failures=5, span_seconds=120 * DAY, peers=48, expected_failures=0.329),
     _change("RadiowatchGroupFailureRateIncrease", "warning", "failure_rate_increase",
             "The group station=north is failing more often, {}: MTBF", GROUP),
     _change("RadiowatchFailureRateDecrease", "info", "failure_rate_decrease",

@@ -7,10 +7,10 @@ import time
 
 import pytest
 
-from demo.run import CONFIG
 from deploy.grafana.generate import FOLDER, dashboard_files
 from tests.deploy.shipped import DEPLOY, RULES, load
 from tests.support.daemon import Daemon
+from tests.support.fixtures import CONFIG
 from tests.support.monitoring import Prometheus
 from tests.support.processes import eventually
 
@@ -133,7 +133,10 @@ def test_rules_raise_an_alert_for_each_of_the_demos_alarms(demo, prometheus):
 
     alerts = prometheus.http.get("/api/v1/alerts").json()["data"]["alerts"]
     raised = {identity(alert["labels"]): alert for alert in alerts if "kind" in alert["labels"]}
-    assert set(map(identity, demo.alarms(status="active"))) <= set(raised)
+    active = demo.alarms(status="active")
+    repeats = {identity(alarm) for alarm in active if alarm["repeats"]}
+    assert repeats
+    assert set(map(identity, active)) - set(raised) == repeats
     assert raised["down", "VHF-SOUTH-MAIN"]["labels"]["alertname"] == "RadiowatchMemberDown"
     assert ("down", "VOR-NORTH") not in raised
     for alert in raised.values():

@@ -18,6 +18,18 @@ def troubled_item(instance, first, last, station="north"):
     ]
 
 
+@pytest.mark.parametrize(("acknowledged", "expected"), [(False, [RATE]), (True, [])])
+def test_one_deterioration_is_one_alert_while_either_detector_sees_it(tmp_path, acknowledged, expected):
+    own, peers = "failure_rate_increase", "failure_rate_above_peers"
+    inputs = [
+        series("alarm_active", during(0, 19, int(not acknowledged)), **ITEM, kind=own),
+        series("alarm_active", during(10, 29), **ITEM, kind=peers),
+        series("alarm_repeats", during(10, 29, int(not acknowledged)), **ITEM, kind=peers, first=own),
+    ]
+    throughout = (firing_names(minute, *expected) for minute in range(1, 30))
+    check(tmp_path, [RESTORED, *SUBJECTS, *inputs], *throughout, firing_names(31))
+
+
 def test_maintenance_pages_no_one_and_a_fault_that_outlasts_it_does(tmp_path):
     inputs = [
         item_state("maintenance", during(0, 19)),

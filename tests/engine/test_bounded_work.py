@@ -12,7 +12,7 @@ def fleet_history(count):
         one
         for seed, item in enumerate("ABCD")
         for one in (
-            event("commission", 0, item=item, labels={"station": "north" if item in "AB" else "south"}),
+            event("commission", 0, item=item, labels=dict.fromkeys(("station", "model"), str(item in "AB"))),
             *failures(exponential(seed, (count, 10)), item),
         )
     ]
@@ -29,7 +29,7 @@ def test_events_in_order_never_replay_a_history():
     assert engine.replays == []
 
 
-def test_late_events_replay_only_their_item_and_its_groups_and_only_once():
+def test_late_events_replay_only_their_item_and_its_groups_and_peers_and_only_once():
     engine = Engine(fleet_history(25))
     engine.read(at(1000))
     engine.replays.clear()

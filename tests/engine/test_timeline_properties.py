@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from radiowatch.engine import group
+from radiowatch.engine import composite
 from radiowatch.model.records import Acknowledgement
 from tests.support.histories import Engine, at, booked, config_of, event, exponential, failures
 
@@ -186,7 +186,7 @@ def test_order_repeats_and_reading_in_between_change_nothing(events, shuffle, se
 
 @pytest.mark.parametrize("large_from", [2, 16])
 def test_detectors_groups_and_acknowledgements_do_not_depend_on_arrival_either(monkeypatch, large_from):
-    monkeypatch.setattr(group, "_LARGE", large_from)
+    monkeypatch.setattr(composite, "_LARGE", large_from)
     records = [Acknowledgement("group", "model=M", "failure_rate_increase", at(3500), "seen")]
     records += [Acknowledgement("item", "A", "failure_rate_increase", at(3600), "seen", True)]
     for seed, item in enumerate("ABC"):

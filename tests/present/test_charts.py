@@ -10,6 +10,8 @@ from radiowatch.engine.accounting.states import REPAIR, UP
 from radiowatch.model.times import SECOND, parse_instant
 from radiowatch.present import charts
 from radiowatch.present.clock import Clock
+from radiowatch.present.cumulative_chart import cumulative_chart
+from radiowatch.reports.cumulative import ServiceLife
 from radiowatch.state.traces import Reading
 
 HOUR = 3600 * SECOND
@@ -58,7 +60,7 @@ def test_a_stretch_inside_another_does_not_shorten_its_bar():
 def test_size_is_bounded_for_any_history(count):
     instants = range(0, 1000 * SECOND, 1000 * SECOND // count)
     assert 1 <= len(THOUSAND_SECONDS.bars((at, at) for at in instants)) <= 501
-    [line] = charts.staircases([("failures", instants)], None, THOUSAND_SECONDS).lines
+    [line] = charts.failure_count(instants, None, THOUSAND_SECONDS).lines
     assert 400 < line.path.count("V") <= 501
 
 
@@ -72,12 +74,16 @@ def test_a_scale_ends_at_a_round_number(largest, labels):
     assert (ticks[0].at, ticks[-1].at) == (100, 0)
 
 
-def test_staircases_share_one_scale():
-    series = [("failures", [100 * SECOND, 500 * SECOND]), ("other", [200 * SECOND])]
-    assert charts.staircases(series, None, THOUSAND_SECONDS).lines == [
-        ("failures", "M0 100H10V50H50V0H100"),
-        ("other", "M0 100H20V50H100"),
+def test_each_member_is_drawn_over_the_mean_for_as_long_as_it_was_in_service():
+    year = 365 * 86400 * SECOND
+    lives = [ServiceLife("old", 4 * year, [year, 3 * year]), ServiceLife("new", 2 * year, [])]
+    found = cumulative_chart(lives, {"old"})
+    assert found.chart.lines == [
+        ("mean", "M0 100H25V75H75V25H100", "The group's mean"),
+        ("member", "M0 100H50", "new"),
+        ("member worse", "M0 100H25V50H75V0H100", "old"),
     ]
+    assert [tick.label for tick in found.chart.axis.ticks()] == ["0 y", "1 y", "2 y", "3 y"]
 
 
 def test_columns_stack_from_the_bottom():
@@ -93,7 +99,7 @@ def test_charts_of_100_000_outages_are_small_and_keep_the_peak_and_the_lone_outa
 
     readings = [Reading(time, 9.0 if time == 777 * HOUR else 1.0, 6.0) for time in times]
     chart = charts.evidence(readings, [], axis).chart
-    heights = [float(point.split()[1]) for point in dict(chart.lines)["statistic"].split("L")]
+    heights = [float(point.split()[1]) for point in chart.lines[1].path.split("L")]
     assert len(heights) <= 252
     assert (chart.scale.ticks()[-1].label, min(heights)) == ("10", 10)
 

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.alarm import PeerSet, Subject
 from radiowatch.engine.pace import Pace
 from radiowatch.model.records import Announcement
 from radiowatch.present.json_output import item_json
@@ -51,7 +51,7 @@ def test_subjects_that_wait_for_a_replay_are_shown_as_they_were_and_the_rest_mov
     old = engine.settle(END)
     engine.add([event("failure", 5, 9, "0"), event("failure", 30_001, item="7")], END + at(3))
     view = engine.settle(END + at(3), pace=pieces(0))
-    assert view.waiting == {("item", "0"), ("group", "model=M"), ("facility", "F")}
+    assert view.waiting == {("item", "0"), ("group", "model=M"), PeerSet("model=M"), ("facility", "F")}
     assert view.items["0"] is old.items["0"]
     assert [alarm.kind.name for alarm in view.alarms_of(Subject("item", "7"))][-1] == "repair_overdue"
 

@@ -1,13 +1,16 @@
 import contextlib
 import itertools
+from pathlib import Path
 
 import pytest
 
-from demo.run import CONFIG, SIMULATE
 from tests.support.brokers import Noida, external_cluster
 from tests.support.commands import radiowatch
 from tests.support.daemon import Daemon
 from tests.support.postgres import Postgres
+
+CONFIG = Path(__file__).with_name("simulated.yaml")
+FAULTS = ["ILS-NORTH-LOC=rate", "VOR-EAST=wear", "VHF-SOUTH-MAIN=down", "VOR-NORTH=maintenance"]
 
 
 @pytest.fixture
@@ -33,9 +36,15 @@ def start_daemon(tmp_path):
 
 @contextlib.contextmanager
 def demo_daemon(folder):
-    """A daemon with the settings and the fleet of `make demo`."""
+    """A daemon with the default fleet of `simulate`, with faults planted and every feature in use."""
     with Daemon(folder, CONFIG, "--store", folder / "radiowatch.db") as daemon:
-        assert radiowatch(*SIMULATE, "--url", daemon.url).status == 0
+        assert (
+            radiowatch(
+                "simulate", "--seed=6", *(f"--fault={one}" for one in FAULTS), "--url", daemon.url
+            ).status
+            == 0
+        )
+        assert len(daemon.items()) == 21  # the API waits for what a scrape would not
         yield daemon
 
 

@@ -18,6 +18,7 @@ from radiowatch.store.rows import row_of
 
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
+YEAR_HOURS = 365 * 24
 
 
 def config_of(**settings):
@@ -127,3 +128,13 @@ def hours_ago(hours):
 def write_events(path, events):
     path.write_text("".join(json.dumps(one) + "\n" for one in events))
     return path
+
+
+def like_items(count, years, model="M", seed=0):
+    """Items named by number, each with an MTBF of a year."""
+    events = []
+    for number in range(count):
+        own = failures(exponential(1000 * seed + number, (round(2 * years) + 10, YEAR_HOURS)), str(number))
+        events += [event("commission", 0, item=str(number), labels={"model": model})]
+        events += [one for one in own if one.end < at(years * YEAR_HOURS)]
+    return events

@@ -5,6 +5,8 @@ from radiowatch_stats.changepoint.delays import Performance, performance
 from radiowatch_stats.changepoint.fixed_sample import FixedSample
 from radiowatch_stats.changepoint.group import GroupWatch
 from radiowatch_stats.changepoint.laplace import laplace_statistic, laplace_trend
+from radiowatch_stats.changepoint.peer_fleets import PeerPerformance, peer_performance
+from radiowatch_stats.changepoint.peers import PeerWatch, RaisedAmongPeers, Standing
 from radiowatch_stats.changepoint.transitions import Raised, Recovered
 from radiowatch_stats.changepoint.watch import Direction, Method, Watch
 
@@ -14,11 +16,16 @@ __all__ = [
     "FixedSample",
     "GroupWatch",
     "Method",
+    "PeerPerformance",
+    "PeerWatch",
     "Performance",
     "Raised",
+    "RaisedAmongPeers",
     "Recovered",
+    "Standing",
     "Watch",
     "laplace_statistic",
     "laplace_trend",
+    "peer_performance",
     "performance",
 ]

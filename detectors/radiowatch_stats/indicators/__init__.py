@@ -9,6 +9,7 @@ from radiowatch_stats.indicators.cycle_sums import CycleSums, cycle_terms
 from radiowatch_stats.indicators.demonstration import Demonstration, demonstrate_mtbf
 from radiowatch_stats.indicators.forecast import Crossing, forecast_crossing
 from radiowatch_stats.indicators.limits import ControlLimits, control_limits
+from radiowatch_stats.indicators.rate_ratios import RateRatios, rate_ratios
 
 __all__ = [
     "BOUND_METHODS",
@@ -17,10 +18,12 @@ __all__ = [
     "Crossing",
     "CycleSums",
     "Demonstration",
+    "RateRatios",
     "confidence_bounds",
     "continuity",
     "control_limits",
     "cycle_terms",
     "demonstrate_mtbf",
     "forecast_crossing",
+    "rate_ratios",
 ]

@@ -13,15 +13,20 @@ from radiowatch.cli.options import ConfigOption, SinceOption, StrictOption, conf
 from radiowatch.cli.output import notice, print_json, print_table, result_stream
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.engine.alarms.kinds import RATE_UP
+from radiowatch.engine.item import ItemStatus
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.times import rfc3339
 from radiowatch.present import alarms, wording
+from radiowatch.present.conditions import rise_status
 from radiowatch.present.coverage import fleet_cautions, quality_lines
 from radiowatch.present.csv_output import analysis_csv
 from radiowatch.present.json_output import analysis_json
+from radiowatch.present.ranking import worst_first
 from radiowatch.reports.analysis import Analysis, analysis_of
 from radiowatch.state.past import run_until
+from radiowatch.state.view import View
 
+_LISTED = 30
 _RATE_WORDS = {"alarmed": "RISEN", "watching": "no rise found", "too_little_history": "too little history"}
 
 
@@ -49,6 +54,9 @@ def command(
     ] = None,
     output_format: Annotated[Format, typer.Option("--format", help="The form of the result.")] = Format.TABLE,
     strict: StrictOption = False,
+    list_all: Annotated[
+        bool, typer.Option("--all", help="List every item in the table, not only the worst.")
+    ] = False,
 ) -> None:
     """Work out figures and alarms from files, with no daemon."""
     settings = with_reading(configuration(config), reading, since)
@@ -67,7 +75,7 @@ def command(
     for line in (*quality_lines(analysis.quality), *fleet_cautions(analysis.quality.fleet)):
         notice(line)
     if output_format is Format.TABLE:
-        _print_tables(analysis)
+        _print_tables(analysis, list_all)
     elif output_format is Format.JSON:
         print_json(analysis_json(analysis))
     else:
@@ -88,23 +96,36 @@ def _cells(totals: Totals) -> list[str]:
     ]
 
 
-def _print_tables(analysis: Analysis) -> None:
-    figures = ("Failures", "Availability", "Kd", "Ku", "MTBF", "MTTR")
+def _rate_words(item: ItemStatus, view: View) -> str:
+    status = rise_status(item, view)
+    return "ABOVE PEERS" if status == "alarmed" != item.detectors[RATE_UP].status else _RATE_WORDS[status]
+
+
+def _print_tables(analysis: Analysis, list_all: bool) -> None:
+    view, figures = analysis.view, ("Failures", "Availability", "Kd", "Ku", "MTBF", "MTTR")
+    by_name, ranked = (
+        {item.status.name: item for item in analysis.items},
+        worst_first(view.items.values(), view),
+    )
+    listed = ranked if list_all else ranked[: max(_LISTED, sum(row.needs_attention for row in ranked))]
     print_table(
-        f"All-time figures as of {rfc3339(analysis.view.now)}",
-        ("Item", "State", "Failure rate", *figures, "Laplace"),
+        f"All-time figures as of {rfc3339(view.now)}, the worst first",
+        ("Item", "State", "Failure rate", "Against peers", *figures, "Laplace"),
         (
             [
-                item.status.name,
-                item.status.timeline.state_name,
-                _RATE_WORDS[item.status.detectors[RATE_UP].status],
-                *_cells(item.totals),
-                wording.amount(item.laplace, 2),
+                row.item.name,
+                row.item.timeline.state_name,
+                _rate_words(row.item, view),
+                wording.against_peers(row.peers),
+                *_cells(by_name[row.item.name].totals),
+                wording.amount(by_name[row.item.name].laplace, 2),
             ]
-            for item in analysis.items
+            for row in listed
         ),
         text_columns=3,
     )
+    if more := len(ranked) - len(listed):
+        print(f"Not listed, as nothing stands out: {wording.counted(more, 'item')}. --all lists every one.\n")
     for title, heading, rows in (
         ("Groups", "Group", analysis.groups),
         ("Facilities", "Facility", analysis.facilities),

@@ -8,7 +8,8 @@ from radiowatch.cli import options
 from radiowatch.cli.loading import list_refusals
 from radiowatch.cli.output import notice, plain_errors, result_stream
 from radiowatch.cli.sending import send_to_daemon, send_to_kafka
-from radiowatch.ingest.simulation import Fault, fleet_of, simulate
+from radiowatch.ingest.simulated_equipment import Reliability, fleet_of
+from radiowatch.ingest.simulation import Fault, simulate
 from radiowatch.model.durations import UNIT_SECONDS, parse_duration
 from radiowatch.model.errors import RadiowatchError, quoted, suggestion
 from radiowatch.model.records import Received
@@ -32,12 +33,20 @@ def command(
         typer.Option(
             metavar="ITEM=KIND",
             help=f"A fault to plant: {', '.join(Fault)}. Repeatable; `none` for none. "
-            "Default: ILS-NORTH-LOC=rate.",
+            "Default: `rate` in the first item, such as ILS-NORTH-LOC.",
         ),
     ] = None,
     factor: Annotated[
         float, typer.Option(min=1, max=20, help="How much worse a deterioration makes it.")
     ] = 5,
+    trouble_for: Annotated[
+        str | None,
+        typer.Option(metavar="DURATION", help="How long before the end the deteriorations begin."),
+    ] = None,
+    equipment: Annotated[
+        Reliability,
+        typer.Option(help="`poor` fails every few weeks; `field` every few months to two years."),
+    ] = Reliability.POOR,
     output: options.OutputOption = None,
     url: options.UrlOption = None,
     kafka: options.KafkaOption = None,
@@ -47,11 +56,14 @@ def command(
     ca_file: options.CaFileOption = None,
 ) -> None:
     """Make a seeded fleet history, as JSON Lines or sent to a daemon or Kafka."""
-    settings, fleet = options.configuration(config, kafka=kafka, topic=topic), fleet_of(items)
+    settings, fleet = options.configuration(config, kafka=kafka, topic=topic), fleet_of(items, equipment)
     if sum(target is not None for target in (output, url, kafka or topic)) > 1:
         raise RadiowatchError("give at most one of --output, --url and --kafka")
     with plain_errors():
         span = parse_duration(duration)
+        trouble = None if trouble_for is None else parse_duration(trouble_for)
+    if trouble is not None and not 0 < trouble <= span:
+        raise RadiowatchError("--trouble-for must be above 0, and no longer than the history")
     years = span / UNIT_SECONDS["y"]
     if span < UNIT_SECONDS["d"] or years > 100 or years * items > _MAX_ITEM_YEARS:
         raise RadiowatchError(
@@ -63,8 +75,8 @@ def command(
         if until is None
         else options.instant_option("--until", until, settings.timezone)
     )
-    faults = _faults(fault or [f"{fleet[0].name}=rate"], [equipment.name for equipment in fleet])
-    events = simulate(fleet, faults, factor, seed, span, end)
+    faults = _faults(fault or [f"{fleet[0].name}=rate"], [one.name for one in fleet])
+    events = simulate(fleet, faults, factor, seed, span, end, trouble)
     entries = (Received(f"event {number}", event) for number, event in enumerate(events, 1))
     if url is not None:
         list_refusals(send_to_daemon(options.daemon_client(url, token_file, ca_file), entries), strict=True)

@@ -42,6 +42,7 @@ class Detector(Section, frozen=True):
     factor: Factor = 2.0
     baseline_mtbf: Period | None = None
     """An item that gets this from one block and `rank_cusum` from another learns its own baseline."""
+    peers: Annotated[str, Meta(min_length=1)] | None = "model"
 
     def __post_init__(self) -> None:
         if {"method", "baseline_mtbf"} <= self.given and self.method == "rank_cusum" and self.baseline_mtbf:

@@ -1,12 +1,16 @@
 """Reads for the pages that need more than a view holds. They are done aside, so a page never hangs on one."""
 
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import Future, wait
+from functools import partial
 from threading import Lock, Thread
 from typing import Any, NamedTuple, TypeVar
 
 from radiowatch.daemon.pacing import Pacing
+from radiowatch.engine.history import History
+from radiowatch.engine.policy import accounting_of
+from radiowatch.reports.cumulative import ServiceLife, service_life
 from radiowatch.state.traces import Trace, trace_of
 from radiowatch.state.view import View
 from radiowatch.store.database import StoreUnavailableError
@@ -39,6 +43,23 @@ class Lookups:
             return trace_of(item, records, view.config, view.now, self._pacing.pace().pause)
 
         return self._aside(item, replay)
+
+    def service_lives(self, items: Sequence[str], view: View) -> list[ServiceLife] | None:
+        def replay() -> list[ServiceLife]:
+            records_of = partial(self._journal.history, through=self._journal.head())
+            history, pause = (
+                History(records_of, accounting_of(view.config), view.now),
+                self._pacing.pace().pause,
+            )
+            lives = []
+            for item in items:
+                lives.append(
+                    service_life(item, history.transitions(history.item(item).events, view.now), view.now)
+                )
+                pause()
+            return lives
+
+        return self._aside(tuple(items), replay)
 
     def refusals(self, limit: int, offset: int) -> tuple[list[StoredRefusal], int] | None:
         return self._aside((limit, offset), lambda: self._journal.refusals.page(limit, offset))

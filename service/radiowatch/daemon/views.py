@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from threading import Condition
 from typing import NamedTuple
 
-from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.alarm import Origin
 from radiowatch.model.records import Scope
 from radiowatch.model.times import wall_clock
 from radiowatch.state.view import View
@@ -52,8 +52,8 @@ class Views:
     def current(self, scope: Scope | None = None, name: str | None = None) -> View:
         """A view with every record stored before the call, as far as it bears on what is asked about.
 
-        That is one subject, all of one scope, or with neither, everything. While the store is away it is the
-        last view.
+        That is one subject, all of one scope, or with neither, everything. An item's peers bear on it. While
+        the store is away it is the last view.
         """
         deadline, first = time.monotonic() + _LONGEST_READ_SECONDS, [name] if scope == "item" and name else []
         with self._changed:
@@ -63,6 +63,8 @@ class Views:
                 if scope == "group":  # an item that is replayed may join any group
                     done = done and self._await_replays(self._waiting("item", None), deadline)
                 done = done and self._await_replays(self._waiting(scope, name), deadline)
+                if scope == "item":
+                    done = done and self._await_replays(self._peers_waiting(name), deadline)
             finally:
                 self._wanted -= Counter(first)
             if self._restoring or self._view is None:
@@ -104,16 +106,22 @@ class Views:
             shown, self._shown = self._shown, {}
         return list(shown.values())
 
-    def _waiting(self, scope: Scope | None, name: str | None) -> set[Subject]:
+    def _waiting(self, scope: str | None, name: str | None) -> set[Origin]:
         waiting = () if self._view is None else self._view.waiting
         return {one for one in waiting if scope in (None, one.scope) and name in (None, one.name)}
+
+    def _peers_waiting(self, item: str | None) -> set[Origin]:
+        if item is None or self._view is None:
+            return self._waiting("peers", None)
+        status = self._view.items.get(item)
+        return set() if status is None or status.peers is None else self._waiting("peers", status.peers)
 
     def _await_round(self, deadline: float) -> bool:
         wanted = self._awaited = self._begun + 1
         self._wake_monitor()
         return self._await(lambda: self._published >= wanted, deadline)
 
-    def _await_replays(self, subjects: set[Subject], deadline: float) -> bool:
+    def _await_replays(self, subjects: set[Origin], deadline: float) -> bool:
         """One that is done and then stale again is not waited for, or a busy fleet would never answer."""
 
         def all_done() -> bool:

@@ -1,7 +1,7 @@
 """The figures of items, groups and facilities at one moment. They follow from statuses by arithmetic."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from msgspec import Struct
@@ -11,10 +11,13 @@ from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.totals import Totals, pooled
 from radiowatch.engine.accounting.windows import ALL_TIME
 from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.book import DetectorStatus
+from radiowatch.engine.alarms.kinds import Kind
 from radiowatch.engine.alarms.limits import Limit
 from radiowatch.engine.facility import FacilityStatus
 from radiowatch.engine.group import GroupStatus
 from radiowatch.engine.item import ItemStatus
+from radiowatch.engine.peer_figures import PeerFigures
 from radiowatch.model.times import SECOND
 from radiowatch_stats.changepoint import laplace_statistic
 from radiowatch_stats.indicators import (
@@ -80,6 +83,9 @@ class ItemFigures(Struct, frozen=True, gc=False):
     windows: dict[str, Totals]
     bounds: ItemBounds
     continuity: ContinuityFigures
+    detectors: dict[Kind, DetectorStatus]
+    """Its own, and the one that watches it among its peers."""
+    peers: PeerFigures | None
 
     @property
     def subject(self) -> Subject:
@@ -144,7 +150,13 @@ class FacilityFigures(Struct, frozen=True, gc=False):
         return self.windows[ALL_TIME.name]
 
 
-def item_figures(items: Sequence[ItemStatus], now: int, confidence: float) -> list[ItemFigures]:
+def item_figures(
+    items: Sequence[ItemStatus],
+    detectors: Iterable[dict[Kind, DetectorStatus]],
+    peers: Iterable[PeerFigures | None],
+    now: int,
+    confidence: float,
+) -> list[ItemFigures]:
     """The bounds are worked out for all the items together, which is many times quicker."""
     windows = [item.timeline.windows(now) for item in items]
     totals = [of_item[ALL_TIME.name] for of_item in windows]
@@ -166,7 +178,7 @@ def item_figures(items: Sequence[ItemStatus], now: int, confidence: float) -> li
         ContinuityFigures(one, all_time, confidence, chance, least)
         for one, all_time, chance, least in zip(settings, totals, chances, least_chances, strict=True)
     )
-    return list(map(ItemFigures, items, windows, each_bounds, each_continuity))
+    return list(map(ItemFigures, items, windows, each_bounds, each_continuity, detectors, peers))
 
 
 def bounds_of(items: Sequence[ItemStatus], all_time: Sequence[Totals], confidence: float) -> Bounds:

@@ -1,7 +1,7 @@
-"""Every item, group and facility, kept up to date from the journal's records."""
+"""Every item, group, set of peers and facility, kept up to date from the journal's records."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from heapq import heappop, heappush
 from typing import Any
 
@@ -9,14 +9,16 @@ from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.checkpoints import CheckpointsGoneError
 from radiowatch.engine.accounting.corrections import is_correction, rewrites_the_past
 from radiowatch.engine.accounting.states import LONG_AGO, NEVER
-from radiowatch.engine.alarms.alarm import AlarmNews, Subject
+from radiowatch.engine.alarms.alarm import AlarmNews, Origin, PeerSet, Subject
 from radiowatch.engine.alarms.book import AlarmBook
 from radiowatch.engine.alarms.gaps import gap_alarms
+from radiowatch.engine.alarms.kinds import ABOVE_PEERS
 from radiowatch.engine.facility import Facility
 from radiowatch.engine.group import Group
 from radiowatch.engine.history import History, RecordsOf
 from radiowatch.engine.item import Item
 from radiowatch.engine.pace import ALL_AT_ONCE, Pace
+from radiowatch.engine.peers import Peers
 from radiowatch.engine.policy import Policies
 from radiowatch.engine.replay import Replay
 from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record
@@ -36,7 +38,7 @@ class Fleet:
         """The horizon moves on with the clock."""
         self._early: list[tuple[int, Subject]] = []  # a heap: when each record past a live horizon is due
         self.items: dict[str, Item] = {}
-        self.groups: dict[str, Group] = {}
+        self.composites: dict[Origin, Group | Peers] = {}
         self.facilities = {
             name: Facility(name, settings, self.policies.accounting)
             for name, settings in config.facilities.items()
@@ -45,7 +47,7 @@ class Fleet:
         self.last_event: int | None = None
         self.news: list[AlarmNews] = []
         """For the caller to empty."""
-        self.changed: set[Subject] = set()
+        self.changed: set[Origin] = set()
         """The subjects that have a new status, or are gone. For the caller to empty."""
         self._group_settings = config.groups
         self._deadlines: dict[str, int] = {}  # for each item, when it must next be advanced
@@ -53,6 +55,7 @@ class Fleet:
         self._stale_others: set[Subject] = set()
         self._replays: dict[str, Replay] = {}  # of stale items, under way
         self._announced: set[Subject] = set()
+        self._announced_above_peers: set[str] = set()
         self._emptied: set[str] = set()  # items with records of which none stands
         self._facilities_of: dict[str, list[Subject]] = {}
         for name, settings in config.facilities.items():
@@ -86,6 +89,8 @@ class Fleet:
             if isinstance(record, Event):
                 if record.time <= self.horizon or is_correction(record):
                     by_item[record.item].append(record)
+            elif isinstance(record, Announcement) and record.kind == ABOVE_PEERS.name:
+                self._announced_above_peers.add(record.name)
             elif isinstance(record, Announcement):
                 self._announced.add(Subject(record.scope, record.name))
             elif isinstance(record, Acknowledgement) and record.scope == "item":
@@ -96,8 +101,8 @@ class Fleet:
                 self._stale_others.add(Subject("source", record.source))
         for name, events in by_item.items():
             self._add_events(name, events, now, pace)
-        for group in {group for name in by_item for group in self._groups_of(name)}:
-            group.make_room(pace)
+        for composite in {one for name in by_item for one in self._composites_of(name)}:
+            composite.make_room(pace)
 
     def settle(
         self,
@@ -106,28 +111,28 @@ class Fleet:
         caught_up: bool = True,
         pace: Pace = ALL_AT_ONCE,
         first: Collection[str] = (),
-    ) -> set[Subject]:
+    ) -> set[Origin]:
         """Returns the subjects that still wait for a replay. The items in `first` are replayed first.
 
         With a backlog of events still to come (`caught_up` false), silence is no evidence: nothing is
-        concluded from the time after an item's last event, and groups wait. That does not go for a subject
-        that has had an alarm announced, lest a backlog resolve it.
+        concluded from the time after an item's last event, and composites wait. That does not go for a
+        subject that has had an alarm announced, lest a backlog resolve it.
 
         If `records_of` raises, the fleet stays whole and can be settled again.
         """
         history = self.history(records_of)
         self._advance_items(now, caught_up, pace)
         self._replay_items(now, history, caught_up, pace, first)
-        waiting = {Subject("item", name) for name in self._stale_items}
+        waiting: set[Origin] = {Subject("item", name) for name in self._stale_items}
         for name in self._stale_items:
-            waiting.update(Subject("group", group.name) for group in self._groups_of(name))
+            waiting.update(one.subject for one in self._composites_of(name))
             waiting.update(self._facilities_of.get(name, ()))
         for name in self.facilities:
             if (subject := Subject("facility", name)) not in waiting:
                 self._settle_facility(subject, now, history, pace)
         self._read_other_histories(history, pace)
         waiting |= self._stale_others
-        return waiting | self._settle_groups(now, history, caught_up, pace, waiting)
+        return waiting | self._settle_composites(now, history, caught_up, pace, waiting)
 
     def _expect(self, record: Record) -> None:
         if isinstance(record, Event):
@@ -176,12 +181,12 @@ class Fleet:
             self.changed.add(item.alarms.subject)
 
     def _advance(self, item: Item, until: int, conclude: bool, pace: Pace = ALL_AT_ONCE) -> None:
-        """Fold up to `until`, and tell the item's groups and facilities of each transition."""
-        groups, facilities = self._groups_of(item.name), self._facilities_of.get(item.name, ())
+        """Fold up to `until`, and tell the item's composites and facilities of each transition."""
+        composites, facilities = self._composites_of(item.name), self._facilities_of.get(item.name, ())
         try:
             for transition in item.fold(until):
-                for group in groups:
-                    group.notice(item.name, transition)
+                for composite in composites:
+                    composite.notice(item.name, transition)
                 for facility in facilities:
                     if not self.facilities[facility.name].notice(item.name, transition):
                         self._stale_others.add(facility)
@@ -215,7 +220,7 @@ class Fleet:
 
     def _put_in_place(self, name: str, replay: Replay, now: int, caught_up: bool) -> None:
         old, item, since = self.items.get(name), replay.item, self._stale_items.pop(name)
-        if old is not None and item is not None and old.groups == item.groups:
+        if old is not None and item is not None and old.composites == item.composites:
             since = min(since, old.timeline.next_time)
         else:
             since = LONG_AGO
@@ -224,41 +229,47 @@ class Fleet:
             self._emptied.add(name)
         else:
             self._emptied.discard(name)
-            self._enrol(item)
-            for group in self._groups_of(name):
-                group.revise(name, since, replay.transitions)
+            self._enrol(item, replay.acknowledgements)
+            for composite in self._composites_of(name):
+                composite.revise(name, since, replay.transitions)
         if replay.arrived:
             self.add(replay.arrived, now)
         if name in self.items and name not in self._stale_items:
             self._settle_item(self.items[name], now, caught_up)
 
-    def _enrol(self, item: Item) -> Item:
+    def _enrol(self, item: Item, acknowledgements: Sequence[Acknowledgement] = ()) -> Item:
         self.items[item.name] = item
-        for name in item.groups:
-            if name not in self.groups:
-                self.groups[name] = Group(name, self._group_settings)
-                self._stale_others.add(Subject("group", name))  # for its acknowledgements
-            self.groups[name].admit(item.name)
-            self.changed.add(Subject("group", name))
+        for subject in item.composites:
+            composite = self.composites.get(subject) or self._new_composite(subject)
+            composite.admit(item.name)
+            if isinstance(composite, Peers):
+                composite.describe(item.name, item.policy.budget, acknowledgements)
+            self.changed.add(subject)
         self._stale_others.update(self._facilities_of.get(item.name, ()))
         return item
 
+    def _new_composite(self, subject: Origin) -> Group | Peers:
+        if isinstance(subject, PeerSet):
+            return self.composites.setdefault(subject, Peers(subject))
+        self._stale_others.add(subject)  # for its acknowledgements
+        return self.composites.setdefault(subject, Group(subject, self._group_settings))
+
     def _expel(self, name: str) -> None:
-        for group in self._groups_of(name):
-            group.expel(name)
-            self.changed.add(Subject("group", group.name))
-            if not group.members:
-                del self.groups[group.name]
-                self._forget(Subject("group", group.name))
+        for composite in self._composites_of(name):
+            composite.expel(name)
+            self.changed.add(composite.subject)
+            if not composite.members:
+                del self.composites[composite.subject]
+                self._forget(composite.subject)
         self._stale_others.update(self._facilities_of.get(name, ()))
         self.items.pop(name, None)
         self._deadlines.pop(name, None)
         self._forget(Subject("item", name))
 
-    def _groups_of(self, name: str) -> list[Group]:
-        return [self.groups[group] for group in self.items[name].groups] if name in self.items else []
+    def _composites_of(self, name: str) -> list[Group | Peers]:
+        return [self.composites[one] for one in self.items[name].composites] if name in self.items else []
 
-    # ---- Facilities, sources and groups ----
+    # ---- Facilities, sources and composites ----
 
     def _settle_facility(self, subject: Subject, now: int, history: History, pace: Pace) -> None:
         facility = self.facilities[subject.name]
@@ -289,40 +300,44 @@ class Fleet:
                 gaps, acknowledgements = history.gaps(subject.name), history.acknowledgements(subject)
                 self.gaps[subject.name] = gaps
                 self._take_news(gap_alarms(subject, gaps, acknowledgements))
-            elif subject.scope == "group" and subject.name in self.groups:
-                self.groups[subject.name].set_acknowledgements(history.acknowledgements(subject))
+            elif subject in self.composites:
+                self.composites[subject].set_acknowledgements(history.acknowledgements(subject))
             self._stale_others.remove(subject)
 
-    def _settle_groups(
-        self, now: int, history: History, caught_up: bool, pace: Pace, waiting: Collection[Subject]
-    ) -> set[Subject]:
+    def _settle_composites(
+        self, now: int, history: History, caught_up: bool, pace: Pace, waiting: Collection[Origin]
+    ) -> set[Origin]:
         """Returns those that are not done. The smallest go first."""
         unfinished = set()
-        due = [group for group in self.groups.values() if group.deadline <= now]
-        for group in sorted(due, key=lambda group: len(group.missing)):
-            subject = Subject("group", group.name)
-            if subject in waiting or not (caught_up or subject in self._announced):
+        due = [one for one in self.composites.values() if one.deadline <= now and one.subject not in waiting]
+        for composite in sorted(due, key=lambda one: len(one.missing)):
+            if not (caught_up or self._has_announced(composite)):
                 continue
-            while group.missing and pace.may_replay():
-                self._load_member(next(iter(group.missing)), history)
-            if group.catch_up(now, pace):
-                self.news.append(group.advance(now, pace.pause))
-                self.changed.add(subject)
+            while composite.missing and pace.may_replay():
+                self._load_member(next(iter(composite.missing)), history)
+            if composite.catch_up(now, pace):
+                self.news.append(composite.advance(now, pace.pause))
+                self.changed.add(composite.subject)
             else:
-                unfinished.add(subject)
+                unfinished.add(composite.subject)
         return unfinished
 
+    def _has_announced(self, composite: Group | Peers) -> bool:
+        if isinstance(composite, Peers):
+            return any(name in composite.members for name in self._announced_above_peers)
+        return composite.subject in self._announced
+
     def _load_member(self, name: str, history: History) -> None:
-        """Into every group that misses it, so that it is replayed once."""
+        """Into every composite that misses it, so that it is replayed once."""
         transitions = history.transitions(history.item(name).events, self.items[name].timeline.at)
-        for group in self._groups_of(name):
-            if name in group.missing:
-                group.revise(name, LONG_AGO, transitions)
+        for composite in self._composites_of(name):
+            if name in composite.missing:
+                composite.revise(name, LONG_AGO, transitions)
 
     def _take_news(self, alarms: AlarmBook) -> None:
         if news := alarms.take_news():
             self.news.append(news)
 
-    def _forget(self, subject: Subject) -> None:
+    def _forget(self, subject: Origin) -> None:
         self.news.append(AlarmNews(subject, [], afresh=True))
         self.changed.add(subject)

@@ -10,7 +10,7 @@ from radiowatch.engine.accounting.edges import edges_of
 from radiowatch.engine.accounting.rules import changes_service
 from radiowatch.engine.accounting.states import FAILURE, MAINTENANCE, NEVER, REPAIR, UNOBSERVED, Transition
 from radiowatch.engine.accounting.timeline import Timeline, TimelineStatus
-from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.alarm import Origin, Subject
 from radiowatch.engine.alarms.book import AlarmBook, DetectorStatus
 from radiowatch.engine.alarms.failure_rate import FailureAges, FailureRate
 from radiowatch.engine.alarms.flapping import FlappingWatch
@@ -38,7 +38,7 @@ class ItemStatus(Struct, frozen=True, gc=False):
 
     name: str
     labels: dict[str, str]
-    groups: tuple[str, ...]
+    composites: tuple[Origin, ...]
     policy: Policy
     timeline: TimelineStatus
     open_alarms: tuple[Kind, ...]
@@ -47,6 +47,15 @@ class ItemStatus(Struct, frozen=True, gc=False):
     cycle_sums: "array[float]"
     ages: FailureAges
     forecasts: tuple[Forecast, ...]
+
+    @property
+    def groups(self) -> list[str]:
+        return [one.name for one in self.composites if one.scope == "group"]
+
+    @property
+    def peers(self) -> str | None:
+        """The name of its set of peers, unless it is not compared with any."""
+        return next((one.name for one in self.composites if one.scope == "peers"), None)
 
 
 class Item:
@@ -57,7 +66,7 @@ class Item:
 
     __slots__ = (
         "_first_service_change", "_flapping", "_limits", "_maintenance", "_orphans", "_policies", "_rate",
-        "_repairs", "alarms", "groups", "labels", "name", "policy", "timeline",
+        "_repairs", "alarms", "composites", "labels", "name", "policy", "timeline",
     )  # fmt: skip
 
     def __init__(
@@ -70,7 +79,7 @@ class Item:
             if event.labels:
                 self.labels.take(event.time, event.labels)
         self.policy = policy = policies.for_item(name, self.labels.current)
-        self.groups = policies.groups_of(self.labels.current)
+        self.composites = policies.composites_of(policy, self.labels.current)
         self.timeline = Timeline.of(policy.accounting, events)
         self.alarms = AlarmBook(Subject("item", name))
         self._orphans = tuple(orphans) if len(orphans) <= _MOST_ORPHANS else None
@@ -142,7 +151,7 @@ class Item:
         return ItemStatus(
             self.name,
             self.labels.current,
-            self.groups,
+            self.composites,
             self.policy,
             self.timeline.status(now),
             self.alarms.open_kinds,
@@ -174,13 +183,13 @@ class Item:
         return event.event == "decommission"
 
     def _keeps_settings(self, time: int, labels: dict[str, str]) -> bool:
-        """The present labels decide an item's settings and groups for its whole history."""
+        """The present labels decide an item's settings, groups and peers for its whole history."""
         if not self.labels.take(time, labels):
             return True
         policies, current = self._policies, self.labels.current
         return (
             policies.for_item(self.name, current) is self.policy
-            and policies.groups_of(current) == self.groups
+            and policies.composites_of(self.policy, current) == self.composites
         )
 
     def _start_watching(self, start: int) -> None:

@@ -9,6 +9,7 @@ from radiowatch.config.item_settings import FalseAlarms, ItemSettings
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.timeline import Accounting
 from radiowatch.engine.accounting.windows import Window, Windows
+from radiowatch.engine.alarms.alarm import Origin, PeerSet, Subject
 from radiowatch.engine.alarms.limits import Limit, limits_of
 from radiowatch.model.times import micros
 from radiowatch_stats.changepoint import Budget
@@ -59,8 +60,14 @@ class Policies:
             self._known[key] = self._policy_of(settings)
         return self._known[key]
 
-    def groups_of(self, labels: Mapping[str, str]) -> tuple[str, ...]:
-        return tuple(f"{label}={labels[label]}" for label in self._config.groups.by if label in labels)
+    def composites_of(self, policy: Policy, labels: Mapping[str, str]) -> tuple[Origin, ...]:
+        """The item's groups, then its set of peers. Items that lack that label are one another's peers."""
+        groups: list[Origin] = [
+            Subject("group", f"{by}={labels[by]}") for by in self._config.groups.by if by in labels
+        ]
+        if (by := policy.settings.detector.peers) is not None:
+            groups.append(PeerSet(f"{by}={labels.get(by, '')}"))
+        return tuple(groups)
 
     def _policy_of(self, settings: ItemSettings) -> Policy:
         config, windows = self._config, self.accounting.windows

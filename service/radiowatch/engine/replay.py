@@ -16,6 +16,7 @@ class Replay:
     def __init__(self, name: str, history: ItemHistory, policies: Policies, until: int) -> None:
         self.item = Item(name, history.events, policies, history.orphans) if history.events else None
         """None if no event stands."""
+        self.acknowledgements = history.acknowledgements
         self.transitions: list[Transition] = []
         self.arrived: list[Record] = []
         """The item's records that came after its history was read."""

@@ -3,18 +3,14 @@
 import math
 from collections.abc import Iterator, Mapping
 from enum import StrEnum
-from itertools import count, islice
 from random import Random
-from typing import NamedTuple
 
+from radiowatch.ingest.simulated_equipment import HOUR, Equipment
 from radiowatch.model.records import Event, EventKind
 from radiowatch.model.times import SECOND
 
-_HOUR, _DAY = 3600, 86400
-_STATIONS = ("north", "south", "east", "west")
-_MAINTENANCE_EVERY = 30 * _DAY
 _ONSET = 0.7
-"""The share of the history that has passed when a deterioration begins."""
+"""The share of the history that has passed when a deterioration begins, unless its age is given."""
 
 
 class Fault(StrEnum):
@@ -30,39 +26,6 @@ class Fault(StrEnum):
     """Maintenance began an hour before the end, and goes on."""
 
 
-class Equipment(NamedTuple):
-    """Mean times are in seconds. They are far worse than real equipment's, to give a history worth seeing."""
-
-    name: str
-    model: str
-    mtbf: float
-    mttr: float
-    maintenance: float
-    station: str = ""
-
-
-_STATION_EQUIPMENT = (
-    Equipment("ILS-{}-LOC", "LOC-400", 400 * _HOUR, 0.75 * _HOUR, 2 * _HOUR),
-    Equipment("ILS-{}-GP", "GP-400", 500 * _HOUR, 0.75 * _HOUR, 2 * _HOUR),
-    Equipment("VOR-{}", "VOR-220", 600 * _HOUR, 1 * _HOUR, 3 * _HOUR),
-    Equipment("DME-{}", "DME-150", 500 * _HOUR, 0.5 * _HOUR, 1.5 * _HOUR),
-    Equipment("RADAR-{}", "SSR-90", 300 * _HOUR, 1.5 * _HOUR, 4 * _HOUR),
-    Equipment("VHF-{}-MAIN", "VHF-50", 900 * _HOUR, 0.5 * _HOUR, 1 * _HOUR),
-    Equipment("VHF-{}-STBY", "VHF-50", 900 * _HOUR, 0.5 * _HOUR, 1 * _HOUR),
-)
-
-
-def fleet_of(size: int) -> list[Equipment]:
-    """Seven items a station. The first is ILS-NORTH-LOC."""
-    stations = (_STATIONS[n % 4] + (str(n // 4 + 1) if n >= 4 else "") for n in count())
-    equipment = (
-        kind._replace(name=kind.name.format(station.upper()), station=station)
-        for station in stations
-        for kind in _STATION_EQUIPMENT
-    )
-    return list(islice(equipment, size))
-
-
 def simulate(
     fleet: list[Equipment],
     faults: Mapping[str, set[Fault]],
@@ -70,13 +33,14 @@ def simulate(
     seed: int,
     span: float,
     until: int,
+    trouble_for: float | None = None,
 ) -> list[Event]:
     """`span` seconds of events in time order, ending at the instant `until`."""
     events = (
         event
         for equipment in fleet
         for event in _History(
-            equipment, faults.get(equipment.name, set()), factor, seed, span, until
+            equipment, faults.get(equipment.name, set()), factor, seed, span, until, trouble_for
         ).events()
     )
     return sorted(events, key=lambda event: event.time)
@@ -84,38 +48,47 @@ def simulate(
 
 class _History:
     def __init__(
-        self, equipment: Equipment, faults: set[Fault], factor: float, seed: int, span: float, until: int
+        self,
+        equipment: Equipment,
+        faults: set[Fault],
+        factor: float,
+        seed: int,
+        span: float,
+        until: int,
+        trouble_for: float | None,
     ):
         self._equipment, self._faults, self._factor = equipment, faults, factor
         self._span, self._until = span, until
+        self._onset = _ONSET * span if trouble_for is None else span - trouble_for
+        self._wear_from = 0 if trouble_for is None else self._onset
         self._random = Random(f"{seed} {equipment.name}")
 
     def events(self) -> Iterator[Event]:
         equipment, random = self._equipment, self._random
         labels = {"model": equipment.model, "station": equipment.station}
         yield Event(equipment.name, "commission", self._instant(0), labels=labels)
-        last = max(self._span - 9 * _HOUR, 1)
-        time, due = 0.0, random.uniform(1, _MAINTENANCE_EVERY)
+        last = max(self._span - 9 * HOUR, 1)
+        time, due = 0.0, random.uniform(1, equipment.maintenance_every)
         while True:
             failure = self._next_failure(time)
             start = min(failure, max(due, time))
-            scale = self._factor if Fault.REPAIRS in self._faults and start > _ONSET * self._span else 1
+            scale = self._factor if Fault.REPAIRS in self._faults and start > self._onset else 1
             effort = random.lognormvariate(-0.18, 0.6) * scale
             time = start + (equipment.mttr * effort if start == failure else equipment.maintenance)
             if time >= last:
                 break
             if start == failure:
                 yield self._event("failure", start)
-                cost, labour = round(110 * effort, 2), round(1.5 * (time - start) / _HOUR, 2)
+                cost, labour = round(110 * effort, 2), round(1.5 * (time - start) / HOUR, 2)
                 yield Event(equipment.name, "repair", self._instant(time), cost=cost, labour_hours=labour)
             else:
                 yield self._event("maintenance_start", start)
                 yield self._event("maintenance_end", time)
-                due += _MAINTENANCE_EVERY
+                due += equipment.maintenance_every
         if Fault.DOWN in self._faults:
             yield self._event("failure", last)
         if Fault.MAINTENANCE in self._faults:
-            yield self._event("maintenance_start", max(self._span - _HOUR, 1))
+            yield self._event("maintenance_start", max(self._span - HOUR, 1))
 
     def _next_failure(self, time: float) -> float:
         """By thinning: draw at the highest rate, and keep each draw in proportion to the true one."""
@@ -127,8 +100,9 @@ class _History:
         return math.inf
 
     def _multiplier(self, time: float) -> float:
-        step = self._factor if Fault.RATE in self._faults and time > _ONSET * self._span else 1
-        return step * (1 + (self._factor - 1) * time / self._span if Fault.WEAR in self._faults else 1)
+        step = self._factor if Fault.RATE in self._faults and time > self._onset else 1
+        worn = (self._factor - 1) * max(time - self._wear_from, 0) / (self._span - self._wear_from)
+        return step * (1 + worn if Fault.WEAR in self._faults else 1)
 
     def _event(self, kind: EventKind, time: float) -> Event:
         return Event(self._equipment.name, kind, self._instant(time))

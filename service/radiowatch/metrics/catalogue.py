@@ -102,6 +102,18 @@ BOUNDS_INFO = Metric("bounds_info", "The method behind the item's confidence bou
 EVIDENCE = Metric(
     "detector_evidence_ratio", "Detector statistic over its threshold; absent with too little history."
 )
+PEERS = Metric("peers", "The other items that this one is compared with.")
+PEER_EXPECTED = Metric("peer_expected_failures", "The failures that it would have had at its peers' rate.")
+PEER_RATE = Metric("peer_rate_ratio", "Its all-time failure rate over its peers', shrunk toward 1.")
+PEER_RATE_BOUND = Metric("peer_rate_bound_ratio", "A bound of the interval around that ratio.")
+ALARM_FAILURES = Metric("alarm_failures", "The item's failures from the onset to the alarm.")
+ALARM_EXPECTED = Metric("alarm_expected_failures", "What its peers would average in that time.")
+ALARM_PEERS = Metric("alarm_peers", "The peers that it was compared with.")
+ALARM_SPAN = Metric("alarm_span_seconds", "Its operating time from the onset to the alarm.")
+ALARM_REPEATS = Metric(
+    "alarm_repeats",
+    "There if the alarm repeats one of the kind `first`: 0 once that is acknowledged, else 1.",
+)
 CONTINUITY = Metric("continuity_ratio", "Probability of no failure in the continuity interval.")
 CONTINUITY_BOUND = Metric("continuity_bound_ratio", "Lower confidence bound on that probability.")
 VERDICT = _verdict("")

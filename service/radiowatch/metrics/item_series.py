@@ -18,6 +18,12 @@ from radiowatch.state.view import View
 
 LOWER, UPPER = labels(bound="lower"), labels(bound="upper")
 _MEAN, _DEVIATION, _THRESHOLD = (labels(figure=name) for name in ("mean", "deviation", "threshold"))
+_AMONG_PEERS = {
+    "failures": catalogue.ALARM_FAILURES,
+    "expected_failures": catalogue.ALARM_EXPECTED,
+    "count": catalogue.ALARM_PEERS,
+    "seconds": catalogue.ALARM_SPAN,
+}
 _ALWAYS_EXPORTED = {
     scope: [kind for kind in KINDS.values() if scope in kind.always_exported] for scope in catalogue.ALARMS
 }
@@ -33,14 +39,21 @@ def alarm_samples(subject: Subject, view: View) -> AlarmSamples:
     metrics, standing = catalogue.ALARMS[subject.scope], view.alarms_of(subject)
     active: dict[Kind, Alarm] = {alarm.kind: alarm for alarm in standing if view.status_of(alarm) == "active"}
     kinds = dict.fromkeys([*active, *(alarm.kind for alarm in standing), *_ALWAYS_EXPORTED[subject.scope]])
+    repeats: list[Sample] = []
     details: list[Sample] = []
     for kind, alarm in active.items():
         of_kind = labels(kind=kind.name)
         details.append((metrics.onset, of_kind, alarm.onset / SECOND))
         details += ((getattr(metrics, figure), of_kind, getattr(alarm, figure)) for figure in kind.metrics)
-    return AlarmSamples(
-        [(metrics.active, labels(kind=kind.name), int(kind in active)) for kind in kinds], details
-    )
+        if alarm.peers is not None:
+            details += (
+                (metric, of_kind, getattr(alarm.peers, name)) for name, metric in _AMONG_PEERS.items()
+            )
+        if (first := view.repeated_by(alarm)) is not None:
+            both = labels(kind=kind.name, first=first.kind.name)
+            repeats.append((catalogue.ALARM_REPEATS, both, int(first.acknowledged_at is None)))
+    flags = [(metrics.active, labels(kind=kind.name), int(kind in active)) for kind in kinds]
+    return AlarmSamples([*flags, *repeats], details)
 
 
 def state_sample(metric: Metric, timeline: TimelineStatus) -> Sample:
@@ -94,7 +107,7 @@ def item_samples(figures: ItemFigures, view: View) -> Iterator[Sample]:
     yield catalogue.BOUNDS_INFO, labels(method=figures.bounds.method), 1
     yield catalogue.CONTINUITY, "", figures.continuity.probability
     yield catalogue.CONTINUITY_BOUND, LOWER, figures.continuity.lower_bound
-    for kind, detector in item.detectors.items():
+    for kind, detector in figures.detectors.items():
         if kind is not RATE_UP:
             yield catalogue.EVIDENCE, labels(kind=kind.name), detector.evidence
     for quantity, one in item.repairs.items():
@@ -102,6 +115,12 @@ def item_samples(figures: ItemFigures, view: View) -> Iterator[Sample]:
         for more, value in ((_MEAN, one.mean), (_DEVIATION, one.deviation), (_THRESHOLD, one.threshold)):
             yield metric, more, None if value is None else value * scale
     yield from verdict_samples(catalogue.VERDICT, figures.continuity)
+    if peers := figures.peers:
+        yield catalogue.PEER_RATE, "", peers.rate_ratio
+        yield catalogue.PEER_RATE_BOUND, LOWER, peers.lower
+        yield catalogue.PEER_RATE_BOUND, UPPER, peers.upper
+        yield catalogue.PEER_EXPECTED, "", peers.expected_failures
+        yield catalogue.PEERS, "", peers.count
 
 
 def _forecast_samples(forecasts: Sequence[Forecast], bounds: Iterable[str]) -> Iterator[Sample]:

@@ -126,7 +126,7 @@ def id_of(event: Event) -> str:
     return AUTOMATIC_ID + content_digest(stored_form(event))[:12] if event.id is None else event.id
 
 
-def subject_of(scope: Scope | Literal["ref", "announced"], name: str) -> str:
+def subject_of(scope: Scope | Literal["ref", "announced", "peers"], name: str) -> str:
     """The key under which the journal files a record. No item name can hold the separator."""
     return name if scope == "item" else f"\x1f{scope}\x1f{name}"
 

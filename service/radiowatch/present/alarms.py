@@ -1,6 +1,7 @@
 """Alarms for the person on call: which comes first, what was measured, and how sure it is."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from string import Formatter
 from typing import Any
 
@@ -11,13 +12,20 @@ from radiowatch.engine.alarms.alarm import Alarm
 from radiowatch.present import wording
 from radiowatch.state.view import STANDING, View
 
+_FORMATS: dict[str, Callable[[Any], str]] = {
+    "duration": wording.duration,
+    "percent": wording.percent,
+    "window": wording.window_title,
+    "span": wording.span,
+    "rough": wording.rough,
+    "failure": partial(wording.counted, noun="failure"),
+    "peer": partial(wording.counted, noun="peer"),
+}
+
 
 class _Figures(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
-        if format_spec == "window":
-            return wording.window_title(value)
-        written = {"duration": wording.duration, "percent": wording.percent}.get(format_spec)
-        return written(value) if written else format(value, format_spec)
+        return _FORMATS[format_spec](value) if format_spec in _FORMATS else format(value, format_spec)
 
 
 def figures(alarm: Alarm) -> str:

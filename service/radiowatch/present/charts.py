@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from radiowatch.engine.accounting.spans import Span
 from radiowatch.engine.accounting.states import MAINTENANCE, REPAIR, UP, State
@@ -152,10 +152,15 @@ class Line(NamedTuple):
     """A class in the style sheet."""
     path: str
     """For SVG, in a box of 100 by 100."""
+    title: str = ""
+
+
+class Axis(Protocol):
+    def ticks(self, most: int = 8) -> list[Tick]: ...
 
 
 class LineChart(NamedTuple):
-    axis: TimeAxis
+    axis: Axis
     scale: Scale
     lines: list[Line]
     onset: Tick | None
@@ -172,17 +177,21 @@ def _line_chart(axis: TimeAxis, scale: Scale, lines: list[Line], marked: Alarm |
     return LineChart(axis, scale, lines, mark("onset", marked.onset), mark("alarm", marked.raised_at))
 
 
-def staircases(
-    series: Sequence[tuple[str, Sequence[int]]], marked: Alarm | None, axis: TimeAxis
-) -> LineChart:
-    """Running counts on one scale. Each series is a style and its instants, in time order."""
-    scale = Scale.reaching(max(len(instants) for _, instants in series), least_step=1)
-    lines = []
-    for style, instants in series:
-        counts = {axis.column(instant): count for count, instant in enumerate(instants, 1)}
-        steps = "".join(f"H{column * _GRAIN:g}V{scale.y(count):g}" for column, count in counts.items())
-        lines.append(Line(style, f"M0 100{steps}H100"))
-    return _line_chart(axis, scale, lines, marked)
+def staircase(steps: Iterable[tuple[float, float]], scale: Scale, end: float = 100) -> str:
+    """The path of a running count, from each position at which it rises and the value that it reaches."""
+    counts = {round(x / _GRAIN): count for x, count in steps}
+    return (
+        "M0 100"
+        + "".join(f"H{column * _GRAIN:g}V{scale.y(n):g}" for column, n in counts.items())
+        + f"H{end:g}"
+    )
+
+
+def failure_count(failures: Sequence[int], marked: Alarm | None, axis: TimeAxis) -> LineChart:
+    """`failures` are instants, in time order."""
+    scale = Scale.reaching(len(failures), least_step=1)
+    path = staircase(((axis.x(instant), count) for count, instant in enumerate(failures, 1)), scale)
+    return _line_chart(axis, scale, [Line("failures", path)], marked)
 
 
 class Evidence(NamedTuple):

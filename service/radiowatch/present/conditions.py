@@ -1,10 +1,10 @@
-"""One word for how an item is doing, by which the fleet is sorted."""
+"""One word for how an item is doing."""
 
 from typing import NamedTuple
 
 from radiowatch.engine.accounting.states import MAINTENANCE, REPAIR, UNOBSERVED
 from radiowatch.engine.alarms.alarm import Subject
-from radiowatch.engine.alarms.kinds import RATE_UP
+from radiowatch.engine.alarms.repeats import TWINS
 from radiowatch.engine.item import ItemStatus
 from radiowatch.state.view import View
 
@@ -32,6 +32,12 @@ CONDITIONS = {
 """Worst first."""
 
 
+def rise_status(item: ItemStatus, view: View) -> str:
+    """Of the two detectors that watch for more failures, the status that tells the most."""
+    found = {detector.status for kind, detector in view.detectors_of(item).items() if kind in TWINS}
+    return next(status for status in ("alarmed", "watching", "too_little_history") if status in found)
+
+
 def condition_of(item: ItemStatus, view: View) -> Condition:
     state, alarms = item.timeline.state, view.alarms_of(Subject("item", item.name))
     statuses = {view.status_of(alarm) for alarm in alarms if not alarm.kind.good_news}
@@ -46,5 +52,5 @@ def condition_of(item: ItemStatus, view: View) -> Condition:
     elif state is UNOBSERVED:
         key = "unobserved"
     else:
-        key = "healthy" if item.detectors[RATE_UP].ready else "unknown"
+        key = "healthy" if rise_status(item, view) != "too_little_history" else "unknown"
     return CONDITIONS[key]

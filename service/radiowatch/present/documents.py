@@ -1,21 +1,26 @@
 """The analysis and the period report, each as one HTML page that needs no other file."""
 
 from collections.abc import Sequence
+from functools import cache
 from importlib.metadata import version
+from itertools import islice
 from typing import NamedTuple
 
 from radiowatch.engine.accounting.spans import spans_of
 from radiowatch.engine.accounting.states import FAILURE, MAINTENANCE, REPAIR
 from radiowatch.engine.accounting.totals import pooled
 from radiowatch.engine.alarms.alarm import Alarm, Subject
-from radiowatch.engine.alarms.kinds import RATE_UP
+from radiowatch.engine.alarms.repeats import TWINS
 from radiowatch.engine.figures import FacilityFigures, ItemFigures
 from radiowatch.model.records import Scope
-from radiowatch.present.charts import Lane, LineChart, TimeAxis, lanes, stacked_columns, staircases
+from radiowatch.present.charts import Lane, LineChart, TimeAxis, failure_count, lanes, stacked_columns
 from radiowatch.present.clock import Clock
 from radiowatch.present.coverage import cautions, extent, fleet_cautions, quality_lines
+from radiowatch.present.cumulative_chart import cumulative_chart
+from radiowatch.present.ranking import Ranked, concerns_now, concerns_of_period, stand_out, worst_first
 from radiowatch.present.templating import fill
 from radiowatch.reports.analysis import Analysis
+from radiowatch.reports.cumulative import ServiceLife, service_life
 from radiowatch.reports.outages import Outage
 from radiowatch.reports.period_report import Report, Row
 from radiowatch.state.run import Run
@@ -25,7 +30,7 @@ LISTED = 2000
 """The most outages, alarms or other records in one table. Items are always listed in full."""
 _STRIPS = 30
 """The most timelines in one plot."""
-_CURVES = 12
+_CURVES, _GROUP_CHARTS = 12, 6
 
 
 class Strip(NamedTuple):
@@ -47,9 +52,7 @@ def analysis_page(analysis: Analysis, run: Run) -> str:
         name: at for name, item in view.items.items() if (at := item.timeline.observed_from) is not None
     }
     axis = TimeAxis(min(starts.values(), default=now), now, Clock.of(view.config, now))
-    rises = {
-        alarm.name: alarm for alarm in analysis.alarms if alarm.scope == "item" and alarm.kind is RATE_UP
-    }
+    rises = {alarm.name: alarm for alarm in analysis.alarms if alarm.scope == "item" and alarm.kind in TWINS}
     failed = sorted(
         (item for item in analysis.items if item.totals.failures),
         key=lambda item: (item.status.name not in rises, -item.totals.failures),
@@ -59,8 +62,12 @@ def analysis_page(analysis: Analysis, run: Run) -> str:
         failures = [
             one.time for one in run.past(Subject("item", name), now).transitions if one.fault is FAILURE
         ]
-        chart = staircases([("failures", failures)], rises.get(name), axis._replace(start=starts[name]))
+        chart = failure_count(failures, rises.get(name), axis._replace(start=starts[name]))
         return Curve(name, chart, rises.get(name))
+
+    @cache
+    def life(name: str) -> ServiceLife:
+        return service_life(name, run.past(Subject("item", name), now).transitions, now)
 
     def strips(scope: Scope, rows: Sequence[ItemFigures | FacilityFigures]) -> list[Strip]:
         worst = [row.status.name for row in sorted(rows, key=lambda row: -row.totals.repair)[:_STRIPS]]
@@ -69,6 +76,9 @@ def analysis_page(analysis: Analysis, run: Run) -> str:
             for name in worst
         ]
 
+    ranked, by_name = worst_first(view.items.values(), view), {one.status.name: one for one in analysis.items}
+    worse = stand_out(ranked)
+    charted = _worst_groups(ranked, view)
     return _document(
         "analysis",
         view,
@@ -78,6 +88,11 @@ def analysis_page(analysis: Analysis, run: Run) -> str:
         quality=next(quality_lines(analysis.quality)),
         cautions=list(fleet_cautions(analysis.quality.fleet)),
         risen=len(rises),
+        concerns=concerns_now(ranked, view),
+        items=[by_name[row.item.name] for row in ranked],
+        cumulatives={
+            name: cumulative_chart([*map(life, members)], worse) for name, members in charted.items()
+        },
         curves=[curve(item.status.name) for item in failed[:_CURVES]],
         item_strips=strips("item", analysis.items),
         facility_strips=strips("facility", analysis.facilities),
@@ -105,6 +120,7 @@ def period_page(report: Report) -> str:
         extent=extent(report),
         cautions=list(cautions(report)),
         judged=judged,
+        concerns=concerns_of_period(report),
         missed=sorted(
             (row for row in judged if not row.target_met), key=lambda row: row.totals.availability or 0
         ),
@@ -114,6 +130,15 @@ def period_page(report: Report) -> str:
         item_strips=strips(report.items),
         outages=_weightiest(report.outages),
     )
+
+
+def _worst_groups(ranked: Sequence[Ranked], view: View) -> dict[str, Sequence[str]]:
+    """Each with its members, in the order of its worst one. With no groups, the fleet counts as one."""
+    names = dict.fromkeys(name for row in ranked for name in row.item.groups if view.groups[name].members[1:])
+    worst: dict[str, Sequence[str]] = {
+        name: view.groups[name].members for name in islice(names, _GROUP_CHARTS)
+    }
+    return worst or ({"All items": [*view.items]} if ranked[1:] else {})
 
 
 def _weightiest(outages: Sequence[Outage]) -> list[Outage]:

@@ -3,9 +3,11 @@
 import math
 from typing import Any
 
+from msgspec.structs import asdict
+
 from radiowatch.engine.accounting.timeline import TimelineStatus
 from radiowatch.engine.accounting.totals import Totals
-from radiowatch.engine.alarms.alarm import Alarm
+from radiowatch.engine.alarms.alarm import Alarm, AmongPeers
 from radiowatch.engine.alarms.book import DetectorStatus
 from radiowatch.engine.alarms.repairs import Quantity
 from radiowatch.engine.figures import (
@@ -16,6 +18,7 @@ from radiowatch.engine.figures import (
     ItemFigures,
     LifeFigures,
 )
+from radiowatch.engine.peer_figures import PeerFigures
 from radiowatch.model.records import Gap
 from radiowatch.model.times import SECOND, rfc3339
 from radiowatch.present.wording import outage_kind
@@ -80,7 +83,8 @@ def item_json(figures: ItemFigures) -> Json:
             }
             for forecast in item.forecasts
         ],
-        "detectors": {kind.name: _detector(detector) for kind, detector in item.detectors.items()},
+        "detectors": {kind.name: _detector(detector) for kind, detector in figures.detectors.items()},
+        "peers": peers_json(figures.peers),
         "laplace": figures.laplace,
         "repairs": {
             _REPAIR_KEYS[quantity]: {
@@ -141,6 +145,8 @@ def alarm_json(alarm: Alarm, view: View) -> Json:
         "mean_after_seconds": alarm.mean_after,
         "rate_before_per_hour": _per_hour(alarm.mean_before),
         "rate_after_per_hour": _per_hour(alarm.mean_after),
+        "peers": None if alarm.peers is None else _among_peers(alarm.peers),
+        "repeats": None if (first := view.repeated_by(alarm)) is None else first.id,
         "acknowledged_at": time_json(alarm.acknowledged_at),
         "note": alarm.note or None,
     }
@@ -190,6 +196,14 @@ def _detector(detector: DetectorStatus) -> Json:
         "statistic": detector.statistic,
         "threshold": detector.threshold if math.isfinite(detector.threshold) else None,
     }
+
+
+def peers_json(peers: PeerFigures | None) -> Json | None:
+    return None if peers is None else asdict(peers)
+
+
+def _among_peers(peers: AmongPeers) -> Json:
+    return {"count": peers.count, "failures": peers.failures, "expected_failures": peers.expected_failures}
 
 
 def _life(life: LifeFigures) -> Json:

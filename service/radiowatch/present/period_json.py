@@ -9,6 +9,7 @@ from radiowatch.present.json_output import (
     continuity_json,
     fleet_quality_json,
     gap_json,
+    peers_json,
     time_json,
     totals_json,
 )
@@ -38,7 +39,10 @@ def period_json(report: Report) -> Json:
         "parts": [_part(name, totals) for name, totals in report.parts.items()],
         "stations": [{"station": name, **_pool(report, pool)} for name, pool in report.stations.items()],
         "facilities": [_row(report, row, _members(report, row.subject.name)) for row in report.facilities],
-        "items": [_row(report, row, {}) for row in report.items],
+        "items": [
+            _row(report, row, {"peers": peers_json(report.peers.get(row.subject.name))})
+            for row in report.items
+        ],
         "outages": list(map(_outage, report.outages)),
         "alarms": [
             alarm_json(alarm, view) | {"raised_in_period": period.holds(alarm.raised_at)}

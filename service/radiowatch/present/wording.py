@@ -3,9 +3,11 @@
 import math
 
 from radiowatch.engine.accounting.states import REPAIR, State
-from radiowatch.model.durations import rounded_duration
+from radiowatch.engine.peer_figures import PeerFigures
+from radiowatch.model.durations import UNIT_SECONDS, rounded_duration
 
 UNDEFINED = "–"
+_MONTH = UNIT_SECONDS["y"] / 12
 
 
 def percent(ratio: float | None) -> str:
@@ -43,6 +45,40 @@ def window_title(name: str) -> str:
 
 def duration(seconds: float | None) -> str:
     return UNDEFINED if seconds is None else rounded_duration(seconds)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def span(seconds: float) -> str:
+    """Roughly, as one would say it.
+
+    >>> [span(days * 86400) for days in (0.01, 1, 45, 125, 800)]
+    ['14 minutes', '24 hours', '45 days', '4 months', '2.2 years']
+    """
+    for noun, size, below in (
+        ("minute", 60, 120),
+        ("hour", 3600, 48),
+        ("day", 86400, 60),
+        ("month", _MONTH, 24),
+    ):
+        if seconds < size * below:
+            return counted(max(round(seconds / size), 1), noun)
+    return f"{seconds / (12 * _MONTH):.1f} years"
+
+
+def rough(value: float | None) -> str:
+    """One decimal, or one significant figure for less than that would show."""
+    if value is None:
+        return UNDEFINED
+    return amount(value, 1 if value == 0 else min(max(-math.floor(math.log10(value)), 1), 6))
+
+
+def against_peers(peers: PeerFigures | None) -> str:
+    if peers is None or peers.rate_ratio is None:
+        return UNDEFINED
+    return f"{peers.rate_ratio:,.1f}× ({amount(peers.lower, 1)}–{amount(peers.upper, 1)})"
 
 
 def outage_kind(state: State) -> str:

@@ -18,6 +18,7 @@ from radiowatch.engine.accounting.states import LONG_AGO, REPAIR
 from radiowatch.engine.accounting.totals import Totals, pooled
 from radiowatch.engine.alarms.alarm import Alarm, Subject
 from radiowatch.engine.figures import ContinuityFigures
+from radiowatch.engine.peer_figures import PeerFigures, peer_figures
 from radiowatch.model.records import Acknowledgement, Gap
 from radiowatch.model.times import SECOND
 from radiowatch.reports.analysis import FleetQuality
@@ -85,6 +86,8 @@ class Report(NamedTuple):
     stations: dict[str | None, Pool]
     parts: dict[str, Totals]
     """The fleet's, for each day or month."""
+    peers: dict[str, PeerFigures]
+    """By item, from all operation up to the period's end."""
     outages: list[Outage]
     alarms: list[Alarm]
     """One that staff were shown is listed even if later events explained it away."""
@@ -141,6 +144,7 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
         _pool(items),
         _stations(items),
         {part: pooled(item.parts[index] for item in items) for index, part in enumerate(period.parts)},
+        _against_peers(every_item, view),
         sorted((one for row in (*every_item, *facilities) for one in row.outages), key=lambda one: one.start),
         [alarm for alarm in view.alarm_log.page().alarms if period.touches(alarm.raised_at, _end_of(alarm))],
         _acknowledgements(journal, period, view.now),
@@ -157,6 +161,16 @@ def _stations(items: Sequence[Row]) -> dict[str | None, Pool]:
     for item in items:
         found[item.station].append(item)
     return {name: _pool(found[name]) for name in sorted(found, key=lambda name: (name is None, name))}
+
+
+def _against_peers(items: Sequence[Row], view: View) -> dict[str, PeerFigures]:
+    so_far = {row.subject.name: row.continuity.totals for row in items if row.continuity.totals.observed}
+    found: dict[str, PeerFigures] = {}
+    for peers in view.peers.values():
+        found |= peer_figures(
+            {name: so_far[name] for name in peers.members if name in so_far}, view.config.confidence
+        )
+    return found
 
 
 def _end_of(alarm: Alarm) -> int | None:

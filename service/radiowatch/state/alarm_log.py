@@ -11,8 +11,8 @@ import msgspec
 from msgspec.structs import replace
 
 from radiowatch.engine.accounting.states import NEVER
-from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, Subject
-from radiowatch.engine.alarms.kinds import kind_named
+from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, Origin, Subject
+from radiowatch.engine.alarms.kinds import Kind, kind_named
 from radiowatch.model.records import Acknowledgement, Announcement
 from radiowatch.store.database import StoreUnavailableError
 from radiowatch.store.sqlite import Sqlite
@@ -50,13 +50,13 @@ class AlarmLog:
         self._recent_since = NEVER
         self._database.change(
             """CREATE TABLE alarms (id TEXT PRIMARY KEY, subject TEXT, kind TEXT, raised_at INTEGER,
-            open INTEGER, alarm TEXT, derived INTEGER, announcement TEXT)"""
+            open INTEGER, alarm TEXT, origin TEXT, derived INTEGER, announcement TEXT)"""
         )
         self._database.change(
             "CREATE TABLE acknowledgements (subject TEXT, kind TEXT, time INTEGER, body TEXT)"
         )
         self._database.change("CREATE INDEX acknowledged ON acknowledgements (subject, kind, time)")
-        for index in ("subject", "raised_at, subject, kind", "derived, open", "derived, raised_at"):
+        for index in ("subject", "origin", "raised_at, subject, kind", "derived, open", "derived, raised_at"):
             self._database.change(f"CREATE INDEX 'by {index}' ON alarms ({index})")
         self._database.change("CREATE INDEX void ON alarms (id) WHERE NOT derived AND announcement IS NULL")
         alarms, _, acknowledgements = dumped.partition("\n\n")
@@ -77,17 +77,17 @@ class AlarmLog:
 
     def take(self, news: Sequence[AlarmNews]) -> None:
         afresh: set[str] = set()
-        alarms: dict[Subject, list[Alarm]] = {}
+        alarms: dict[Origin, list[Alarm]] = {}
         for one in news:
             if one.afresh:
-                afresh.add(one.subject.key)
-                alarms.pop(one.subject, None)
+                afresh.add(one.origin.key)
+                alarms.pop(one.origin, None)
             if one.alarms:
-                alarms.setdefault(one.subject, []).extend(one.alarms)
+                alarms.setdefault(one.origin, []).extend(one.alarms)
         if afresh or alarms:
             with self._changing():
-                self._database.change(f"UPDATE alarms SET derived = 0 WHERE subject {_AMONG}", _text(afresh))
-                self._record([alarm for of_subject in alarms.values() for alarm in of_subject])
+                self._database.change(f"UPDATE alarms SET derived = 0 WHERE origin {_AMONG}", _text(afresh))
+                self._record([alarm for of_origin in alarms.values() for alarm in of_origin])
                 self._database.change("DELETE FROM alarms WHERE NOT derived AND announcement IS NULL")
 
     def take_announcements(self, announcements: Iterable[Announcement]) -> None:
@@ -96,7 +96,9 @@ class AlarmLog:
         )
 
     def take_acknowledgements(self, acknowledgements: Iterable[Acknowledgement]) -> None:
-        rows = [(Subject(a.scope, a.name).key, a.kind, a.time, _text(a)) for a in acknowledgements]
+        rows = [
+            (Subject(a.scope, a.name).key, a.kind, a.time, _text(a), a.origin.key) for a in acknowledgements
+        ]
         if rows:
             with self._using():
                 sql = f"INSERT INTO acknowledgements SELECT {_columns(4)} FROM json_each(?)"
@@ -124,6 +126,10 @@ class AlarmLog:
             )
             self._recent_since = since
         return self._recent
+
+    def derived_for(self, subjects: Iterable[Subject], kinds: Iterable[Kind]) -> list[Alarm]:
+        wanted = _text([one.key for one in subjects]), _text([*kinds])
+        return self._select(f"subject {_AMONG} AND kind {_AMONG} AND +derived", *wanted)
 
     def get(self, alarm_id: str) -> Alarm | None:
         return next(iter(self._select("id = ?", alarm_id)), None)
@@ -164,9 +170,8 @@ class AlarmLog:
             yield
 
     def _record(self, alarms: Sequence[Alarm]) -> None:
-        self._upsert(
-            alarms, derived=True, on_conflict="open = excluded.open, alarm = excluded.alarm, derived = 1"
-        )
+        renewed = "open = excluded.open, alarm = excluded.alarm, origin = excluded.origin, derived = 1"
+        self._upsert(alarms, derived=True, on_conflict=renewed)
 
     def _announce(self, alarms: Sequence[Alarm]) -> None:
         """Two workers may announce one alarm with different onsets. The same one wins in any order."""
@@ -176,9 +181,12 @@ class AlarmLog:
     def _upsert(self, alarms: Sequence[Alarm], derived: bool, on_conflict: str) -> None:
         if not alarms:
             return
-        rows = [(a.id, a.subject.key, a.kind.name, a.raised_at, a.ending is None, _text(a)) for a in alarms]
+        rows = [
+            (a.id, a.subject.key, a.kind.name, a.raised_at, a.ending is None, _text(a), a.origin.key)
+            for a in alarms
+        ]
         last = "1, NULL" if derived else "0, json_extract(value, '$[5]')"
-        sql = f"""INSERT INTO alarms SELECT {_columns(6)}, {last} FROM json_each(?) WHERE true
+        sql = f"""INSERT INTO alarms SELECT {_columns(7)}, {last} FROM json_each(?) WHERE true
             ON CONFLICT (id) DO UPDATE SET {on_conflict}"""
         with self._changing():
             self._database.change(sql, _text(rows))

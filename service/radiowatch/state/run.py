@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.states import Transition
-from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.alarm import Alarm, Origin, Subject
+from radiowatch.engine.alarms.repeats import TWINS, repeats_among
 from radiowatch.engine.facility import FacilityStatus
 from radiowatch.engine.fleet import Fleet
-from radiowatch.engine.group import GroupStatus
+from radiowatch.engine.group import Group, GroupStatus
 from radiowatch.engine.history import RecordsOf
 from radiowatch.engine.item import ItemStatus
 from radiowatch.engine.pace import ALL_AT_ONCE, Pace
+from radiowatch.engine.peers import Peers, PeersStatus
 from radiowatch.model.records import Acknowledgement, Announcement, Event, Record
 from radiowatch.model.times import micros
 from radiowatch.state.alarm_log import AlarmLog
@@ -41,9 +43,12 @@ class Run:
         self.fleet, self.alarms = fleet or Fleet(config), alarms or AlarmLog()
         self._items: dict[str, ItemStatus] = {}
         self._groups: dict[str, GroupStatus] = {}
+        self._peers: dict[str, PeersStatus] = {}
+        self._recent: Sequence[Alarm] = ()
+        self._repeats: dict[str, Alarm] = {}
         self._facilities: dict[str, FacilityStatus] = {}
         self.fleet.changed.update(Subject("item", name) for name in self.fleet.items)
-        self.fleet.changed.update(Subject("group", name) for name in self.fleet.groups)
+        self.fleet.changed.update(self.fleet.composites)
         self.fleet.changed.update(Subject("facility", name) for name in self.fleet.facilities)
 
     def add(self, records: Sequence[Record], now: int, pace: Pace = ALL_AT_ONCE) -> None:
@@ -71,16 +76,19 @@ class Run:
             self._renew_status(subject, now)
             pace.pause()
         fleet.changed &= waiting
+        self._renew_alarms(now)
         return View(
             self.config,
             now,
             dict(self._items),
             dict(self._groups),
+            dict(self._peers),
             dict(self._facilities),
             sorted((gap for gaps in fleet.gaps.values() for gap in gaps), key=lambda gap: gap.time),
             fleet.last_event,
             frozenset(waiting),
-            self.alarms.open_or_raised_after(now - micros(self.config.alarms.hold)),
+            self._recent,
+            self._repeats,
             self.alarms,
         )
 
@@ -98,13 +106,24 @@ class Run:
         news, self.fleet.news = self.fleet.news, []
         self.alarms.take(news)
 
-    def _renew_status(self, subject: Subject, now: int) -> None:
+    def _renew_alarms(self, now: int) -> None:
+        recent = self.alarms.open_or_raised_after(now - micros(self.config.alarms.hold))
+        if recent is not self._recent:
+            items = {alarm.subject for alarm in recent if alarm.scope == "item" and alarm.kind in TWINS}
+            self._recent, self._repeats = recent, repeats_among(self.alarms.derived_for(items, TWINS))
+
+    def _renew_status(self, subject: Origin, now: int) -> None:
         fleet, name = self.fleet, subject.name
+        composite = fleet.composites.get(subject)
         if subject.scope == "facility":
             self._facilities[name] = fleet.facilities[name].status(now)
         elif subject.scope == "item" and name in fleet.items:
             self._items[name] = fleet.items[name].status(now)
-        elif subject.scope == "group" and name in fleet.groups:
-            self._groups[name] = fleet.groups[name].status()
+        elif isinstance(composite, Group):
+            self._groups[name] = composite.status()
+        elif isinstance(composite, Peers):
+            self._peers[name] = composite.status()
+        elif subject.scope == "peers":
+            self._peers.pop(name, None)
         else:
             (self._items if subject.scope == "item" else self._groups).pop(name, None)

@@ -7,10 +7,14 @@ from functools import cached_property
 
 from radiowatch.config.schema import Config
 from radiowatch.engine import figures
-from radiowatch.engine.alarms.alarm import Alarm, Status, Subject
+from radiowatch.engine.alarms.alarm import Alarm, Origin, Status, Subject
+from radiowatch.engine.alarms.book import DetectorStatus
+from radiowatch.engine.alarms.kinds import ABOVE_PEERS, Kind
 from radiowatch.engine.facility import FacilityStatus
 from radiowatch.engine.group import GroupStatus
 from radiowatch.engine.item import ItemStatus
+from radiowatch.engine.peer_figures import ALONE, PeerFigures, peer_figures
+from radiowatch.engine.peers import NO_PEERS, PeersStatus
 from radiowatch.model.records import Gap
 from radiowatch.state.alarm_log import AlarmLog
 
@@ -26,13 +30,15 @@ class View:
     now: int
     items: Mapping[str, ItemStatus]
     groups: Mapping[str, GroupStatus]
+    peers: Mapping[str, PeersStatus]
     facilities: Mapping[str, FacilityStatus]
     gaps: Sequence[Gap]
     last_event: int | None
-    waiting: frozenset[Subject]
+    waiting: frozenset[Origin]
     """These wait for a replay, and are shown as they were before it."""
     recent_alarms: Sequence[Alarm]
     """All that may be standing, in time order."""
+    repeats: Mapping[str, Alarm]
     alarm_log: AlarmLog
     """Every alarm so far. Unlike the rest, it moves on with the fleet."""
 
@@ -55,8 +61,36 @@ class View:
         """Its standing ones, in time order."""
         return self._by_subject.get(subject, ())
 
+    def repeated_by(self, alarm: Alarm) -> Alarm | None:
+        """The alarm that already tells of the same deterioration, for as long as this one stands."""
+        return self.repeats.get(alarm.id) if self.status_of(alarm) in STANDING else None
+
+    def twins_of(self, alarm: Alarm) -> list[Alarm]:
+        """The other standing alarms that tell of the same deterioration."""
+        first = self.repeats.get(alarm.id, alarm).id
+        others = (one for one in self.alarms_of(alarm.subject) if one.id != alarm.id)
+        return [one for one in others if self.repeats.get(one.id, one).id == first]
+
     def item_figures(self, items: Sequence[ItemStatus]) -> list[figures.ItemFigures]:
-        return figures.item_figures(items, self.now, self.config.confidence)
+        detectors, peers = map(self.detectors_of, items), map(self.against_peers, items)
+        return figures.item_figures(items, detectors, peers, self.now, self.config.confidence)
+
+    def detectors_of(self, item: ItemStatus) -> dict[Kind, DetectorStatus]:
+        if (name := item.peers) is None:
+            return item.detectors
+        return item.detectors | {
+            ABOVE_PEERS: self.peers.get(name, NO_PEERS).detector(item.name, item.policy.budget)
+        }
+
+    def against_peers(self, item: ItemStatus) -> PeerFigures | None:
+        """None for an item that is not compared with any."""
+        if (name := item.peers) is None:
+            return None
+        if name not in self._peer_figures:
+            members = (one for one in self.peers.get(name, NO_PEERS).members if one in self.items)
+            totals = {one: self.items[one].timeline.totals(self.now) for one in members}
+            self._peer_figures[name] = peer_figures(totals, self.config.confidence)
+        return self._peer_figures[name].get(item.name, ALONE)
 
     def group_figures(self, name: str) -> figures.GroupFigures:
         return figures.group_figures(self.groups[name], self.items, self.now, self.config)
@@ -66,6 +100,11 @@ class View:
 
     def facility_figures(self, name: str) -> figures.FacilityFigures:
         return figures.facility_figures(self.facilities[name], self.items, self.now, self.config.confidence)
+
+    @cached_property
+    def _peer_figures(self) -> dict[str, dict[str, PeerFigures]]:
+        """By set and by item, filled as they are asked for."""
+        return {}
 
     @cached_property
     def _by_subject(self) -> Mapping[Subject, list[Alarm]]:

@@ -33,5 +33,8 @@ def acknowledge(service: Service, alarm_id: str, note: str, accept_baseline: boo
     except RecordError as error:
         raise HTTPException(400, str(error)) from None
     service.acknowledge(Acknowledgement(*alarm.subject, alarm.kind.name, view.now, note, accept_baseline))
+    for twin in view.twins_of(alarm):
+        if twin.acknowledged_at is None:
+            service.acknowledge(Acknowledgement(*twin.subject, twin.kind.name, view.now, note, False))
     view = service.views.current(*alarm.subject)
     return view.alarm_log.get(alarm_id) or alarm, view

@@ -26,6 +26,7 @@ def test_from_the_fleet_to_the_deteriorating_item_and_its_acknowledgement(browse
         assert conditions(browser)["ILS-NORTH-LOC"] == "▲ Alarm"
         browser.follow(browser.find_element(By.LINK_TEXT, "ILS-NORTH-LOC"))
 
+        browser.one("summary").click()
         card = browser.one(f"#alarm-{alarm['id']}")
         onset = alarm["onset"][:10]
         for words in ("Failing more often", onset, "0.2 times a year among 21 items", "Inspect the item"):
@@ -35,7 +36,7 @@ def test_from_the_fleet_to_the_deteriorating_item_and_its_acknowledgement(browse
         browser.follow(card.find_element(By.TAG_NAME, "button"))
 
         assert browser.current_url == daemon.url + item_path("ILS-NORTH-LOC")
-        [seen] = daemon.alarms(item="ILS-NORTH-LOC", status="acknowledged")
+        [seen] = daemon.alarms(item="ILS-NORTH-LOC", kind=RATE_UP, status="acknowledged")
         assert (seen["id"], seen["note"]) == (alarm["id"], "Антена & feeder + 100% checked")
         assert daemon.metric("alarm_active", item="ILS-NORTH-LOC", kind=RATE_UP) == 0
         browser.one("summary").click()

@@ -27,6 +27,33 @@ class Subject(NamedTuple):
         return subject_of(self.scope, self.name)
 
 
+class PeerSet(NamedTuple):
+    """Like items, named as in `model=VOR-432`. No record names it: its alarms are its members'."""
+
+    name: str
+    scope: Literal["peers"] = "peers"
+
+    @property
+    def key(self) -> str:
+        return subject_of(self.scope, self.name)
+
+
+Origin = Subject | PeerSet
+"""What has detectors of its own, and is derived as a whole."""
+
+
+class AmongPeers(Struct, frozen=True, array_like=True, gc=False):
+    """The item against its peers, from the onset to the alarm."""
+
+    name: str
+    """Of the set of peers."""
+    count: int
+    failures: int
+    expected_failures: float
+    seconds: float
+    """Of operation."""
+
+
 class Alarm(Struct, frozen=True, array_like=True, gc=False):
     scope: Scope
     name: str
@@ -44,6 +71,7 @@ class Alarm(Struct, frozen=True, array_like=True, gc=False):
     """None for a condition that is known to hold for as long as the alarm is open."""
     window: Window | None = None
     """Where failures or drops were counted. Evidence that has left it is long past."""
+    peers: AmongPeers | None = None
     ended_at: int | None = None
     ending: Ending | None = None
     acknowledged_at: int | None = None
@@ -54,6 +82,10 @@ class Alarm(Struct, frozen=True, array_like=True, gc=False):
     @property
     def subject(self) -> Subject:
         return Subject(self.scope, self.name)
+
+    @property
+    def origin(self) -> Origin:
+        return self.subject if self.peers is None else PeerSet(self.peers.name)
 
     @property
     def id(self) -> str:
@@ -76,9 +108,9 @@ class Alarm(Struct, frozen=True, array_like=True, gc=False):
 
 
 class AlarmNews(NamedTuple):
-    """A subject's alarms that were raised or changed, oldest change first."""
+    """The alarms that one origin's detectors raised or changed, oldest change first."""
 
-    subject: Subject
+    origin: Origin
     alarms: list[Alarm]
     afresh: bool
-    """The subject was derived anew, so its earlier alarms are void unless they are among these."""
+    """The origin was derived anew, so its earlier alarms are void unless they are among these."""

@@ -1,18 +1,26 @@
 """Follows the life of each kind of alarm on one subject."""
 
 from collections.abc import Iterable
-from typing import Literal
+from typing import Literal, Protocol
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from radiowatch.engine.accounting.windows import Window
-from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, Ending, Subject
+from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, AmongPeers, Ending, Subject
 from radiowatch.engine.alarms.kinds import Kind, kind_named
 from radiowatch.model.records import Acknowledgement
-from radiowatch_stats.changepoint import GroupWatch, Raised, Recovered, Watch
+from radiowatch_stats.changepoint import GroupWatch, Raised, Recovered, Standing, Watch
 
-AnyWatch = Watch | GroupWatch
+
+class AnyWatch(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def alarmed(self) -> bool: ...
+
+    def accept(self) -> None: ...
 
 
 class DetectorStatus(Struct, frozen=True, gc=False):
@@ -22,13 +30,13 @@ class DetectorStatus(Struct, frozen=True, gc=False):
     threshold: float
 
     @classmethod
-    def of(cls, watch: AnyWatch) -> "DetectorStatus":
-        return cls(
-            watch.name,
-            "alarmed" if watch.alarmed else "watching" if watch.ready else "too_little_history",
-            watch.statistic,
-            watch.threshold,
-        )
+    def of(cls, watch: Watch | GroupWatch) -> "DetectorStatus":
+        return cls.at(watch.name, Standing(watch.ready, watch.alarmed, watch.statistic, watch.threshold))
+
+    @classmethod
+    def at(cls, name: str, standing: Standing) -> "DetectorStatus":
+        ready, alarmed, *figures = standing
+        return cls(name, "alarmed" if alarmed else "watching" if ready else "too_little_history", *figures)
 
     @property
     def ready(self) -> bool:
@@ -93,7 +101,13 @@ class AlarmBook:
         if self.is_open(kind):
             self._put(replace(self._latest[kind], last_evidence=at))
 
-    def follow(self, kind: Kind, watch: AnyWatch, verdicts: Iterable[Raised | Recovered]) -> None:
+    def follow(
+        self,
+        kind: Kind,
+        watch: AnyWatch,
+        verdicts: Iterable[Raised | Recovered],
+        peers: AmongPeers | None = None,
+    ) -> None:
         """Open or close the alarm of a changepoint watch."""
         for verdict in verdicts:
             if isinstance(verdict, Recovered):
@@ -111,6 +125,7 @@ class AlarmBook:
                     mean_before=verdict.mean_before,
                     mean_after=verdict.mean_after,
                     last_evidence=verdict.at,
+                    peers=peers,
                 )
             )
 

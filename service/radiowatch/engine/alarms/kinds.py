@@ -33,7 +33,7 @@ class Kind:
         """The pages show the highest first."""
         self._advice, self._advice_for = advice, advice_for or {}
         self.figures = figures
-        """A format string on the alarm's fields, which also knows `:duration`, `:percent` and `:window`."""
+        """A format string on the alarm's fields. present/alarms.py has the further formats."""
         self.metrics = metrics
         """The fields that are exported while the alarm is active, besides its onset."""
         self.always_exported = always_exported
@@ -124,6 +124,20 @@ RATE_UP: Final = _defined(
         figures=f"MTBF {_CHANGE}",
         metrics=("mean_before", "mean_after"),
         always_exported=("item", "group"),
+        has_baseline=True,
+    )
+)
+ABOVE_PEERS: Final = _defined(
+    Kind(
+        "failure_rate_above_peers",
+        "Failing more than its peers",
+        urgency=81,
+        advice="Inspect the item, and look for what sets it apart from the others: site, power or a repair.",
+        figures=(
+            "{peers.failures:failure} in {peers.seconds:span}, "
+            "where its {peers.count:peer} would average {peers.expected_failures:rough}"
+        ),
+        metrics=("mean_before", "mean_after"),
         has_baseline=True,
     )
 )

@@ -2,47 +2,29 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 from starlette.requests import Request
 from starlette.responses import Response
 
 from radiowatch.engine.accounting.states import REPAIR
-from radiowatch.engine.alarms.alarm import Alarm, Subject
-from radiowatch.engine.item import ItemStatus
-from radiowatch.present.alarms import most_urgent_first, urgency
-from radiowatch.present.conditions import CONDITIONS, Condition, condition_of
+from radiowatch.present.alarms import most_urgent_first
+from radiowatch.present.conditions import CONDITIONS
+from radiowatch.present.ranking import worst_first
 from radiowatch.state.view import View
 from radiowatch.web.api_reads import items_matching
 from radiowatch.web.pages.rendering import render
 from radiowatch.web.requests import Page, choice, service_of
 
-_RANK = {key: place for place, key in enumerate(CONDITIONS)}
 _MOST_VALUES_OFFERED = 50
 _MOST_LABELS_OFFERED = 12
-
-
-class Row(NamedTuple):
-    item: ItemStatus
-    condition: Condition
-    alarms: list[Alarm]
-    """The most urgent first."""
 
 
 def get_page(request: Request) -> Response:
     page, wanted = Page.of(request, default_limit=50), choice(request, "condition", CONDITIONS)
     view = service_of(request).views.latest()
-    matching = [
-        Row(
-            item,
-            condition_of(item, view),
-            most_urgent_first(view.alarms_of(Subject("item", item.name)), view),
-        )
-        for item in items_matching(request, view)
-    ]
-    shown = sorted(
-        (row for row in matching if wanted in (None, row.condition.key)), key=lambda row: _rank(row, view)
-    )
+    matching = worst_first(items_matching(request, view), view)
+    shown = [row for row in matching if wanted in (None, row.condition.key)]
     counts = Counter(row.condition for row in matching)
     return render(
         request,
@@ -57,12 +39,6 @@ def get_page(request: Request) -> Response:
         label_choices=_label_choices(row.item.labels for row in matching),
         **_beyond_items(view),
     )
-
-
-def _rank(row: Row, view: View) -> tuple[int, ...]:
-    """By condition, then by the most urgent alarm, then by the number of alarms."""
-    by_alarms = (0, *urgency(row.alarms[0], view), -len(row.alarms)) if row.alarms else (1,)
-    return _RANK[row.condition.key], *by_alarms
 
 
 def _beyond_items(view: View) -> dict[str, Any]:

@@ -1,0 +1,130 @@
+"""Fleets of like items with an MTBF of a year: what the peer detector finds, beside three others."""
+
+import math
+from functools import partial
+
+import numpy as np
+from scipy import stats
+
+from benchmarks.detectors_streams import DAY, print_row
+from radiowatch_stats.changepoint import Budget, Raised, Watch
+from radiowatch_stats.changepoint.peer_fleets import YEAR, failure_times, peer_alarms
+from radiowatch_stats.changepoint.peers import FACTORS, LIMIT_SHARE, WEIGHTS
+
+BUDGET = Budget(observations=500)
+LAWS = {
+    "exponential": stats.expon(),
+    "Weibull 0.6": stats.weibull_min(0.6, scale=1 / math.gamma(1 + 1 / 0.6)),
+    "lognormal 1.5": stats.lognorm(1.5, scale=math.exp(-(1.5**2) / 2)),
+}
+
+
+def fleet(random, law, years, items=50, bad=0):
+    """Each item's failures, in years. After three years the first `bad` ones fail ten times as often."""
+
+    def draw(random, count):
+        return LAWS[law].rvs(count, random_state=random)
+
+    return [failure_times(random, draw, years, 3 if n < bad else math.inf, 10) for n in range(items)]
+
+
+# Each detector gives the item and the time of each alarm. It is given the law, and only the last one looks.
+
+
+def among_peers(fleet, law):
+    return [(item, alarm.at / YEAR) for item, alarm in peer_alarms(fleet, BUDGET)]
+
+
+def own_history(fleet, law):
+    for item, times in enumerate(fleet):
+        watch = Watch("shorter", budget=BUDGET)
+        for time, between in zip(times.tolist(), np.diff(times, prepend=0).tolist(), strict=True):
+            if any(isinstance(one, Raised) for one in watch.update(between * 365 * DAY, round(time * YEAR))):
+                yield item, time
+
+
+def rule_of_thumb(fleet, law):
+    """5 failures in 183 days. The count starts again after an alarm."""
+    for item, times in enumerate(fleet):
+        recent = []
+        for time in times.tolist():
+            recent = [*(one for one in recent if time - one <= 183 / 365), time]
+            if len(recent) == 5:
+                recent = []
+                yield item, time
+
+
+def told(fleet, law):
+    """The same sums and limit, on the true cumulative hazard in place of ranks."""
+    factors = np.array(FACTORS)
+    for item, times in enumerate(fleet):
+        sums = np.zeros(len(factors))
+        for time, hazard in zip(times.tolist(), -LAWS[law].logsf(np.diff(times, prepend=0)), strict=True):
+            sums = (sums + 1) * factors * np.exp((1 - factors) * hazard)
+            if sums @ WEIGHTS >= LIMIT_SHARE * 500:
+                sums *= 0
+                yield item, time
+
+
+def found(detector, law, runs, items=50, bad=2):
+    """The share of the bad items that are alarmed within a year, and the others' alarms in 500 failures."""
+    random, hits, false, failures = np.random.default_rng(1), 0, 0, 0
+    for _ in range(runs):
+        times = fleet(random, law, 4, items, bad)
+        alarms = list(detector(times, law))
+        hits += len({item for item, at in alarms if item < bad and at >= 3})
+        false += sum(item >= bad for item, _ in alarms)
+        failures += sum(map(len, times[bad:]))
+    return hits / (runs * bad), 500 * false / failures
+
+
+def whole_days(random, times, years):
+    """As a log with dates alone has them. Two failures of an item on one day are one."""
+    return [np.unique(np.ceil(own * 365)) / 365 for own in times]
+
+
+def stormy(random, times, years, season=0.5, storm=10, storms_a_year=2):
+    """Every item's clock runs faster in one season, and much faster in week-long storms."""
+    days = np.arange(years * 365)
+    weather = np.ones(len(days))
+    for first in random.integers(0, len(days), random.poisson(storms_a_year * years)):
+        weather[first : first + 7] = storm
+    rate = weather * (1 + season * np.sin(2 * np.pi * days / 365))
+    clock = np.cumsum([0, *rate]) * years / rate.sum()
+    return [np.interp(own, clock, np.arange(len(clock)) / 365) for own in times]
+
+
+def false_alarms(law, years, runs, distort=None):
+    """In 500 failures of like items."""
+    random, alarms, failures = np.random.default_rng(2), 0, 0
+    for _ in range(runs):
+        times = fleet(random, law, years)
+        times = distort(random, times, years) if distort else times
+        alarms += len(among_peers(times, law))
+        failures += sum(map(len, times))
+    return 500 * alarms / failures
+
+
+def main():
+    print_row("detector", *LAWS)
+    for detector in (own_history, rule_of_thumb, among_peers, told):
+        print_row(detector.__name__, *("{:.1%}, {:.1f}".format(*found(detector, law, 600)) for law in LAWS))
+    print_row("items", "bad ones", "found", "false alarms")
+    for items, bad, runs in ((10, 1, 1500), (50, 10, 150), (500, 20, 50)):
+        print_row(
+            items, bad, *"{:.1%} {:.1f}".format(*found(among_peers, "exponential", runs, items, bad)).split()
+        )
+    print_row("like items", "over 5 years", "over 100 years")
+    for name, law, distort in (
+        *((law, law, None) for law in LAWS),
+        ("whole days", "exponential", whole_days),
+        ("whole days, Weibull 0.6", "Weibull 0.6", whole_days),
+        ("a season, and storms of 10 times the rate", "exponential", stormy),
+        ("the same, Weibull 0.6", "Weibull 0.6", stormy),
+        ("a season, and storms of 100 times", "exponential", partial(stormy, storm=100, storms_a_year=1)),
+    ):
+        print_row(name, *(f"{false_alarms(law, years, 2000 // years, distort):.2f}" for years in (5, 100)))
+
+
+if __name__ == "__main__":
+    main()

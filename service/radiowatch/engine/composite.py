@@ -1,0 +1,173 @@
+"""Several items that are watched together: a group, or a set of peers.
+
+Its detector needs the members' transitions in time order, and they seldom arrive so. A large one therefore
+keeps a *base* detector some way in the past, holds the transitions since, and shows a *live* copy that has
+folded them. A late transition then costs only a new copy. One that is too late even for the base makes it
+start again, and every member's history must be loaded.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import Generic, TypeVar
+
+from radiowatch.engine.accounting.states import LONG_AGO, NEVER, Transition
+from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, Origin
+from radiowatch.engine.alarms.effects import Effects
+from radiowatch.engine.alarms.shared_detector import SharedDetector
+from radiowatch.engine.pace import ALL_AT_ONCE, Pace
+from radiowatch.model.records import Acknowledgement
+
+D = TypeVar("D", bound=SharedDetector)
+
+_LARGE = 16
+# Transitions for each member: those that a large one keeps out of its base, and the most that any holds.
+_KEPT, _MOST = 8, 128
+_KEPT_IN_ALL = 4000
+_LEAST_PIECE = 250
+
+
+class Composite(ABC, Generic[D]):
+    def __init__(self, subject: Origin) -> None:
+        self.subject = subject
+        self.members: dict[str, Effects] = {}
+        """Each with its transitions that the base has yet to fold."""
+        self.missing: set[str] = set()
+        """The members whose histories must be loaded before it can advance."""
+        self.deadline = LONG_AGO
+        """Until this instant there is no need to advance."""
+        self._held = 0
+        self._catching_up = self._was_interrupted = False
+        self._acknowledgements: Sequence[Acknowledgement] = ()
+        self._base: D | None = None
+        self._live: D | None = None
+        self._unseen_by_live: dict[str, Effects] = {}
+        self._reported: D | None = None  # the one whose alarms were last given out
+
+    def admit(self, member: str) -> None:
+        self.members.setdefault(member, Effects())
+        self.deadline = LONG_AGO
+
+    def expel(self, member: str) -> None:
+        del self.members[member]
+        self._start_again()
+
+    def notice(self, member: str, transition: Transition) -> None:
+        """Take a member's next transition."""
+        self._reopen(transition.time)
+        if member not in self.missing:
+            self.members[member].append(transition)
+            self._held += 1
+            if self._live is not None:
+                self._unseen_by_live.setdefault(member, Effects()).append(transition)
+
+    def revise(self, member: str, since: int, transitions: Sequence[Transition]) -> None:
+        """Take all of a member's transitions, of which those before `since` are as they were."""
+        if since != NEVER:
+            self._reopen(since)
+            self._live = None
+        if member in self.missing:
+            self.missing.remove(member)
+            since = LONG_AGO
+        held = self.members[member]
+        self._held -= len(held)
+        held = self.members[member] = held.take_through(since - 1)
+        for transition in transitions:
+            if transition.time >= since:
+                held.append(transition)
+        self._held += len(held)
+
+    def set_acknowledgements(self, acknowledgements: Sequence[Acknowledgement]) -> None:
+        """All of them, in time order."""
+        for acknowledgement in set(acknowledgements) - set(self._acknowledgements):
+            self._reopen(acknowledgement.time)
+        self._acknowledgements = acknowledgements
+
+    def make_room(self, pace: Pace) -> None:
+        """If too many transitions are held, fold the older half."""
+        if self._held > _MOST * len(self.members) and not self.missing:
+            self._fold_older(self._held // 2, NEVER, pace._replace(may_replay=ALL_AT_ONCE.may_replay))
+            self._live = self._reported = None
+
+    def catch_up(self, now: int, pace: Pace) -> bool:
+        """Fold the older transitions into the base, a piece at a time. Returns whether that is done."""
+        if self.missing:
+            return False
+        kept = min(_KEPT * len(self.members), _KEPT_IN_ALL)
+        if self._held > max(2 * kept, _LEAST_PIECE):
+            self._catching_up = True
+            # Or late events that keep coming would keep it from ever getting to the end.
+            pace = pace._replace(may_replay=ALL_AT_ONCE.may_replay) if self._was_interrupted else pace
+            if not self._fold_older(kept, now, pace):
+                return False
+        self._catching_up = self._was_interrupted = False
+        return True
+
+    def advance(self, now: int, pause: Callable[[], None]) -> AlarmNews:
+        """It must have caught up, and each member must have been folded up to `now`."""
+        if len(self.members) < 2:
+            self._show(None)
+            self._reported, self.deadline = None, NEVER
+            return AlarmNews(self.subject, [], afresh=True)
+        if len(self.members) < _LARGE:
+            detector, changed, later = self._base_detector(), self._fold_base(now, pause), bool(self._held)
+        else:
+            detector = self._live_detector()
+            changed = detector.fold(
+                _take_through(self._unseen_by_live, now), self._acknowledgements, now, pause
+            )
+            self._unseen_by_live = {name: own for name, own in self._unseen_by_live.items() if own}
+            later = bool(self._unseen_by_live)
+        later = later or any(one.time > now for one in self._acknowledgements)
+        self.deadline = now if later else detector.deadline()
+        afresh, self._reported = detector is not self._reported, detector
+        self._show(detector)
+        return AlarmNews(self.subject, [*detector.alarms.values()] if afresh else changed, afresh)
+
+    @abstractmethod
+    def _new_detector(self) -> D: ...
+
+    @abstractmethod
+    def _show(self, detector: D | None) -> None:
+        """Keep what the status needs of the detector as it is now. With a single member there is none."""
+
+    def _reopen(self, time: int) -> None:
+        """Prepare for something new at `time`."""
+        self.deadline = LONG_AGO
+        if self._base is not None and time <= self._base.sealed:
+            self._start_again()
+        elif self._live is not None and time <= self._live.sealed:
+            self._live = None
+
+    def _start_again(self) -> None:
+        self.members = {member: Effects() for member in self.members}
+        self.missing, self._held, self.deadline = set(self.members), 0, LONG_AGO
+        self._base = self._live = None
+        self._was_interrupted = self._catching_up
+
+    def _base_detector(self) -> D:
+        self._base = self._base or self._new_detector()
+        return self._base
+
+    def _live_detector(self) -> D:
+        if self._live is None:
+            self._live = self._base_detector().copy()
+            self._unseen_by_live = {name: held.copy() for name, held in self.members.items() if held}
+        return self._live
+
+    def _fold_older(self, leaving: int, until: int, pace: Pace) -> bool:
+        if self._reported is self._base:
+            self._reported = None
+        for cut in Effects.cuts(self.members.values(), max(_LEAST_PIECE, len(self.members) // 2), leaving):
+            if not pace.may_replay():
+                return False
+            self._fold_base(min(cut, until), pace.pause)
+        return True
+
+    def _fold_base(self, until: int, pause: Callable[[], None]) -> list[Alarm]:
+        due = _take_through(self.members, until)
+        self._held -= sum(map(len, due.values()))
+        return self._base_detector().fold(due, self._acknowledgements, until, pause)
+
+
+def _take_through(effects: Mapping[str, Effects], time: int) -> dict[str, Effects]:
+    return {name: own.take_through(time) for name, own in effects.items() if own.begins_by(time)}
