@@ -96,9 +96,7 @@ class AlarmLog:
         )
 
     def take_acknowledgements(self, acknowledgements: Iterable[Acknowledgement]) -> None:
-        rows = [
-            (Subject(a.scope, a.name).key, a.kind, a.time, _text(a), a.origin.key) for a in acknowledgements
-        ]
+        rows = [(Subject(a.scope, a.name).key, a.kind, a.time, _text(a)) for a in acknowledgements]
         if rows:
             with self._using():
                 sql = f"INSERT INTO acknowledgements SELECT {_columns(4)} FROM json_each(?)"
