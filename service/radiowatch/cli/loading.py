@@ -62,6 +62,8 @@ def load_entries(entries: Iterable[Received | Refusal], config: Config, strict: 
         raise RadiowatchError(
             "every row was refused" if outcome.refusals else "there are no events to work on"
         )
+    if len(outcome.refusals) > max(outcome.accepted + outcome.duplicates, 1):
+        raise RadiowatchError("most rows were refused, so there are no figures")
     return Loaded(journal, outcome, latest)
 
 

@@ -65,3 +65,10 @@ def test_the_manual_shows_what_its_commands_print(session, monkeypatch):
     assert lines
     for line in lines:
         assert " ".join(line.removesuffix("…").split()) in printed
+
+
+def test_a_log_that_is_mostly_in_the_future_gives_no_figures(tmp_path):
+    (tmp_path / "log.csv").write_text("item,start\nA,2025-01-01\nA,2925-01-02\nA,2925-01-03\n")
+    result = radiowatch("analyze", tmp_path / "log.csv")
+    assert (result.status, result.out) == (2, "")
+    assert "most rows were refused" in result.err
