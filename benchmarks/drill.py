@@ -1,6 +1,7 @@
 """The fault drill: three workers, a real broker and a real PostgreSQL, under a seeded run of faults."""
 
 import json
+import os
 import random
 import signal
 import sys
@@ -55,7 +56,8 @@ class Site:
     """Each worker reaches the database through a relay of its own."""
 
     def __init__(self, folder, stack):
-        self.broker = external_cluster() or stack.enter_context(Tansu(folder / "broker"))
+        cluster = external_cluster() if os.environ.get("RADIOWATCH_TEST_KAFKA_CONTROL") else None
+        self.broker = cluster or stack.enter_context(Tansu(folder / "broker"))
         self.database = stack.enter_context(Postgres())
         self.topic, self.store = self.broker.create_topic(partitions=6), self.database.new_database()
         self.links = [stack.enter_context(Relay(self.database.port)) for _ in range(3)]

@@ -56,6 +56,7 @@ def test_records_from_a_clock_that_runs_ahead_count_once_their_time_comes(daemon
         ]
 
     daemon.post(*(sent := events("later", 60) + events("soon", 1)))
+    assert daemon.metric("last_event_timestamp_seconds") > time.time()  # so the source is not called silent
     daemon.wait_until(lambda: "new soon" in daemon.items())
     analysis = assert_agrees_with_analyze(
         daemon, write_events(tmp_path / "log.jsonl", sent), "--config", daemon.config_path

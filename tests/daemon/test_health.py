@@ -65,6 +65,21 @@ def test_lone_daemon_outlasts_a_frozen_database_and_a_worker_cut_off_gives_way(s
     eventually(lambda: lone.ready() and cut_off.ready() and (overdue(cut_off), overdue(other)) == (1, None))
 
 
+def test_worker_that_is_still_restoring_takes_no_series_from_a_ready_one(start_daemon, postgres):
+    store = postgres.new_database()
+    ready = start_daemon(OVERDUE, "--store", store)
+    ready.post(FAILED)
+    with psycopg.connect(store, autocommit=True) as admin, psycopg.connect(store) as holding:
+        holding.execute("LOCK TABLE snapshot")  # restoring begins by reading it
+        restoring = start_daemon(OVERDUE, "--store", store, wait=False)
+        ready.wait_until(lambda: ready.metric("workers") == 2)
+        claim = "INSERT INTO partitions SELECT 'radiowatch.events', 0, name, 1 FROM workers WHERE fitness = 0"
+        assert admin.execute(claim).rowcount == 1
+        time.sleep(1.2)  # two heartbeats
+        assert (overdue(ready), overdue(restoring), restoring.ready()) == (1, None, False)
+    eventually(lambda: (overdue(ready), overdue(restoring)) == (None, 1))
+
+
 def test_removed_file_takes_no_event_until_it_is_back_and_zabbix_gets_a_gap(start_daemon):
     daemon = start_daemon(OVERDUE)
     daemon.post(FAILED)

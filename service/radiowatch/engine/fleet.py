@@ -136,6 +136,7 @@ class Fleet:
 
     def _expect(self, record: Record) -> None:
         if isinstance(record, Event):
+            self.last_event = max(record.time, self.last_event or LONG_AGO)
             heappush(self._early, (record.time, Subject("item", record.item)))
         elif isinstance(record, Acknowledgement):
             heappush(self._early, (record.time, Subject(record.scope, record.name)))

@@ -1,7 +1,6 @@
 """What only Apache Kafka does. docs/development.md says what the cluster needs."""
 
 import base64
-import gzip
 import json
 import os
 import resource
@@ -10,7 +9,6 @@ import time
 import pytest
 from kafka import KafkaConsumer, KafkaProducer, TopicPartition
 from kafka.admin import ACL, ACLOperation, ACLPermissionType, ResourcePattern, ResourceType
-from kafka.record import default_records
 
 from tests.ingest.kafka.test_consuming import assert_gap, messages, wait_for_failures
 from tests.support.processes import eventually
@@ -97,12 +95,9 @@ def test_commit_marker_that_ages_out_is_no_gap(broker, start_daemon, transaction
     assert gaps(daemon) == []
 
 
-def test_hundreds_of_megabytes_in_one_small_batch_are_refused_under_a_memory_cap(
-    broker, start_daemon, monkeypatch
-):
-    topic, size = broker.create_topic(), 80 * 2**20
-    monkeypatch.setattr(default_records, "gzip_encode", lambda data: gzip.compress(data, 6))
-    broker.send(topic, [b" " * size], compression_type="gzip", max_request_size=2 * size)
+def test_800_mib_in_one_small_batch_are_refused_under_a_memory_cap(broker, start_daemon):
+    topic, size = broker.create_topic(), 800 * 2**20
+    broker.send(topic, [b" " * size], compression_type="zstd", max_request_size=2 * size)
     broker.send(topic, messages("A", 2))
     daemon = start_daemon(
         {"kafka": broker.settings(topic)},
@@ -125,9 +120,13 @@ def test_dead_broker_leaves_one_partition_unheard_and_makes_no_gap_in_a_replicat
             wait_for_metadata=True,
         )
     daemon = start_daemon({"kafka": broker.settings(single, topics=[single, replicated])})
-    broker.send(replicated, messages("R", 5))
-    wait_for_failures(daemon, R=5)
+    broker.send(replicated, messages("R", 4))
+    wait_for_failures(daemon, R=4)
+    producer = KafkaProducer(bootstrap_servers=broker.address.split(","), acks="all")
+    producer.send(replicated, messages("R", 5)[-1]).get(30)
+    time.sleep(0.1)  # the daemon has read it, but the follower learns the new watermark only in half a second
     broker.control("kill", second)
+    producer.close(timeout=1)
     try:
         assert told(daemon, f"{single}/1 has no leader") == (0, 0)
         broker.send(single, messages("A", 2), partition=0)
