@@ -146,14 +146,13 @@ def test_new_topic_and_partition_are_read_after_a_quick_restart(broker, start_da
     wait_for_failures(daemon.start(), A=2, B=2)
 
 
-def test_worker_takes_a_new_partition_and_commits_under_steady_traffic(broker, postgres, start_daemon):
+def test_worker_takes_a_new_partition_and_commits_under_steady_traffic(broker, postgres, start_daemon, run):
     topic = broker.create_topic()
     daemon = start_daemon({"kafka": broker.settings(topic, group_id=topic), "store": postgres.new_database()})
-    with (
-        broker.admin() as admin,
-        closing(KafkaProducer(bootstrap_servers=broker.address.split(","))) as producer,
-    ):
+    with broker.admin() as admin:
         admin.create_partitions({topic: 2})
+        admin.wait_for_topics([topic])
+        producer = run(closing(KafkaProducer(bootstrap_servers=broker.address.split(","))))
         numbers = itertools.count()
 
         def committed():

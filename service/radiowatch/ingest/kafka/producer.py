@@ -18,9 +18,9 @@ def produce(kafka: Kafka, topic: str, records: Iterable[Record]) -> int:
     """Returns how many were sent, once the broker has acknowledged them all. Raises RadiowatchError."""
     sent, failures = 0, list[Exception]()
     try:
+        Client(**client_settings(kafka)).close()  # unlike the producer, it says why it cannot connect
         producer = KafkaProducer(
             **client_settings(kafka),
-            kafka_client=Client,
             metrics_enabled=False,
             acks="all",
             linger_ms=20,
