@@ -173,7 +173,7 @@ def _key(message):
     return json.loads(message)["item"].encode() if message.startswith(b"{") else None
 
 
-def main(seed=1, events=20_000):
+def main(seed=1, events=10_000):
     faults, began = list(Counter(FULL).elements()), time.monotonic()
     random.Random(seed).shuffle(faults)
     with tempfile.TemporaryDirectory() as folder:

@@ -1,6 +1,6 @@
 """Who reads each Kafka partition and how far they have come."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from radiowatch.model.records import Position
 from radiowatch.store.database import CursorMovedError, Database
@@ -15,6 +15,15 @@ def claim(database: Database, worker: str, topic: str, number: int) -> Position:
             topic, number, worker,
         )  # fmt: skip
     return Position(*row)
+
+
+def release(database: Database, worker: str, kept: Collection[tuple[str, int]]) -> None:
+    """Give up the worker's other claims, so that it shows if no one takes them over."""
+    for claimed in set(database.query("SELECT topic, number FROM partitions WHERE owner = ?", worker)) - set(
+        kept
+    ):
+        sql = "UPDATE partitions SET owner = '' WHERE owner = ? AND topic = ? AND number = ?"
+        database.change(sql, worker, *claimed)
 
 
 def advance(database: Database, positions: Iterable[Position]) -> None:

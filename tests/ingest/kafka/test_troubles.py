@@ -18,7 +18,7 @@ from radiowatch.ingest.kafka.brokers import Brokers, trouble_with
 from radiowatch.ingest.kafka.client import client_settings
 from radiowatch.ingest.kafka.source import KafkaSource
 from radiowatch.model.records import Position
-from radiowatch.store import workers
+from radiowatch.store import partitions, workers
 from radiowatch.store.opening import open_journal
 from tests.support.processes import eventually
 
@@ -52,6 +52,8 @@ def test_partition_that_a_worker_of_another_store_holds_is_reported(broker, post
         for _ in "ab"
     }
     for source, journal in sources.items():
+        for number in (0, 1):  # as if each had been first in the group
+            partitions.claim(journal.database, "w", topic, number)
         source.open(run(closing(journal.database)))
 
     def shares():

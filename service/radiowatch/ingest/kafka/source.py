@@ -100,7 +100,8 @@ class KafkaSource(RunningSource):
             if time.monotonic() - self._committed_at > _COMMIT_SECONDS:
                 self._committed_at = time.monotonic()
                 group.commit(reader.offsets)
-                self._note_unclaimed(reader.layout.leaders)
+                if self._database.shared:
+                    self._note_unclaimed(reader.layout.leaders, share)
         self.lag = None if share is None else reader.lag
         self._reached_end = self.backlog <= (BACKLOG if self._reached_end else 0)
         self._unheard = self._why_unheard(group, is_joining=share is None)
@@ -117,10 +118,13 @@ class KafkaSource(RunningSource):
         self._group = self._group or Group(self._kafka, self._group_name, topics)
         return self._group
 
-    def _note_unclaimed(self, every: Collection[TopicPartition]) -> None:
-        if self._database.shared:
-            unclaimed, now = set(every) - workers.partitions_in_hand(self._database), time.monotonic()
-            self._unclaimed_since = {one: self._unclaimed_since.get(one, now) for one in sorted(unclaimed)}
+    def _note_unclaimed(
+        self, every: Collection[TopicPartition], share: Collection[TopicPartition] | None
+    ) -> None:
+        if share is not None:
+            partitions.release(self._database, self._worker, share)
+        unclaimed, now = set(every) - workers.partitions_in_hand(self._database), time.monotonic()
+        self._unclaimed_since = {one: self._unclaimed_since.get(one, now) for one in sorted(unclaimed)}
 
     def _why_unheard(self, group: Group, is_joining: bool) -> str | None:
         reasons = self._reader.troubles + [
