@@ -101,6 +101,8 @@ defaults:
   maintenance:
     overdue_after: 24h
   # availability_target: 0.999        # for the downtime budget alert, reports and the forecast
+  # service_hours: ["mon-fri 06:00-22:00", "sat,sun 08:00-12:00"]   # for service availability in reports
+  # timezone: Europe/Lisbon           # of the service hours. By default the `timezone` above
 
 by_label: []
 #  - match: {model: LOC-400, station: north}
@@ -109,6 +111,8 @@ by_label: []
 by_item: {}
 #  ILS-27-LOC:
 #    detector: {baseline_mtbf: 1y}
+
+aliases: {}                           # OLD NAME: PRESENT NAME, for an item that was renamed. docs/accounting.md
 
 groups:                               # items that share a value of one of these labels are watched together
   by: [model, station]
@@ -125,3 +129,6 @@ facilities: {}                        # services with redundancy. docs/accountin
 #    labels: {station: north}
 #    availability_target: 0.9999
 #    continuity: {interval: 15s, requirement: 0.999999}
+#  ILS 27:                            # a member may be another facility, and may have dates
+#    items: [LOC 27, {item: GP-OLD, until: 2026-06-01}, {item: GP-NEW, from: 2026-06-01}]
+#    needs: all

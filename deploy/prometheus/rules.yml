@@ -75,10 +75,11 @@ groups:
           )
           * on (item, facility, group, source) group_left (station) (radiowatch:subject_seen:timestamp_seconds ^ 0)
 
-      # The members of the facilities in service. A facility and its items may be on different workers.
+      # The present members of the facilities in service: items, and `inner` facilities. A facility and its
+      # items may be on different workers.
       - record: radiowatch:facility_member
         expr: |
-          group by (facility, item) (
+          group by (facility, item, inner) (
             radiowatch_facility_member_info
             and on (facility) radiowatch_facility_state_since_timestamp_seconds{state=~"up|repair|maintenance"}
           )
@@ -91,7 +92,7 @@ groups:
       # The items that have a standby in each of their facilities.
       - record: radiowatch:item_with_standby
         expr: |
-          group by (item) (radiowatch:facility_member)
+          group by (item) (radiowatch:facility_member{item!=""})
           unless on (item) (
             radiowatch:facility_member and on (facility) (
               count by (facility) (radiowatch:facility_member)

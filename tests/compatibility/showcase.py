@@ -29,7 +29,8 @@ CONFIG = {
             "labels": {"station": "north"},
             "availability_target": 0.999,
             "continuity": {"requirement": 0.999999},
-        }
+        },
+        "site": {"items": ["pair", "mended"], "needs": "all", "labels": {"station": "north"}},
     },
 }
 

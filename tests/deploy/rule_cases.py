@@ -60,12 +60,12 @@ def _limit(alert, severity, kind, words, threshold, value):
     )  # fmt: skip
 
 
-def _flapping(alert, severity, needed, needed_in_a_near_miss):
-    """The item is one of a facility's two members, of which so many are needed. None leaves it out."""
+def _flapping(alert, severity, needed, needed_in_a_near_miss, others=({"item": "other"},)):
+    """The item is in a facility with the others, and so many are needed. None leaves it out."""
 
     def scene(count):
-        other = series("facility_member_info", 1, **FACILITY, item="other")
-        facility = [MEMBER, other, facility_state("up"), series("facility_members_needed", count, **FACILITY)]
+        rest = (series("facility_member_info", 1, **FACILITY, **other) for other in others)
+        facility = [MEMBER, *rest, facility_state("up"), series("facility_members_needed", count, **FACILITY)]
         return [*case.fires, *(facility if count else ())]
 
     summary = f"{NAME} keeps dropping out, since 1970-01-01 00:10 UTC."
@@ -134,6 +134,7 @@ EQUIPMENT = [
     _flapping("RadiowatchItemFlapping", "critical", None, 1),
     _flapping("RadiowatchItemFlapping", "critical", 2, 1),
     _flapping("RadiowatchMemberFlapping", "warning", 1, 2),
+    _flapping("RadiowatchMemberFlapping", "warning", 2, 3, others=({"inner": "LOC"}, {"inner": "GP"})),
     _alarm("RadiowatchFailuresHigh", "warning", "failures_warning",
            f"{NAME}: failures have reached their warning limit of 3, with 4 over the window 7d.",
            series("limit_failures", 3, **ITEM, kind="failures_warning", window="7d"),

@@ -1,6 +1,7 @@
 """`radiowatch acknowledge`."""
 
 from typing import Annotated, Any, get_args
+from urllib.parse import urlencode
 
 import msgspec
 import typer
@@ -36,10 +37,11 @@ def command(
         print_table("Active alarms", ("Id", "Subject", "Kind", "Raised"), rows, text_columns=4)
         return
     for status in ("active", "historic", "acknowledged"):
+        of_item = _alarms(client, status, item=alarm)  # the daemon knows its former names
         found = [
             a
             for a in _alarms(client, status)
-            if alarm in (a["id"], _subject(a)) and kind in (None, a["kind"])
+            if (alarm in (a["id"], _subject(a)) or a in of_item) and kind in (None, a["kind"])
         ]
         if found:
             break
@@ -59,8 +61,8 @@ def _subject(alarm: dict[str, Any]) -> str:
     return next(str(alarm[scope]) for scope in get_args(Scope) if scope in alarm)
 
 
-def _alarms(client: DaemonClient, status: str) -> list[dict[str, Any]]:
-    alarms, path = [], f"/api/v1/alarms?status={status}&limit=10000"
+def _alarms(client: DaemonClient, status: str, **filters: str) -> list[dict[str, Any]]:
+    alarms, path = [], f"/api/v1/alarms?{urlencode({'status': status, 'limit': 10000, **filters})}"
     while path:
         reply = client.call(path)
         alarms += reply["alarms"]

@@ -9,6 +9,7 @@ import typer
 
 from radiowatch.cli.daemon_client import DaemonClient
 from radiowatch.cli.output import notice
+from radiowatch.config.aliases import NO_ALIASES, Aliases
 from radiowatch.config.reading import ReadOptions
 from radiowatch.engine.accounting.rules import awaits_commission
 from radiowatch.engine.labels import Labels
@@ -48,10 +49,10 @@ class _Held(NamedTuple):
     retired_at: int | None
 
 
-def known_in(journal: Journal) -> dict[str, Known]:
+def known_in(journal: Journal, aliases: Aliases = NO_ALIASES) -> dict[str, Known]:
     """Apart from what an earlier inventory said."""
     known = {}
-    for item, standing in events_by_item(journal):
+    for item, standing in events_by_item(journal, aliases):
         if events := [event for event in standing if event.id not in (COMMISSION_ID, DECOMMISSION_ID)]:
             labels = Labels()
             for event in events:
@@ -63,12 +64,16 @@ def known_in(journal: Journal) -> dict[str, Known]:
     return known
 
 
-def enrolment_in(name: str, options: ReadOptions, known: Mapping[str, Known], start: int) -> Enrolment:
+def enrolment_in(
+    name: str, options: ReadOptions, known: Mapping[str, Known], start: int, aliases: Aliases = NO_ALIASES
+) -> Enrolment:
     """For a journal or a topic, which may hold the records of an earlier inventory."""
     listings, now = read_inventory(name, options, notice), wall_clock()
-    dated = starts_of(listings, known, start, now, notice)
+    by_any_name = {name: one for item, one in known.items() for name in aliases.names_of(item)}
+    dated = starts_of(listings, by_any_name, start, now, notice)
     records = [record for one in dated for record in records_of(one, now, may_be_retired=True)]
-    return Enrolment(records, not_in_inventory(known, listings))
+    renamed = [one._replace(item=aliases.present(one.item)) for one in listings]
+    return Enrolment(records, not_in_inventory(known, renamed))
 
 
 def enrolment_at(

@@ -42,7 +42,7 @@ def with_reading(config: Config, reading: FileOptions, since: str | None) -> Con
         config.since if since in (None, SINCE_LOG) else instant_option("--since", since or "", timezone)
     )
     return replace(
-        config, timezone=timezone, observed_from=None if observed_from is None else rfc3339(observed_from)
+        config.in_timezone(timezone), observed_from=None if observed_from is None else rfc3339(observed_from)
     )
 
 
@@ -57,7 +57,7 @@ def load_entries(entries: Iterable[Received | Refusal], config: Config, strict: 
     Intake(config).take(source, journal)
     outcome = source.outcome
     list_refusals(outcome.refusals, strict)
-    latest = last_time(journal, now)
+    latest = last_time(journal, now, config.item_names)
     if latest is None:
         raise RadiowatchError(
             "every row was refused" if outcome.refusals else "there are no events to work on"
@@ -141,12 +141,14 @@ def observed(
 ) -> Observed:
     """The inventory's records go into the journal or, if that is a store, into a scratch copy of it."""
     if since == SINCE_LOG:
-        config = replace(config, observed_from=rfc3339(first_time(journal)))
+        config = replace(config, observed_from=rfc3339(first_time(journal, config.item_names)))
     if inventory is None:
         return Observed(journal, config, {})
-    start = first_time(journal) if config.since is None else config.since
+    start = first_time(journal, config.item_names) if config.since is None else config.since
     options = reading.resolve(config.profiles, config.timezone)
-    records, missing = enrolment_in(inventory, options, known_in(journal), start)
+    records, missing = enrolment_in(
+        inventory, options, known_in(journal, config.item_names), start, config.item_names
+    )
     if is_store:
         journal, store = scratch_journal(), journal
         with journal.database.writing():

@@ -44,7 +44,12 @@ _BY_EXTENSION = {"": Format.HTML, ".htm": Format.HTML} | {f".{form}": form for f
 def command(
     reading: FileOptions,
     period_name: Annotated[
-        str, typer.Option("--period", metavar="PERIOD", help="2026-03, 2026-Q1 or 2026, in the site's zone.")
+        str,
+        typer.Option(
+            "--period",
+            metavar="PERIOD",
+            help="2026-03, 2026-Q1, 2026, 2026-W10, 2026-03-05 or START/END, in the site's zone.",
+        ),
     ],
     files: FilesArgument = None,
     config: ConfigOption = None,
@@ -64,7 +69,7 @@ def command(
     output: OutputOption = None,
     strict: StrictOption = False,
 ) -> None:
-    """Write the figures of a month, a quarter or a year, by item, station and facility."""
+    """Write the figures of a month or another period, by item, station and facility."""
     settings, now = with_reading(configuration(config, store=store), reading, since), wall_clock()
     form, given = output_format or _format_of(output), until_option(until, settings, now)
     with plain_errors():

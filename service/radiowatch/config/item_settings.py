@@ -6,8 +6,10 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from radiowatch.config.sections import Section
+from radiowatch.config.sections import Section, about
+from radiowatch.config.service_hours import parse_shifts
 from radiowatch.model.durations import UNIT_SECONDS, Duration
+from radiowatch.model.times import zone_named
 
 Ratio = Annotated[float, Meta(gt=0, lt=1)]
 Risk = Annotated[float, Meta(ge=1e-6, le=0.5)]
@@ -134,6 +136,16 @@ class ItemSettings(Section, frozen=True):
     repair: Repair = Repair()
     maintenance: Maintenance = Maintenance()
     availability_target: Ratio | None = None
+    service_hours: Annotated[tuple[str, ...], Meta(min_length=1)] | None = None
+    timezone: str | None = None
+
+    def __post_init__(self) -> None:
+        for index, text in enumerate(self.service_hours or ()):
+            with about(f"service_hours[{index}]"):
+                parse_shifts(text)
+        if self.timezone is not None:
+            with about("timezone"):
+                zone_named(self.timezone)
 
 
 class LabelSettings(ItemSettings, frozen=True, kw_only=True):

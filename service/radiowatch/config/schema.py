@@ -2,23 +2,25 @@
 
 import re
 from datetime import UTC, tzinfo
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated
 
 from msgspec import Meta, Struct, field
+from msgspec.structs import replace
 
+from radiowatch.config.aliases import Aliases
 from radiowatch.config.connections import Http, Kafka, Metrics, Secret, split_address
+from radiowatch.config.facilities import FacilitySettings, Makeup, makeups_of
 from radiowatch.config.feeds import BUILT_IN_FEEDS, Feed
 from radiowatch.config.item_settings import (
     DEFAULT_BUDGET,
     WORSE_WHEN_HIGHER,
-    Continuity,
     Factor,
     FalseAlarms,
     ItemSettings,
     LabelSettings,
     Period,
-    Ratio,
     Thresholds,
 )
 from radiowatch.config.reading import ReadOptions
@@ -95,30 +97,12 @@ class Groups(Struct, frozen=True):
                 raise ValueError(f"life: {quoted(group)} must be LABEL=VALUE, with a label listed in `by`")
 
 
-class FacilitySettings(Struct, frozen=True):
-    items: Annotated[tuple[str, ...], Meta(min_length=1)]
-    needs: str = "any"
-    labels: dict[str, str] = {}
-    continuity: Continuity = Continuity()
-    availability_target: Ratio | None = None
-
-    def __post_init__(self) -> None:
-        if len(set(self.items)) < len(self.items):
-            raise ValueError("an item is listed twice")
-        if self.needs not in ("any", "all", *(str(k + 1) for k in range(len(self.items)))):
-            raise ValueError(f"needs must be any, all, or a number from 1 to {len(self.items)}")
-
-    @property
-    def quorum(self) -> int:
-        return {"any": 1, "all": len(self.items)}.get(self.needs) or int(self.needs)
-
-
 class Alarms(Struct, frozen=True):
     hold: Duration = Duration(15 * 60)
     max_age: Period = Duration(90 * 86400)
 
 
-class Config(Struct, frozen=True):
+class Config(Struct, frozen=True, dict=True):
     listen: str = "127.0.0.1:9780"
     store: str = "radiowatch.db"
     store_password: Secret | None = None
@@ -138,9 +122,11 @@ class Config(Struct, frozen=True):
     defaults: ItemSettings = ItemSettings()
     by_label: tuple[LabelSettings, ...] = ()
     by_item: dict[str, ItemSettings] = {}
+    aliases: dict[str, str] = {}
     groups: Groups = Groups()
     facilities: dict[str, FacilitySettings] = {}
     repair_models: dict[Path, RepairEfficiency] = field(default_factory=dict, name="_repair_models")
+    file_timezone: str | None = field(default=None, name="_file_timezone")
 
     def __post_init__(self) -> None:
         with about("listen"):
@@ -149,6 +135,7 @@ class Config(Struct, frozen=True):
             _ = self.zone
         with about("observed_from"):
             _ = self.since
+        _ = self.item_names, self.makeups
         for key, settings in self.item_sections.items():
             _check_windows(settings.thresholds, f"{key}.thresholds")
         for feed in self.kafka.feed_by_topic.values():
@@ -162,8 +149,25 @@ class Config(Struct, frozen=True):
         return None if self.timezone is None else zone_named(self.timezone)
 
     @property
+    def site_zone(self) -> tzinfo:
+        """Of members' dates, and of service hours that name none."""
+        return zone_named(self.file_timezone) if self.file_timezone else self.zone or UTC
+
+    @property
     def since(self) -> int | None:
         return None if self.observed_from is None else parse_instant(self.observed_from, self.zone or UTC)
+
+    @cached_property
+    def item_names(self) -> Aliases:
+        return Aliases(self.aliases)
+
+    @cached_property
+    def makeups(self) -> dict[str, Makeup]:
+        return makeups_of(self.facilities, self.item_names, self.site_zone)
+
+    def in_timezone(self, timezone: str | None) -> "Config":
+        """With another zone for input and periods. The file's own dates and hours keep their meaning."""
+        return replace(self, timezone=timezone, file_timezone=self.file_timezone or self.timezone)
 
     @property
     def all_feeds(self) -> dict[str, Feed]:

@@ -8,7 +8,7 @@ from threading import Lock, Thread
 from typing import Any, NamedTuple, TypeVar
 
 from radiowatch.daemon.pacing import Pacing
-from radiowatch.engine.history import History
+from radiowatch.engine.history import History, RecordsOf, across_names
 from radiowatch.engine.policy import accounting_of
 from radiowatch.reports.cumulative import ServiceLife, service_life
 from radiowatch.state.traces import Trace, trace_of
@@ -39,16 +39,15 @@ class Lookups:
 
     def trace(self, item: str, view: View) -> Trace | None:
         def replay() -> Trace:
-            records = self._journal.history(item, self._journal.head())
+            records = self._records_of(view)(item)
             return trace_of(item, records, view.config, view.now, self._pacing.pace().pause)
 
         return self._aside(item, replay)
 
     def service_lives(self, items: Sequence[str], view: View) -> list[ServiceLife] | None:
         def replay() -> list[ServiceLife]:
-            records_of = partial(self._journal.history, through=self._journal.head())
             history, pause = (
-                History(records_of, accounting_of(view.config), view.now),
+                History(self._records_of(view), accounting_of(view.config), view.now),
                 self._pacing.pace().pause,
             )
             lives = []
@@ -63,6 +62,11 @@ class Lookups:
 
     def refusals(self, limit: int, offset: int) -> tuple[list[StoredRefusal], int] | None:
         return self._aside((limit, offset), lambda: self._journal.refusals.page(limit, offset))
+
+    def _records_of(self, view: View) -> RecordsOf:
+        return across_names(
+            partial(self._journal.history, through=self._journal.head()), view.config.item_names
+        )
 
     def _aside(self, key: Hashable, work: Callable[[], T]) -> T | None:
         if not self._store_up() or (result := self._started(key, work)) is None:

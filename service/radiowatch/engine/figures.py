@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 from msgspec import Struct
 
+from radiowatch.config.facilities import Member
 from radiowatch.config.item_settings import Continuity
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.totals import Totals, pooled
@@ -137,8 +138,8 @@ class FacilityFigures(Struct, frozen=True, gc=False):
 
     status: FacilityStatus
     windows: dict[str, Totals]
-    members: dict[str, str]
-    """The name of each one's state, or `no_events`."""
+    members: dict[Member, str]
+    """The name of each present one's state, or `no_events`."""
     continuity: ContinuityFigures
 
     @property
@@ -214,13 +215,19 @@ def life_figures(
 
 
 def facility_figures(
-    facility: FacilityStatus, items: Mapping[str, ItemStatus], now: int, confidence: float
+    facility: FacilityStatus,
+    items: Mapping[str, ItemStatus],
+    facilities: Mapping[str, FacilityStatus],
+    now: int,
+    confidence: float,
 ) -> FacilityFigures:
     windows, wanted = facility.timeline.windows(now), facility.settings.continuity
-    members = {
-        name: items[name].timeline.state_name if name in items else "no_events"
-        for name in facility.settings.items
-    }
+    members = {}
+    for member in facility.members:
+        status = (items if member.scope == "item" else facilities).get(member.name)
+        if isinstance(status, FacilityStatus) and status.presumed_up:
+            status = None
+        members[member] = "no_events" if status is None else status.timeline.state_name
     return FacilityFigures(
         facility, windows, members, ContinuityFigures.of(wanted, windows[ALL_TIME.name], confidence)
     )

@@ -13,9 +13,9 @@ from radiowatch.engine.alarms.alarm import AlarmNews, Origin, PeerSet, Subject
 from radiowatch.engine.alarms.book import AlarmBook
 from radiowatch.engine.alarms.gaps import gap_alarms
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS
-from radiowatch.engine.facility import Facility
+from radiowatch.engine.facility import Facility, nested_in
 from radiowatch.engine.group import Group
-from radiowatch.engine.history import History, RecordsOf
+from radiowatch.engine.history import History, RecordsOf, across_names
 from radiowatch.engine.item import Item
 from radiowatch.engine.pace import ALL_AT_ONCE, Pace
 from radiowatch.engine.peers import Peers
@@ -34,14 +34,15 @@ class Fleet:
     def __init__(self, config: Config, horizon: int = LATEST) -> None:
         """Records later than `horizon` are left out, as if they had not arrived yet."""
         self.policies, self.horizon = Policies(config), horizon
+        self.aliases = config.item_names
         self.is_live = False
         """The horizon moves on with the clock."""
         self._early: list[tuple[int, Subject]] = []  # a heap: when each record past a live horizon is due
         self.items: dict[str, Item] = {}
         self.composites: dict[Origin, Group | Peers] = {}
         self.facilities = {
-            name: Facility(name, settings, self.policies.accounting)
-            for name, settings in config.facilities.items()
+            name: Facility(nested_in(name, config.makeups), self.policies.accounting)
+            for name in config.facilities
         }
         self.gaps: dict[str, list[Gap]] = {}
         self.last_event: int | None = None
@@ -58,16 +59,16 @@ class Fleet:
         self._announced_above_peers: set[str] = set()
         self._emptied: set[str] = set()  # items with records of which none stands
         self._facilities_of: dict[str, list[Subject]] = {}
-        for name, settings in config.facilities.items():
-            for member in settings.items:
-                self._facilities_of.setdefault(member, []).append(Subject("facility", name))
+        for name, facility in self.facilities.items():
+            for item in facility.items:
+                self._facilities_of.setdefault(item, []).append(Subject("facility", name))
 
     def __getstate__(self) -> dict[str, Any]:
         """A replay under way cannot be saved. Its item is still stale, so it starts again."""
         return vars(self) | {"_replays": {}}
 
     def history(self, records_of: RecordsOf) -> History:
-        return History(records_of, self.policies.accounting, self.horizon)
+        return History(across_names(records_of, self.aliases), self.policies.accounting, self.horizon)
 
     def reach(self, now: int) -> None:
         """Move the horizon on. A record from a clock that runs ahead then counts only once its time comes."""
@@ -81,14 +82,17 @@ class Fleet:
                 self._stale_others.add(subject)
 
     def add(self, records: Iterable[Record], now: int, pace: Pace = ALL_AT_ONCE) -> None:
-        """Take records that are new to the journal: it has already dropped the repeats."""
+        """Take records that are new to the journal: it has already dropped the repeats.
+
+        All but events must be `under_present_name`.
+        """
         by_item: defaultdict[str, list[Event]] = defaultdict(list)
         for record in records:
             if record.time > self.horizon and self.is_live:
                 self._expect(record)
             if isinstance(record, Event):
                 if record.time <= self.horizon or is_correction(record):
-                    by_item[record.item].append(record)
+                    by_item[self.aliases.present(record.item)].append(record)
             elif isinstance(record, Announcement) and record.kind == ABOVE_PEERS.name:
                 self._announced_above_peers.add(record.name)
             elif isinstance(record, Announcement):
@@ -137,7 +141,7 @@ class Fleet:
     def _expect(self, record: Record) -> None:
         if isinstance(record, Event):
             self.last_event = max(record.time, self.last_event or LONG_AGO)
-            heappush(self._early, (record.time, Subject("item", record.item)))
+            heappush(self._early, (record.time, Subject("item", self.aliases.present(record.item))))
         elif isinstance(record, Acknowledgement):
             heappush(self._early, (record.time, Subject(record.scope, record.name)))
         elif isinstance(record, Gap):
@@ -279,8 +283,8 @@ class Fleet:
         if subject in self._stale_others:
             if not pace.may_replay():
                 return
-            folded = {m: self.items[m].timeline.at for m in facility.settings.items if m in self.items}
-            facility = history.facility(subject.name, facility.settings, folded)
+            folded = {m: self.items[m].timeline.at for m in facility.items if m in self.items}
+            facility = history.facility(facility.makeups, folded)
             for acknowledgement in history.acknowledgements(subject):
                 facility.acknowledge(acknowledgement)
             self.facilities[subject.name] = facility

@@ -1,19 +1,60 @@
 """What the journal holds on one subject, in the forms from which that subject is built again."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from radiowatch.config.schema import FacilitySettings
-from radiowatch.engine.accounting.corrections import corrected
+from msgspec.structs import replace
+
+from radiowatch.config.aliases import Aliases
+from radiowatch.config.facilities import Makeup
+from radiowatch.engine.accounting.corrections import Corrected, corrected
 from radiowatch.engine.accounting.rules import awaits_commission
-from radiowatch.engine.accounting.states import Transition
+from radiowatch.engine.accounting.states import FAILURE, NEVER, UNOBSERVED, UP, Transition
 from radiowatch.engine.accounting.timeline import Accounting, Timeline
 from radiowatch.engine.alarms.alarm import Subject
 from radiowatch.engine.facility import Facility
-from radiowatch.model.records import Acknowledgement, Event, Gap, Record
+from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record
 
 RecordsOf = Callable[[str], Sequence[Record]]
 """From a subject's key to all its records that the fleet has been given so far, in any order."""
+
+
+def under_present_name(record: Record, aliases: Aliases) -> Record:
+    """For what is said of an item's alarms. An event keeps its name, on which its automatic id rests."""
+    if isinstance(record, Acknowledgement | Announcement) and record.scope == "item":
+        return replace(record, name=aliases.present(record.name))
+    return record
+
+
+def across_names(records_of: RecordsOf, aliases: Aliases) -> RecordsOf:
+    """Gives an item the records of its former names too."""
+
+    def joined(key: str) -> Sequence[Record]:
+        if len(names := aliases.names_of(key)) == 1:
+            return records_of(key)
+        return [under_present_name(record, aliases) for name in names for record in records_of(name)]
+
+    return joined
+
+
+def standing(records: Iterable[Record]) -> Corrected:
+    """One item's events, corrected under any of its names.
+
+    The journal keeps ids apart by name. So where two names have the same id and revision, those are two
+    records, and each takes only the corrections that bear its own name.
+    """
+    events = [record for record in records if isinstance(record, Event)]
+    if len(names := {event.item for event in events}) < 2:
+        return corrected(events)
+    uses = Counter((one.id, one.revision) for one in events if one.id is not None and one.event != "retract")
+    shared = {identity for (identity, _), count in uses.items() if count > 1}
+    result = Corrected(corrected(event for event in events if event.id not in shared).events, set())
+    for name in sorted(names):
+        own = corrected(event for event in events if event.item == name)
+        result.events.extend(event for event in own.events if event.id in shared)
+        result.orphans.update(own.orphans)
+    return result
 
 
 class ItemHistory(NamedTuple):
@@ -32,7 +73,7 @@ class History(NamedTuple):
 
     def item(self, name: str) -> ItemHistory:
         records = self.records_of(Subject("item", name).key)
-        events, orphans = corrected(record for record in records if isinstance(record, Event))
+        events, orphans = standing(records)
         events = [event for event in events if event.time <= self.horizon]
         return ItemHistory(events, orphans, self._acknowledgements_in(records))
 
@@ -40,14 +81,17 @@ class History(NamedTuple):
         """Those of an item with these events. It is quicker than building the item, as nothing watches."""
         return list(Timeline.of(self.accounting, events).transitions(until))
 
-    def facility(self, name: str, settings: FacilitySettings, folded: Mapping[str, int]) -> Facility:
-        """A new facility with its members' transitions queued, each up to its instant in `folded`."""
+    def facility(self, makeups: Sequence[Makeup], folded: Mapping[str, int]) -> Facility:
+        """A new facility with its items' transitions queued, each up to its instant in `folded`."""
         events = {member: self.item(member).events for member in folded}
-        facility = Facility(
-            name, settings, self.accounting, (m for m in folded if awaits_commission(events[m]))
-        )
+        # Under `observed_from`, an item that is in commission then has a transition that says so.
+        absent = {m for m in folded if self.accounting.since is not None or awaits_commission(events[m])}
+        facility = Facility(makeups, self.accounting, absent)
         for member, until in folded.items():
-            for transition in self.transitions(events[member], until):
+            transitions = self.transitions(events[member], until)
+            if member not in absent:
+                transitions += _unobserved_exit(events[member], until)
+            for transition in transitions:
                 facility.queue(member, transition)
         return facility
 
@@ -62,3 +106,11 @@ class History(NamedTuple):
     def _acknowledgements_in(self, records: Iterable[Record]) -> list[Acknowledgement]:
         found = (r for r in records if isinstance(r, Acknowledgement) and r.time <= self.horizon)
         return sorted(found, key=lambda one: (one.time, one.kind, one.note, one.accept_baseline))
+
+
+def _unobserved_exit(events: Sequence[Event], until: int) -> list[Transition]:
+    """An item whose records open with its decommission is never observed, yet it must stop counting as up."""
+    first = min((event.time for event in events), default=NEVER)
+    kinds = {event.event for event in events if event.time == first <= until}
+    fault = FAILURE if "failure" in kinds else None
+    return [Transition(first, UP, UNOBSERVED, fault)] if "decommission" in kinds else []

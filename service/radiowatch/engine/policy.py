@@ -45,17 +45,18 @@ class Policies:
 
     def __init__(self, config: Config) -> None:
         self._config = config
-        self._known: dict[tuple[tuple[int, ...], str | None], Policy] = {}
+        self._known: dict[tuple[tuple[int, ...], tuple[str, ...]], Policy] = {}
         self.accounting = accounting_of(config)
 
     def for_item(self, name: str, labels: Mapping[str, str]) -> Policy:
-        """The defaults, then each matching `by_label` block in order, then the item's own block."""
+        """The defaults, then each matching `by_label` block in order, then the blocks of the item's names."""
         config = self._config
         matches = tuple(i for i, block in enumerate(config.by_label) if block.match.items() <= labels.items())
-        key = matches, name if name in config.by_item else None
+        own = tuple(one for one in config.item_names.names_of(name) if one in config.by_item)
+        key = matches, own
         if key not in self._known:
             settings = config.defaults
-            for block in (*(config.by_label[i] for i in matches), config.by_item.get(name, ItemSettings())):
+            for block in (*(config.by_label[i] for i in matches), *(config.by_item[one] for one in own)):
                 settings = settings.overlaid(block)
             self._known[key] = self._policy_of(settings)
         return self._known[key]

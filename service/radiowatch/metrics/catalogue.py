@@ -135,7 +135,7 @@ GROUP_BELOW_DESIGN = Metric("group_mttf_below_design", "1 if even the upper boun
 
 FACILITY = _indicators("facility_")
 FACILITY_INFO = Metric("facility_info", "The facility's labels.")
-FACILITY_MEMBER = Metric("facility_member_info", "An item that belongs to the facility.")
+FACILITY_MEMBER = Metric("facility_member_info", "An item, or an inner facility, that is a member now.")
 FACILITY_STATE_SINCE = Metric("facility_state_since_timestamp_seconds", "When the service entered its state.")
 FACILITY_MEMBERS_UP = Metric("facility_members_up", "Members that are working.")
 FACILITY_MEMBERS_NEEDED = Metric("facility_members_needed", "Members that the service needs.")

@@ -52,11 +52,11 @@ def _facility(name: str, view: View) -> Iterator[Sample]:
     figures = view.facility_figures(name)
     facility, settings = figures.status, figures.status.settings
     yield catalogue.FACILITY_INFO, attributes(settings.labels), 1
-    for member in settings.items:
-        yield catalogue.FACILITY_MEMBER, labels(item=member), 1
+    for scope, member in facility.members:
+        yield catalogue.FACILITY_MEMBER, labels(item=member) if scope == "item" else labels(inner=member), 1
     yield state_sample(catalogue.FACILITY_STATE_SINCE, facility.timeline)
     yield catalogue.FACILITY_MEMBERS_UP, "", facility.members_up
-    yield catalogue.FACILITY_MEMBERS_NEEDED, "", settings.quorum
+    yield catalogue.FACILITY_MEMBERS_NEEDED, "", facility.needed
     yield from chain(*alarm_samples(Subject("facility", name), view))
     yield from indicator_samples(catalogue.FACILITY, figures.windows)
     yield catalogue.FACILITY_CONTINUITY, "", figures.continuity.probability

@@ -46,6 +46,9 @@ def cautions(report: Report) -> Iterator[str]:
     for row in report.facilities:
         if row.totals.observed and (silent := report.members_without_events(row.subject.name)):
             yield f"In {row.subject.name}, a member with no events counts as up: {', '.join(silent)}."
+        for scope, name in report.members(row.subject.name):
+            if scope == "facility" and name in report.view.items:
+                yield f"In {row.subject.name}, {name} is the facility of that name, and not the item."
 
 
 def fleet_cautions(quality: FleetQuality) -> Iterator[str]:

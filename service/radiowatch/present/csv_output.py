@@ -25,6 +25,7 @@ def period_csv(report: Report) -> Iterator[str]:
     """Every row names its period, so that the files of several periods can be joined."""
     result, heading = period_json(report), ("period", "timezone", "complete", "as_of")
     figures = ("observed_ratio", *_TOTALS, "availability_target", "allowed_repair_seconds", "target_met")
+    later = ("service_availability",)  # a new column goes last, so that none moves
     levels = {
         "fleet": [result["fleet"]],
         "station": result["stations"],
@@ -32,11 +33,18 @@ def period_csv(report: Report) -> Iterator[str]:
         "item": result["items"],
     }
     rows = (
-        [level, row.get(level), row.get("station"), *map(row.get, figures), *map(result.get, heading)]
+        [
+            level,
+            row.get(level),
+            row.get("station"),
+            *map(row.get, figures),
+            *map(result.get, heading),
+            *map(row.get, later),
+        ]
         for level, found in levels.items()
         for row in found
     )
-    return csv_lines(("level", "name", "station", *figures, *heading), rows)
+    return csv_lines(("level", "name", "station", *figures, *heading, *later), rows)
 
 
 def csv_lines(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:

@@ -22,6 +22,7 @@ from radiowatch.present.templating import fill
 from radiowatch.reports.analysis import Analysis
 from radiowatch.reports.cumulative import ServiceLife, service_life
 from radiowatch.reports.outages import Outage
+from radiowatch.reports.period import Period
 from radiowatch.reports.period_report import Report, Row
 from radiowatch.state.run import Run
 from radiowatch.state.view import View
@@ -125,11 +126,20 @@ def period_page(report: Report) -> str:
             (row for row in judged if not row.target_met), key=lambda row: row.totals.availability or 0
         ),
         alarms_raised=sum(period.holds(alarm.raised_at) for alarm in report.alarms),
+        part_labels=_part_labels(period),
         downtime=stacked_columns(hours_lost),
         facility_strips=strips(report.facilities),
         item_strips=strips(report.items),
         outages=_weightiest(report.outages),
     )
+
+
+def _part_labels(period: Period) -> list[str]:
+    """The number of each day, or as many months as there is room for."""
+    if period.unit == "day":
+        return [str(int(part[-2:])) for part in period.parts]
+    step = (len(period.parts) + 11) // 12
+    return ["" if index % step else part for index, part in enumerate(period.parts)]
 
 
 def _worst_groups(ranked: Sequence[Ranked], view: View) -> dict[str, Sequence[str]]:

@@ -121,9 +121,9 @@ def facility_json(figures: FacilityFigures) -> Json:
         "facility": facility.name,
         **_timeline(facility.timeline, figures),
         "labels": settings.labels,
-        "needs": settings.quorum,
+        "needs": facility.needed,
         "members_up": facility.members_up,
-        "members": figures.members,
+        "members": {member.name: state for member, state in figures.members.items()},
         "continuity": continuity_json(figures.continuity),
         "availability_target": settings.availability_target,
     }

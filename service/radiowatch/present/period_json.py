@@ -55,7 +55,12 @@ def period_json(report: Report) -> Json:
 
 def _pool(report: Report, pool: Pool) -> Json:
     observed_ratio = report.observed_ratio(pool.totals, pool.items)
-    return {"items": pool.items, "observed_ratio": observed_ratio, **totals_json(pool.totals)}
+    return {
+        "items": pool.items,
+        "observed_ratio": observed_ratio,
+        **totals_json(pool.totals),
+        "service_availability": pool.service_availability,
+    }
 
 
 def _part(name: str, totals: Totals) -> Json:
@@ -65,11 +70,10 @@ def _part(name: str, totals: Totals) -> Json:
 
 
 def _members(report: Report, facility: str) -> Json:
-    settings = report.view.facilities[facility].settings
     return {
-        "members": list(settings.items),
+        "members": [member.name for member in report.members(facility)],
         "members_without_events": report.members_without_events(facility),
-        "needs": settings.quorum,
+        "needs": report.needs(facility),
     }
 
 
@@ -80,6 +84,7 @@ def _row(report: Report, row: Row, more: Json) -> Json:
         **more,
         "observed_ratio": report.observed_ratio(row.totals),
         **totals_json(row.totals),
+        "service_availability": row.service_availability,
         "availability_target": row.target,
         "allowed_repair_seconds": row.allowed_repair_seconds,
         "target_met": row.target_met,

@@ -8,22 +8,26 @@ that each knew less than their year would not add up to it.
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Literal, NamedTuple
 
+from radiowatch.config.facilities import FacilitySettings, Member
 from radiowatch.config.item_settings import ItemSettings
-from radiowatch.config.schema import FacilitySettings
 from radiowatch.engine.accounting.ledger import period_totals
 from radiowatch.engine.accounting.spans import Span, spans_of
-from radiowatch.engine.accounting.states import LONG_AGO, REPAIR
+from radiowatch.engine.accounting.states import LONG_AGO, REPAIR, Transition
 from radiowatch.engine.accounting.totals import Totals, pooled
 from radiowatch.engine.alarms.alarm import Alarm, Subject
 from radiowatch.engine.figures import ContinuityFigures
+from radiowatch.engine.history import under_present_name
 from radiowatch.engine.peer_figures import PeerFigures, peer_figures
 from radiowatch.model.records import Acknowledgement, Gap
-from radiowatch.model.times import SECOND
+from radiowatch.model.times import SECOND, zone_named
 from radiowatch.reports.analysis import FleetQuality
 from radiowatch.reports.outages import Outage, outages_in
 from radiowatch.reports.period import Period
+from radiowatch.reports.service_time import ServiceTime
+from radiowatch.reports.stays import Stay, stays_in
 from radiowatch.state.run import Run
 from radiowatch.state.view import View
 from radiowatch.store.journal import Journal
@@ -40,11 +44,20 @@ class Basis(NamedTuple):
     not_in_inventory: Mapping[str, str | None] = {}
 
 
+class Share(NamedTuple):
+    """What an item or a facility booked at one station."""
+
+    totals: Totals
+    in_service_hours: Totals | None
+    """None if it has no service hours."""
+
+
 class Row(NamedTuple):
     """One item or facility over the period."""
 
     subject: Subject
-    station: str | None
+    stations: dict[str | None, Share]
+    """Where it was observed, the latest last. Never empty."""
     target: float | None
     totals: Totals
     parts: list[Totals]
@@ -52,6 +65,14 @@ class Row(NamedTuple):
     outages: list[Outage]
     continuity: ContinuityFigures
     """From all operation up to the period's end, since one period is too short to show it."""
+
+    @property
+    def station(self) -> str | None:
+        return [*self.stations][-1]
+
+    @property
+    def service_availability(self) -> float | None:
+        return _service_availability([*self.stations.values()])
 
     @property
     def allowed_repair_seconds(self) -> float | None:
@@ -73,6 +94,7 @@ class Pool(NamedTuple):
 
     items: int
     totals: Totals
+    service_availability: float | None
 
 
 class Report(NamedTuple):
@@ -110,12 +132,29 @@ class Report(NamedTuple):
         whole = items * (self.period.end - self.period.start)
         return totals.observed / whole if whole else None
 
+    def members(self, facility: str) -> list[Member]:
+        """Those that it had at any time in the period."""
+        return self.view.config.makeups[facility].members_between(self.period.start, self.period.end)
+
+    def needs(self, facility: str) -> int:
+        """At the end of the period."""
+        makeup = self.view.config.makeups[facility]
+        return makeup.settings.quorum(len(makeup.members_at(min(self.period.end - 1, self.view.now))))
+
     def members_without_events(self, facility: str) -> list[str]:
-        return [name for name in self.view.facilities[facility].settings.items if name not in self.view.items]
+        return [
+            name for scope, name in self.members(facility) if scope == "item" and name not in self.view.items
+        ]
 
 
 def period_report(journal: Journal, run: Run, view: View, period: Period, basis: Basis) -> Report:
-    def row(subject: Subject, station: str | None, settings: ItemSettings | FacilitySettings) -> Row:
+    @cache
+    def service_time(hours: tuple[str, ...], timezone: str | None) -> ServiceTime:
+        return ServiceTime(
+            hours, zone_named(timezone) if timezone else view.config.site_zone, period.start, period.end
+        )
+
+    def row(subject: Subject, settings: ItemSettings | FacilitySettings) -> Row:
         events, transitions = run.past(subject, view.now)
         outages = outages_in(subject, period, transitions, view.now, events)
         parts = period_totals(transitions, period.cuts, view.now)
@@ -124,43 +163,89 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
         spans = [span for span in spans_of(transitions, view.now) if period.touches(span.start, span.end)]
         [so_far] = period_totals(transitions, [LONG_AGO, period.end], view.now)
         continuity = ContinuityFigures.of(settings.continuity, so_far, view.config.confidence)
-        return Row(subject, station, settings.availability_target, totals, parts, spans, outages, continuity)
+        if isinstance(settings, FacilitySettings):
+            stations = {settings.labels.get("station"): Share(totals, None)}
+        else:
+            hours = (
+                service_time(settings.service_hours, settings.timezone) if settings.service_hours else None
+            )
+            stations = _shares(stays_in(period, events), transitions, spans, outages, hours, view.now)
+        return Row(subject, stations, settings.availability_target, totals, parts, spans, outages, continuity)
 
     every_item = [
-        row(Subject("item", name), item.labels.get("station"), item.policy.settings)
-        for name, item in sorted(view.items.items())
+        row(Subject("item", name), item.policy.settings) for name, item in sorted(view.items.items())
     ]
     facilities = [
-        row(Subject("facility", name), one.settings.labels.get("station"), one.settings)
-        for name, one in sorted(view.facilities.items())
+        row(Subject("facility", name), one.settings) for name, one in sorted(view.facilities.items())
     ]
     items = [item for item in every_item if item.totals.observed or item.totals.failures]
+    shares = [share for item in items for share in item.stations.values()]
     return Report(
         period,
         basis,
         view,
         items,
         facilities,
-        _pool(items),
+        _pool(len(items), shares)._replace(totals=pooled(item.totals for item in items)),
         _stations(items),
         {part: pooled(item.parts[index] for item in items) for index, part in enumerate(period.parts)},
         _against_peers(every_item, view),
         sorted((one for row in (*every_item, *facilities) for one in row.outages), key=lambda one: one.start),
         [alarm for alarm in view.alarm_log.page().alarms if period.touches(alarm.raised_at, _end_of(alarm))],
-        _acknowledgements(journal, period, view.now),
+        _acknowledgements(journal, period, view),
         [gap for gap in view.gaps if period.touches(gap.time if gap.since is None else gap.since, gap.time)],
     )
 
 
-def _pool(items: Sequence[Row]) -> Pool:
-    return Pool(len(items), pooled(item.totals for item in items))
+def _shares(
+    stays: Sequence[Stay],
+    transitions: Sequence[Transition],
+    spans: Sequence[Span],
+    outages: Sequence[Outage],
+    hours: ServiceTime | None,
+    until: int,
+) -> dict[str | None, Share]:
+    booked = dict(
+        zip(stays, period_totals(transitions, [stays[0].start, *(s.end for s in stays)], until), strict=True)
+    )
+    at_station: dict[str | None, list[Stay]] = {}
+    for stay in [stay for stay, totals in booked.items() if totals.observed or totals.failures] or stays[-1:]:
+        at_station[stay.station] = [*at_station.pop(stay.station, ()), stay]
+    shares = {}
+    for station, there in at_station.items():
+        repairs = sum(
+            any(
+                outage.start < stay.end and (outage.start >= stay.start or outage.end > stay.start)
+                for stay in there
+            )
+            for outage in outages
+            if outage.state is REPAIR
+        )
+        shares[station] = Share(
+            pooled(booked[stay] for stay in there)._replace(repairs=repairs),
+            None if hours is None else pooled(hours.totals(spans, stay.start, stay.end) for stay in there),
+        )
+    return shares
+
+
+def _service_availability(shares: Sequence[Share]) -> float | None:
+    """Beside items that have service hours, one that has none is wanted round the clock."""
+    if all(share.in_service_hours is None for share in shares):
+        return None
+    return pooled(share.in_service_hours or share.totals for share in shares).availability
+
+
+def _pool(items: int, shares: Sequence[Share]) -> Pool:
+    return Pool(items, pooled(share.totals for share in shares), _service_availability(shares))
 
 
 def _stations(items: Sequence[Row]) -> dict[str | None, Pool]:
     found = defaultdict(list)
     for item in items:
-        found[item.station].append(item)
-    return {name: _pool(found[name]) for name in sorted(found, key=lambda name: (name is None, name))}
+        for station, share in item.stations.items():
+            found[station].append(share)
+    names = sorted(found, key=lambda name: (name is None, name))
+    return {name: _pool(len(found[name]), found[name]) for name in names}
 
 
 def _against_peers(items: Sequence[Row], view: View) -> dict[str, PeerFigures]:
@@ -178,11 +263,11 @@ def _end_of(alarm: Alarm) -> int | None:
     return alarm.raised_at if alarm.ending == "withdrawn" else alarm.ended_at
 
 
-def _acknowledgements(journal: Journal, period: Period, until: int) -> list[Acknowledgement]:
+def _acknowledgements(journal: Journal, period: Period, view: View) -> list[Acknowledgement]:
     found = [
         record
         for _, records in journal.read(0, journal.head())
-        for record in records
-        if isinstance(record, Acknowledgement) and record.time <= until and period.holds(record.time)
+        for record in (under_present_name(one, view.config.item_names) for one in records)
+        if isinstance(record, Acknowledgement) and record.time <= view.now and period.holds(record.time)
     ]
     return sorted(found, key=lambda one: (one.time, one.name, one.kind, one.note))

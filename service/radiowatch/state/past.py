@@ -1,11 +1,14 @@
 """Runs over a journal as it stands: up to one instant, or through many."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
+from msgspec.structs import replace
+
+from radiowatch.config.aliases import NO_ALIASES, Aliases
 from radiowatch.config.schema import Config
-from radiowatch.engine.accounting.corrections import corrected
 from radiowatch.engine.fleet import Fleet
+from radiowatch.engine.history import across_names, standing
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record
 from radiowatch.state.run import Run
@@ -13,11 +16,11 @@ from radiowatch.state.view import View
 from radiowatch.store.journal import Journal
 
 
-def last_time(journal: Journal, now: int) -> int | None:
+def last_time(journal: Journal, now: int, aliases: Aliases = NO_ALIASES) -> int | None:
     """The last time in the events that stand, or in the daemon's own records. A planned end is not data."""
-    head, latest = journal.head(), None
-    for subject in journal.subjects():
-        records = _as_corrected(journal.history(subject, head))
+    latest = None
+    for _, stored in _histories(journal, journal.head(), aliases):
+        records = _as_corrected(stored)
         times = [
             record.end
             if isinstance(record, Event) and record.end is not None and record.end <= now
@@ -29,17 +32,18 @@ def last_time(journal: Journal, now: int) -> int | None:
     return latest
 
 
-def events_by_item(journal: Journal) -> Iterator[tuple[str, list[Event]]]:
+def events_by_item(journal: Journal, aliases: Aliases) -> Iterator[tuple[str, list[Event]]]:
     """Those that stand."""
-    head = journal.head()
-    for subject in journal.subjects():
-        if events := corrected(r for r in journal.history(subject, head) if isinstance(r, Event)).events:
+    for subject, records in _histories(journal, journal.head(), aliases):
+        if events := standing(records).events:
             yield subject, events
 
 
-def first_time(journal: Journal) -> int:
+def first_time(journal: Journal, aliases: Aliases = NO_ALIASES) -> int:
     """Of the events that stand. Raises RadiowatchError if there are none."""
-    first = min((event.time for _, events in events_by_item(journal) for event in events), default=None)
+    first = min(
+        (event.time for _, events in events_by_item(journal, aliases) for event in events), default=None
+    )
     if first is None:
         raise RadiowatchError("there are no events, so the log has no start; give --since a time")
     return first
@@ -59,15 +63,18 @@ def views_through(journal: Journal, config: Config, instants: range) -> Iterator
 
     Only the records that fall among the instants are held in memory.
     """
-    head, now = journal.head(), instants[0]
+    head, now, aliases = journal.head(), instants[0], config.item_names
+    stored = across_names(partial(journal.history, through=head), aliases)
 
     def records_of(subject: str) -> list[Record]:
-        return [record for record in _as_corrected(journal.history(subject, head)) if record.time <= now]
+        if aliases.present(subject) != subject:
+            return []  # they come, corrected, with those of the present name
+        return [record for record in _as_corrected(stored(subject)) if record.time <= now]
 
     run = Run(config, records_of)
     to_come: list[Record] = []
-    for subject in sorted(journal.subjects()):
-        records = _as_corrected(journal.history(subject, head))
+    for _, history in _histories(journal, head, aliases):
+        records = _as_corrected(history)
         run.add([record for record in records if record.time <= now], now)
         to_come += (record for record in records if now < record.time <= instants[-1])
     to_come.sort(key=lambda record: -record.time)
@@ -79,7 +86,12 @@ def views_through(journal: Journal, config: Config, instants: range) -> Iterator
         yield run.settle(now)
 
 
-def _as_corrected(records: Iterable[Record]) -> list[Record]:
-    records = list(records)
-    events = corrected(record for record in records if isinstance(record, Event)).events
+def _histories(journal: Journal, head: int, aliases: Aliases) -> Iterator[tuple[str, Sequence[Record]]]:
+    records_of = across_names(partial(journal.history, through=head), aliases)
+    return ((key, records_of(key)) for key in sorted(set(map(aliases.present, journal.subjects()))))
+
+
+def _as_corrected(records: Sequence[Record]) -> list[Record]:
+    """The events lose their ids, so that none can be taken for a correction of another."""
+    events = (replace(one, id=None, revision=0) if one.id else one for one in standing(records).events)
     return [*events, *(record for record in records if not isinstance(record, Event))]

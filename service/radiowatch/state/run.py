@@ -10,7 +10,7 @@ from radiowatch.engine.alarms.repeats import TWINS, repeats_among
 from radiowatch.engine.facility import FacilityStatus
 from radiowatch.engine.fleet import Fleet
 from radiowatch.engine.group import Group, GroupStatus
-from radiowatch.engine.history import RecordsOf
+from radiowatch.engine.history import RecordsOf, under_present_name
 from radiowatch.engine.item import ItemStatus
 from radiowatch.engine.pace import ALL_AT_ONCE, Pace
 from radiowatch.engine.peers import Peers, PeersStatus
@@ -52,6 +52,8 @@ class Run:
         self.fleet.changed.update(Subject("facility", name) for name in self.fleet.facilities)
 
     def add(self, records: Sequence[Record], now: int, pace: Pace = ALL_AT_ONCE) -> None:
+        if self.config.aliases:
+            records = [under_present_name(record, self.fleet.aliases) for record in records]
         self.fleet.add(records, now, pace)
         self._log_news()
         of_alarms = [
@@ -98,9 +100,9 @@ class Run:
         if subject.scope == "item":
             events = history.item(subject.name).events
             return Past(events, history.transitions(events, until))
-        settings = self.fleet.facilities[subject.name].settings
-        members = {member: until for member in settings.items if member in self.fleet.items}
-        return Past([], history.facility(subject.name, settings, members).fold(until))
+        facility = self.fleet.facilities[subject.name]
+        items = {item: until for item in facility.items if item in self.fleet.items}
+        return Past([], history.facility(facility.makeups, items).fold(until))
 
     def _log_news(self) -> None:
         news, self.fleet.news = self.fleet.news, []

@@ -99,7 +99,9 @@ class View:
         return figures.life_figures(self.groups[group], self.items, self.now, self.config)
 
     def facility_figures(self, name: str) -> figures.FacilityFigures:
-        return figures.facility_figures(self.facilities[name], self.items, self.now, self.config.confidence)
+        return figures.facility_figures(
+            self.facilities[name], self.items, self.facilities, self.now, self.config.confidence
+        )
 
     @cached_property
     def _peer_figures(self) -> dict[str, dict[str, PeerFigures]]:

@@ -8,6 +8,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.routing import Route
 
+from radiowatch.config.schema import Config
 from radiowatch.engine.alarms.alarm import Subject
 from radiowatch.engine.item import ItemStatus
 from radiowatch.model.errors import RecordError, quoted
@@ -20,15 +21,19 @@ from radiowatch.state.view import STANDING, View
 from radiowatch.web.requests import Json, Page, choice, service_of
 
 
+def _present_name(config: Config, name: str) -> str:
+    return config.item_names.present(unicodedata.normalize("NFC", name))
+
+
 def find_item(view: View, name: str) -> ItemStatus:
-    item = view.items.get(unicodedata.normalize("NFC", name))
+    item = view.items.get(_present_name(view.config, name))
     if item is None:
         raise HTTPException(404, f"there is no item {quoted(name)}")
     return item
 
 
 def items_matching(request: Request, view: View) -> list[ItemStatus]:
-    """By name, filtered by each `label=NAME=VALUE` and by the text `q` in the name or a label's value."""
+    """By name, filtered by each `label=NAME=VALUE` and by the text `q` in a name or a label's value."""
     pairs = [text.partition("=") for text in request.query_params.getlist("label") if text]
     if not all(equals for _, equals, _ in pairs):
         raise HTTPException(400, "write a label filter as label=NAME=VALUE")
@@ -38,12 +43,17 @@ def items_matching(request: Request, view: View) -> list[ItemStatus]:
         item
         for name, item in sorted(view.items.items())
         if wanted <= item.labels.items()
-        and any(text in words.casefold() for words in (name, *item.labels.values()))
+        and any(
+            text in words.casefold()
+            for words in (*view.config.item_names.names_of(name), *item.labels.values())
+        )
     ]
 
 
 def subject_asked(request: Request) -> Subject | None:
     query = request.query_params
+    if "item" in query:
+        return Subject("item", _present_name(service_of(request).config, query["item"]))
     return next((Subject(scope, query[scope]) for scope in get_args(Scope) if scope in query), None)
 
 
@@ -55,7 +65,7 @@ def get_items(request: Request) -> Json:
 
 
 def get_item(request: Request) -> Json:
-    name = unicodedata.normalize("NFC", request.path_params["item"])
+    name = _present_name(service_of(request).config, request.path_params["item"])
     view = service_of(request).views.current("item", name)
     [figures] = view.item_figures([find_item(view, name)])
     return Json(item_json(figures) | _basis(view))
