@@ -66,6 +66,7 @@ alarms:
 # An item gets `defaults`, then each `by_label` block that matches, in order, then its `by_item` block.
 # A block overrides only the keys that it gives; `null` takes a setting away.
 defaults:
+  # silent_after: 5m                  # for polled items: with no word for so long, the state is unknown
   detector:
     method: auto                      # or rank_cusum, cusum, shiryaev_roberts, linear_trend
     false_alarms: {one_in_failures: 500}   # or {per_year: 0.1}, or {per_year: 2, across: 150} for a fleet of 150
@@ -100,6 +101,7 @@ defaults:
     exceed_probability: 0.01          # how often an ordinary repair may pass a limit that comes from past repairs
   maintenance:
     overdue_after: 24h
+    lead: 0s                          # a fault that begins at most this long before a job is its start
   # availability_target: 0.999        # for the downtime budget alert, reports and the forecast
   # service_hours: ["mon-fri 06:00-22:00", "sat,sun 08:00-12:00"]   # for service availability in reports
   # timezone: Europe/Lisbon           # of the service hours. By default the `timezone` above
@@ -113,6 +115,9 @@ by_item: {}
 #    detector: {baseline_mtbf: 1y}
 
 aliases: {}                           # OLD NAME: PRESENT NAME, for an item that was renamed. docs/accounting.md
+causes: {}                            # categories, by a pattern in a fault's `cause`; the first that fits, else `other`
+#  mains: {match: "mains|grid", external: true}   # external faults are no evidence against the equipment
+#  transmitter: {match: "tx|transmitter"}
 
 groups:                               # items that share a value of one of these labels are watched together
   by: [model, station]

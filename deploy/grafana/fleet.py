@@ -39,7 +39,7 @@ def fleet_dashboard() -> Dashboard:
     availability = _of_items(f"radiowatch_availability_ratio{_WINDOW}")
     target = _of_items("radiowatch_availability_target_ratio")
     onsets = _of_items("radiowatch_alarm_onset_timestamp_seconds", "item, kind")
-    out_of_service = _of_items(_STATE + '{state=~"repair|maintenance"}', "item, state")
+    out_of_service = _of_items(_STATE + '{state=~"repair|maintenance|unknown"}', "item, state")
     facility_state = "radiowatch_facility_state_since_timestamp_seconds"
     spare = _of_facilities("(radiowatch_facility_members_up - radiowatch_facility_members_needed)")
     evidence = _of_items('radiowatch_detector_evidence_ratio{kind=~"failure_rate_(increase|above_peers)"}')
@@ -48,7 +48,9 @@ def fleet_dashboard() -> Dashboard:
     life = "max by (group) (radiowatch_group_mttf_seconds / radiowatch_group_design_mttf_seconds)"
     rows: Rows = {
         "Now": [
-            figure("Items in service", _count(_of_items(_STATE + '{state=~"up|repair|maintenance"}'))),
+            figure(
+                "Items in service", _count(_of_items(_STATE + '{state=~"up|repair|maintenance|unknown"}'))
+            ),
             figure("Down", _count(_of_items(_STATE + '{state="repair"}')), trouble="red"),
             figure("In maintenance", _count(_of_items(_STATE + '{state="maintenance"}'))),
             figure("With an alarm", _count(_of_items("radiowatch_alarm_active == 1")), trouble="orange"),
@@ -56,7 +58,9 @@ def fleet_dashboard() -> Dashboard:
                 "Facilities down", _count(_of_facilities(facility_state + '{state="repair"}')), trouble="red"
             ),
             figure("Lowest availability, $window", f"min({availability})", RATIO),
-            listing("Out of service", f"1000 * {out_of_service}", "since", DATE),
+            figure("No contact", _count(_of_items(_STATE + '{state="unknown"}')), trouble="red"),
+            figure("Doubts, at all stations", "sum(max by (kind) (radiowatch_doubts))", trouble="orange"),
+            listing("Out of service, or unknown", f"1000 * {out_of_service}", "since", DATE),
             listing("Active alarms", f"1000 * {onsets}", "onset", DATE, descending=True),
         ],
         "The worst 20 items": [
@@ -92,6 +96,22 @@ def fleet_dashboard() -> Dashboard:
                 "Evidence of a rising failure rate (1 alarms)",
                 f"topk(20, {evidence})",
                 "evidence",
+                COUNT,
+                True,
+            ),
+        ],
+        "Causes, for all time": [
+            listing(
+                "Repair time by cause",
+                f"sum by (cause) ({_of_items('radiowatch_cause_repair_seconds', 'item, cause')})",
+                "repair time",
+                SECONDS,
+                True,
+            ),
+            listing(
+                "Failures by cause",
+                f"sum by (cause) ({_of_items('radiowatch_cause_failures', 'item, cause')})",
+                "failures",
                 COUNT,
                 True,
             ),

@@ -19,7 +19,13 @@ from deploy.grafana.parts import (
 )
 
 _STATE = "item_state_since_timestamp_seconds"
-_STATES = {"up": "green", "repair": "red", "maintenance": "blue", "decommissioned": "gray"}
+_STATES = {
+    "up": "green",
+    "repair": "red",
+    "maintenance": "blue",
+    "decommissioned": "gray",
+    "unknown": "purple",
+}
 
 
 def _series(metric: str, *matchers: str, by: str = "item") -> str:

@@ -81,7 +81,7 @@ groups:
         expr: |
           group by (facility, item, inner) (
             radiowatch_facility_member_info
-            and on (facility) radiowatch_facility_state_since_timestamp_seconds{state=~"up|repair|maintenance"}
+            and on (facility) radiowatch_facility_state_since_timestamp_seconds{state=~"up|repair|maintenance|unknown"}
           )
           or (
             radiowatch:facility_member
@@ -186,6 +186,32 @@ groups:
             {{- range printf "max(radiowatch_alarm_threshold%s) / 3600" $of | query }}:
             it has taken more than {{ printf "%.1f" .Value }} h{{ end }}.
           runbook: docs/runbook.md#radiowatchmaintenanceoverdue
+
+      # An item that cannot be seen may be down. The daemon has already waited, so there is no `for`.
+      - alert: RadiowatchContactLost
+        expr: radiowatch:condition{kind="contact_lost"} unless on (item) radiowatch:item_with_standby
+        labels: {severity: critical}
+        annotations:
+          summary: &contact_summary >-
+            The state of {{ $labels.item }} is unknown
+            {{- range printf "max(radiowatch_alarm_onset_timestamp_seconds{item=%q, kind='contact_lost'})" $labels.item | query }}:
+            there has been no contact since {{ (.Value | toTime).Format "2006-01-02 15:04 UTC" }}{{ end }}.
+          runbook: docs/runbook.md#radiowatchcontactlost
+
+      - alert: RadiowatchMemberContactLost
+        expr: radiowatch:condition{kind="contact_lost"} and on (item) radiowatch:item_with_standby
+        labels: {severity: warning}
+        annotations:
+          summary: *contact_summary
+          runbook: docs/runbook.md#radiowatchmembercontactlost
+
+      - alert: RadiowatchRecordsInDoubt
+        expr: max by (kind) (last_over_time(radiowatch_doubts[5m])) > 0
+        for: 5m
+        labels: {severity: info}
+        annotations:
+          summary: The records are probably wrong in {{ $value }} places, of the kind {{ $labels.kind }}.
+          runbook: docs/runbook.md#radiowatchrecordsindoubt
 
       # Limits. Planned maintenance lowers Ku, so no limit on Ku pages.
       - alert: RadiowatchLimitCritical
@@ -474,7 +500,7 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: There has been no event for {{ humanizeDuration $value }}. Silence is booked as up time.
+          summary: There has been no event for {{ humanizeDuration $value }}. Without silent_after, silence is booked as up time.
           runbook: docs/runbook.md#radiowatchsourcesilent
 
       # The count is the store's, so it is the same on every worker and a restart does not reset it.

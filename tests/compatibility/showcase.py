@@ -6,7 +6,9 @@ HOUR = 3600
 CONFIG = {
     "metrics": {"series_per_item": 200},
     "defaults": {"availability_target": 0.9},
+    "causes": {"transmitter": {"match": "transmitter"}},
     "by_item": {
+        "silent": {"silent_after": "1s"},
         "worn": {
             "thresholds": {
                 "availability": {"warning": 0.99, "critical": 0.98},
@@ -63,6 +65,12 @@ def records(end):
         record("maintenance_end", 950, item="serviced"),
         record("maintenance_start", 900, item="serviced"),
         *(record("failure", n / 20, item="flaky", end=end - n * 180 + 40) for n in range(1, 7)),
+        record("failure", 90, item="silent"),
+        record("failure", 60, item="silent", end=end - 59 * HOUR),
+        record("repair", 50, item="silent"),
+        record("maintenance_start", -24, item="silent", end=end + 25 * HOUR),
+        record("commission", 2, item="unseen"),
+        record("contact_lost", 1, item="unseen"),
         record("opening", 30, item="retired", ref="zabbix:1"),
         record("closing", 29, ref="zabbix:1"),
         record("decommission", 20, item="retired"),

@@ -80,12 +80,18 @@ def gap_to_acknowledge(daemon, source):
     return daemon.alarms(source=source)[0]["id"]
 
 
+def doubt_to_dismiss(daemon):
+    daemon.post({"item": "retired", "event": "repair", "time": 42})
+    return daemon.get("/api/v1/doubts", item="retired")["doubts"][0]["id"]
+
+
 def test_fields_of_every_api_reply(daemon):
     arguments = {"item:path": "worn", "feed": "alertmanager", "id": gap_to_acknowledge(daemon, "by-api")}
     bodies = {
         "/api/v1/events": showcase.records(0)[-1:],
         "/api/v1/feeds/{feed}": {"alerts": "none"},
         "/api/v1/alarms/{id}/acknowledge": {"note": "seen"},
+        "/api/v1/doubts/{id}/dismiss": {"note": "right"},
         "/-/reload": None,
     }
     requests = [(route, route) for route in sorted(declared("route"))]
@@ -93,7 +99,8 @@ def test_fields_of_every_api_reply(daemon):
     found = []
     for route, path in requests:
         method = "POST" if route in bodies else "GET"
-        address = re.sub("{(.*)}", lambda match: arguments[match[1]], path)
+        chosen = arguments | ({"id": doubt_to_dismiss(daemon)} if route.endswith("/dismiss") else {})
+        address = re.sub("{(.*)}", lambda match, chosen=chosen: chosen[match[1]], path)
         reply = daemon.http.request(method, address, json=bodies.get(route))
         found += fields(f"{method} {route} {reply.status_code}", reply.json())
     accepted = daemon.post({"item": "retired", "event": "retract", "id": "another"})

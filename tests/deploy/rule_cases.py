@@ -60,7 +60,11 @@ def _limit(alert, severity, kind, words, threshold, value):
     )  # fmt: skip
 
 
-def _flapping(alert, severity, needed, needed_in_a_near_miss, others=({"item": "other"},)):
+DROPPING = f"{NAME} keeps dropping out, since 1970-01-01 00:10 UTC."
+UNSEEN = f"The state of {NAME} is unknown: there has been no contact since 1970-01-01 00:10 UTC."
+
+
+def _by_standby(alert, severity, kind, summary, needed, needed_in_a_near_miss, others=({"item": "other"},)):
     """The item is in a facility with the others, and so many are needed. None leaves it out."""
 
     def scene(count):
@@ -68,8 +72,7 @@ def _flapping(alert, severity, needed, needed_in_a_near_miss, others=({"item": "
         facility = [MEMBER, *rest, facility_state("up"), series("facility_members_needed", count, **FACILITY)]
         return [*case.fires, *(facility if count else ())]
 
-    summary = f"{NAME} keeps dropping out, since 1970-01-01 00:10 UTC."
-    case = _alarm(alert, severity, "flapping", summary, onset_timestamp_seconds=600)
+    case = _alarm(alert, severity, kind, summary, onset_timestamp_seconds=600)
     return case._replace(fires=scene(needed), quiet=scene(needed_in_a_near_miss))
 
 
@@ -131,10 +134,11 @@ EQUIPMENT = [
            'ILS "27" has no standby left: 2 working, 2 needed.',
            series("facility_members_up", 2, **FACILITY), series("facility_members_needed", 2, **FACILITY),
            subject=FACILITY),
-    _flapping("RadiowatchItemFlapping", "critical", None, 1),
-    _flapping("RadiowatchItemFlapping", "critical", 2, 1),
-    _flapping("RadiowatchMemberFlapping", "warning", 1, 2),
-    _flapping("RadiowatchMemberFlapping", "warning", 2, 3, others=({"inner": "LOC"}, {"inner": "GP"})),
+    _by_standby("RadiowatchItemFlapping", "critical", "flapping", DROPPING, None, 1),
+    _by_standby("RadiowatchItemFlapping", "critical", "flapping", DROPPING, 2, 1),
+    _by_standby("RadiowatchMemberFlapping", "warning", "flapping", DROPPING, 1, 2),
+    _by_standby("RadiowatchMemberFlapping", "warning", "flapping", DROPPING, 2, 3,
+                others=({"inner": "LOC"}, {"inner": "GP"})),
     _alarm("RadiowatchFailuresHigh", "warning", "failures_warning",
            f"{NAME}: failures have reached their warning limit of 3, with 4 over the window 7d.",
            series("limit_failures", 3, **ITEM, kind="failures_warning", window="7d"),
@@ -149,6 +153,11 @@ EQUIPMENT = [
            f"The repair of {NAME} is overdue: it has taken more than 1.5 h.", threshold=5400),
     _alarm("RadiowatchMaintenanceOverdue", "warning", "maintenance_overdue",
            f"The maintenance of {NAME} is overdue: it has taken more than 24.0 h.", threshold=DAY),
+    _by_standby("RadiowatchContactLost", "critical", "contact_lost", UNSEEN, 2, 1),
+    _by_standby("RadiowatchMemberContactLost", "warning", "contact_lost", UNSEEN, 1, None),
+    Case("RadiowatchRecordsInDoubt", {"severity": "info", "kind": "lost_end"},
+         "The records are probably wrong in 2 places, of the kind lost_end.",
+         [series("doubts", 2, kind="lost_end")], [series("doubts", 0, kind="lost_end")]),
     _limit("RadiowatchLimitCritical", "critical", "availability_critical",
            "availability is below its critical limit of 99.999%, at 99.9985%", 0.99999, 0.999985),
     _limit("RadiowatchLimitCritical", "critical", "downtime_ratio_critical",
@@ -230,11 +239,11 @@ MONITOR = [
          "The worker a has not been ready for 15 minutes.",
          _on_workers("ready", 0, 1), [series("ready", "1x9 0x10")]),
     Case("RadiowatchSourceSilent", {"severity": "warning"},
-         "There has been no event for 19m 0s. Silence is booked as up time.",
+         "There has been no event for 19m 0s. Without silent_after, silence is booked as up time.",
          [*_on_workers("last_event_timestamp_seconds", 60, 60), series("silent_after_seconds", 300)],
          [*_on_workers("last_event_timestamp_seconds", 60, 1100), series("silent_after_seconds", 300)]),
     Case("RadiowatchSourceSilent", {"severity": "warning"},
-         "There has been no event for 20m 0s. Silence is booked as up time.",
+         "There has been no event for 20m 0s. Without silent_after, silence is booked as up time.",
          [series("items", 0), series("config_last_reload_success_timestamp_seconds", 0),
           series("silent_after_seconds", 300)],
          [series("items", 0), series("config_last_reload_success_timestamp_seconds", 0),

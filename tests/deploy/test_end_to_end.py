@@ -53,7 +53,8 @@ def test_alert_reaches_a_webhook_outlasts_a_restart_and_resolves_when_acknowledg
     log, item, labels, request, broker, start_daemon, run, tmp_path
 ):
     outages, topic = log(request, tmp_path), broker.create_topic(partitions=3)
-    daemon = start_daemon({"kafka": broker.settings(topic)}, wait=False)
+    settings = {"kafka": broker.settings(topic), "defaults": {"detector": {"peers": None}}}
+    daemon = start_daemon(settings, wait=False)
     webhook = run(Webhook())
     alertmanager = run(Alertmanager(tmp_path / "alertmanager", webhook_config(webhook.url)))
     prometheus = run(Prometheus(tmp_path / "prometheus", [daemon], [RULES], alertmanager))

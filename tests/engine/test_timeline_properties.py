@@ -8,11 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from radiowatch.engine import composite
-from radiowatch.model.records import Acknowledgement
+from radiowatch.model.records import STATUS_REF, Acknowledgement, run_ref
 from tests.support.histories import Engine, at, booked, config_of, event, exponential, failures
 
 END = 40
 WINDOW = 12
+STATES = ("up", "repair", "maintenance", "unknown")
 hours = st.integers(0, END)
 outages = st.lists(st.tuples(hours, st.integers(0, 8)).map(lambda pair: (pair[0], sum(pair))), max_size=7)
 
@@ -77,6 +78,65 @@ def test_engine_agrees_with_a_literal_reading_of_the_rules(faults, jobs, merge_g
 
 
 @cache
+def polled_config():
+    return config_of(
+        merge_gap="0h",
+        windows={"calendar": [f"{WINDOW}h"]},
+        defaults={"silent_after": "4h", "maintenance": {"lead": "1h"}},
+        causes={"mains": {"match": "mains", "external": True}},
+    )
+
+
+@settings(max_examples=300)
+@given(
+    outages,
+    outages,
+    outages,
+    st.lists(hours, max_size=6),
+    st.lists(hours, max_size=3),
+    st.randoms(use_true_random=False),
+)
+def test_unknown_time_early_ends_leads_and_causes_agree_with_a_literal_reading(
+    own, mains, jobs, beats, losses, rng
+):
+    events = [event("commission", 0), *(event("heartbeat", hour) for hour in beats)]
+    events += [event("contact_lost", hour) for hour in losses]
+    events += [event("failure", *one) for one in own] + [
+        event("failure", *one, cause="Mains") for one in mains
+    ]
+    for number, (start, end) in enumerate(jobs):  # each was meant to last longer
+        events += [
+            event("maintenance_start", start, end + 3, ref=str(number)),
+            event("maintenance_end", end, ref=str(number)),
+        ]
+    rng.shuffle(events)
+    item = Engine(events, polled_config()).read(at(END))["items"]["A"]
+
+    leads = []
+    for hour in range(END + 1):
+        if hour in literal_reading(own + mains, jobs + leads, -1)[1] and any(
+            start == hour + 1 for start, _ in jobs
+        ):
+            leads.append((hour, hour + 1))
+    states, failed = literal_reading(own + mains, jobs + leads, 0)
+    heard = {0, *beats, *(hour for fault in own + mains for hour in fault), *(end for _, end in jobs)}
+    for hour in range(END):
+        last = max(one for one in heard if one <= hour)
+        if states[hour] == "up" and (hour - last >= 4 or any(last <= lost <= hour for lost in losses)):
+            states[hour] = "unknown"
+    for name, first in (("all", 0), ("12h", END - WINDOW)):
+        window = item["windows"][name]
+        found = [window[f"{state}_seconds"] / 3600 for state in STATES]
+        assert found == [states[first:].count(state) for state in STATES]
+    assert item["failures"] == len(failed)
+    external = [
+        h for h in range(END) if states[h] == "repair" and not any(start <= h < end for start, end in own)
+    ]
+    assert sum(one["repair_seconds"] for one in item["causes"] if one["external"]) == 3600 * len(external)
+    assert sum(one["repair_seconds"] for one in item["causes"]) == item["repair_seconds"]
+
+
+@cache
 def counting_config():
     thresholds = {"failures": {"warning": 2, "window": "7h"}}
     flapping = {"drops": 3, "within": "9h"}
@@ -103,21 +163,26 @@ def test_flapping_and_failure_counts_agree_with_a_literal_count(faults, jobs, no
 
 
 KINDS = ["failure", "repair", "maintenance_start", "maintenance_end"]
+OF_CONTACT = ["heartbeat", "contact_lost", "contact_restored"]
+
+
+RUNS = [None, run_ref(["repair"]), run_ref(["failure", "maintenance_end"])]
 
 
 @st.composite
-def messy_events(draw, kinds=(*KINDS, *KINDS, "commission", "decommission", "retract")):
+def messy_events(draw, kinds=(*KINDS, *KINDS, *OF_CONTACT, "commission", "decommission", "retract")):
     events = {}
     for number in range(draw(st.integers(1, 25))):
         kind, time, item = draw(st.sampled_from(kinds)), draw(hours), draw(st.sampled_from("AAB"))
         identity = "x" if kind == "retract" else draw(st.sampled_from([None, None, None, "x", f"e{number}"]))
-        whole = kind in ("failure", "maintenance_start") and draw(st.booleans())
+        whole = kind in ("failure", "maintenance_start", "heartbeat") and draw(st.booleans())
         one = event(
             kind,
             time,
             time + draw(st.integers(0, 6)) if whole else None,
             item,
-            ref=draw(st.sampled_from([None, None, "a", "b"])),
+            ref=draw(st.sampled_from(RUNS if kind == "heartbeat" else [None, None, "a", "b", STATUS_REF])),
+            cause=draw(st.sampled_from([None, None, "mains", "tx"])),
             id=identity,
             revision=draw(st.integers(0, 2)) if identity == "x" else 0,
             labels=draw(st.sampled_from([None, None, {"model": "M"}, {"model": "N"}])),
@@ -130,13 +195,13 @@ def messy_events(draw, kinds=(*KINDS, *KINDS, "commission", "decommission", "ret
 
 
 @settings(max_examples=200)
-@given(messy_events(kinds=KINDS))
-def test_three_times_sum_to_the_observed_time(events):
+@given(messy_events(kinds=KINDS + OF_CONTACT))
+def test_four_times_sum_to_the_observed_time(events):
     events = [one for one in events if one.id != "x"]
-    for name, item in Engine(events, small_config(0)).read(at(END))["items"].items():
+    for name, item in Engine(events, polled_config()).read(at(END))["items"].items():
         observed = END - min(one.time for one in events if one.item == name) / at(1)
-        assert sum(booked(item)[:3]) == observed
-        assert sum(booked(item["windows"]["12h"])[:3]) == min(observed, WINDOW)
+        for window, hours in (("all", observed), ("12h", min(observed, WINDOW))):
+            assert sum(item["windows"][window][f"{state}_seconds"] for state in STATES) == 3600 * hours
 
 
 @cache
@@ -158,7 +223,15 @@ def watchful_config():
             "maintenance": {"overdue_after": "150m"},
             "continuity": {"interval": "1h", "requirement": 0.8},
         },
-        by_label=[{"match": {"model": "N"}, "design": {"mtbf": "50h", "mttr": "20m", "maintenance": "1h"}}],
+        causes={"mains": {"match": "mains", "external": True}, "tx": {"match": "tx"}},
+        by_label=[
+            {
+                "match": {"model": "N"},
+                "silent_after": "3h",
+                "maintenance": {"lead": "2h"},
+                "design": {"mtbf": "50h", "mttr": "20m", "maintenance": "1h"},
+            }
+        ],
         by_item={"B": {"thresholds": {"mtbf": {"window": "14h"}}}},
         facilities={"either": {"items": ["A", "B"]}, "both": {"items": ["A", "B"], "needs": "all"}},
     )

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from radiowatch.config.loading import load_config
-from radiowatch.config.schema import Windows
+from radiowatch.config.schema import window_extent
 from radiowatch.model.durations import exact_duration, parse_duration
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.times import SECOND
@@ -59,8 +59,7 @@ def setting(text, folder):
 
 
 def window_name(text, _):
-    windows = Windows(calendar=(SPELLINGS.get(text, 60),))
-    return parse_duration(windows.name_of(text))
+    return window_extent(text)[1]
 
 
 def flag(text, _):

@@ -91,6 +91,7 @@ class Engine:
             "items": {one.status.name: item_json(one) for one in view.item_figures([*view.items.values()])},
             "groups": {name: group_json(view.group_figures(name)) for name in view.groups},
             "facilities": {name: facility_json(view.facility_figures(name)) for name in view.facilities},
+            "doubts": view.doubts,
             "alarms": [alarm_json(alarm, view) for alarm in alarms if alarm.ending != "withdrawn"],
         }
 

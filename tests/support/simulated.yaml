@@ -23,6 +23,9 @@ by_label:
     availability_target: 0.98
     repair: {model: ../../service/radiowatch/examples/receiver.yaml}
 
+causes:
+  mains: {match: mains, external: true}
+
 groups:
   false_alarms: {per_year: 0.2, across: 9}
   life:

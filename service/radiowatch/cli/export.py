@@ -11,7 +11,7 @@ def command(config: ConfigOption = None, store: StoreOption = None, output: Outp
     settings = configuration(config, store=store)
     journal, count = open_journal(settings.store, settings.store_password), 0
     with result_stream(output) as out:
-        for _, records in journal.read(0, journal.head()):
+        for records in journal.everything(journal.head()):
             out.writelines(encode_record(record) + b"\n" for record in records)
             count += len(records)
     notice(f"Exported {count:,} records.")

@@ -152,7 +152,7 @@ def observed(
     if is_store:
         journal, store = scratch_journal(), journal
         with journal.database.writing():
-            for _, page in store.read(0, store.head()):
+            for page in store.everything(store.head()):
                 journal.restore(page)
     source = FileSource(records)
     Intake(config).take(source, journal)

@@ -125,6 +125,7 @@ class Repair(Section, frozen=True):
 
 class Maintenance(Section, frozen=True):
     overdue_after: Period | None = Duration(86400)
+    lead: Annotated[Duration, Meta(le=86400)] = Duration(0)
 
 
 class ItemSettings(Section, frozen=True):
@@ -136,6 +137,7 @@ class ItemSettings(Section, frozen=True):
     repair: Repair = Repair()
     maintenance: Maintenance = Maintenance()
     availability_target: Ratio | None = None
+    silent_after: Annotated[Duration, Meta(ge=1, le=3650 * 86400)] | None = None
     service_hours: Annotated[tuple[str, ...], Meta(min_length=1)] | None = None
     timezone: str | None = None
 

@@ -97,6 +97,19 @@ class Groups(Struct, frozen=True):
                 raise ValueError(f"life: {quoted(group)} must be LABEL=VALUE, with a label listed in `by`")
 
 
+class Cause(Struct, frozen=True):
+    match: Annotated[str, Meta(min_length=1, max_length=1000)]
+    external: bool = False
+
+    def __post_init__(self) -> None:
+        try:
+            matches_anything = re.search(self.match, "")
+        except (re.error, OverflowError, RecursionError) as error:
+            raise KeyedError("match", f"{quoted(self.match)} is no regular expression: {error}") from None
+        if matches_anything:
+            raise KeyedError("match", f"{quoted(self.match)} would match every cause; is there a | too many?")
+
+
 class Alarms(Struct, frozen=True):
     hold: Duration = Duration(15 * 60)
     max_age: Period = Duration(90 * 86400)
@@ -123,6 +136,7 @@ class Config(Struct, frozen=True, dict=True):
     by_label: tuple[LabelSettings, ...] = ()
     by_item: dict[str, ItemSettings] = {}
     aliases: dict[str, str] = {}
+    causes: Annotated[dict[str, Cause], Meta(max_length=20)] = {}
     groups: Groups = Groups()
     facilities: dict[str, FacilitySettings] = {}
     repair_models: dict[Path, RepairEfficiency] = field(default_factory=dict, name="_repair_models")
@@ -136,6 +150,10 @@ class Config(Struct, frozen=True, dict=True):
         with about("observed_from"):
             _ = self.since
         _ = self.item_names, self.makeups
+        if "other" in self.causes:
+            raise KeyedError(
+                "causes.other", "`other` is for the causes that match nothing; choose another name"
+            )
         for key, settings in self.item_sections.items():
             _check_windows(settings.thresholds, f"{key}.thresholds")
         for feed in self.kafka.feed_by_topic.values():

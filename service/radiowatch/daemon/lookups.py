@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from radiowatch.daemon.pacing import Pacing
 from radiowatch.engine.history import History, RecordsOf, across_names
-from radiowatch.engine.policy import accounting_of
+from radiowatch.engine.policy import Policies
 from radiowatch.reports.cumulative import ServiceLife, service_life
 from radiowatch.state.traces import Trace, trace_of
 from radiowatch.state.view import View
@@ -47,13 +47,15 @@ class Lookups:
     def service_lives(self, items: Sequence[str], view: View) -> list[ServiceLife] | None:
         def replay() -> list[ServiceLife]:
             history, pause = (
-                History(self._records_of(view), accounting_of(view.config), view.now),
+                History(self._records_of(view), Policies(view.config), view.now),
                 self._pacing.pace().pause,
             )
             lives = []
             for item in items:
                 lives.append(
-                    service_life(item, history.transitions(history.item(item).events, view.now), view.now)
+                    service_life(
+                        item, history.transitions(item, history.item(item).events, view.now), view.now
+                    )
                 )
                 pause()
             return lives

@@ -4,6 +4,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from radiowatch.config.schema import Config
@@ -12,11 +13,12 @@ from radiowatch.daemon.health import Health
 from radiowatch.daemon.loop import Loop
 from radiowatch.daemon.pacing import Pacing
 from radiowatch.daemon.views import Round, Views
+from radiowatch.engine.accounting.states import LONG_AGO, NEVER
 from radiowatch.ingest.source import BACKLOG
 from radiowatch.model import input_limits
 from radiowatch.state import snapshots
 from radiowatch.state.follower import Follower
-from radiowatch.state.view import View
+from radiowatch.state.view import Hearing, View
 from radiowatch.store.database import StoreUnavailableError
 from radiowatch.store.journal import Journal
 from radiowatch.store.workers import Fitness
@@ -52,6 +54,10 @@ class Monitor(Loop):
         self._config, self._journal, self._health, self._pacing = config, journal, health, pacing
         self.store_trouble: str | None = None
         self._complete_at: float | None = None  # the latest view has all that was stored before this
+        self._hearing, self._deaf_since = (
+            Hearing(since=NEVER),
+            LONG_AGO,
+        )  # no one knows how long it was stopped
         self._announcer = Announcer(journal)
         self._reloads: deque[_Reload] = deque()
         self._follower: Follower | None = None
@@ -174,9 +180,18 @@ class Monitor(Loop):
             self._publish(view, this_round, store_answers=True)
 
     def _publish(self, view: View, this_round: Round, store_answers: bool) -> None:
+        view = replace(view, hearing=self._hearing_at(view.now))
         self.views.publish(view, this_round, store_answers)
         if not self._has_backlog:
             self._announcer.announce_lasting(view)
+
+    def _hearing_at(self, now: int) -> Hearing:
+        if not self._health().silence_is_evidence:
+            self._deaf_since = min(self._deaf_since, now)
+            self._hearing = Hearing(since=NEVER)
+        elif self._deaf_since != NEVER:
+            self._hearing, self._deaf_since = Hearing(now, now - self._deaf_since), NEVER
+        return self._hearing
 
     def _carry_on_without_store(self, this_round: Round, trouble: str) -> None:
         """What needs a replay stays as it was. Silence is no evidence, since events may be waiting."""

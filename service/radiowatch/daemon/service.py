@@ -53,7 +53,7 @@ class Service:
         self._journals: list[Journal] = []
         self._journal = self._new_journal()
         worker = f"{socket.gethostname()}-{secrets.token_hex(4)}"
-        self.intake, self._decoders = Intake(config), decoders_for(config)
+        self.intake, self._decoders = Intake(config, joins_repeats=True), decoders_for(config)
         self._sources = [source for sources_of in _RUNNING_SOURCES for source in sources_of(config, worker)]
         topic = next(iter(config.kafka.feed_by_topic))
         self.heartbeat = Heartbeat(self._new_journal(), worker, topic, self._report)

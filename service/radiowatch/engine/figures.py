@@ -9,6 +9,7 @@ from msgspec import Struct
 from radiowatch.config.facilities import Member
 from radiowatch.config.item_settings import Continuity
 from radiowatch.config.schema import Config
+from radiowatch.engine.accounting.causes import ByCause, summed
 from radiowatch.engine.accounting.totals import Totals, pooled
 from radiowatch.engine.accounting.windows import ALL_TIME
 from radiowatch.engine.alarms.alarm import Subject
@@ -87,6 +88,9 @@ class ItemFigures(Struct, frozen=True, gc=False):
     detectors: dict[Kind, DetectorStatus]
     """Its own, and the one that watches it among its peers."""
     peers: PeerFigures | None
+    by_cause: ByCause
+    last_heard: int | None
+    """Only for an item with `silent_after`."""
 
     @property
     def subject(self) -> Subject:
@@ -107,7 +111,7 @@ class ItemFigures(Struct, frozen=True, gc=False):
     @property
     def laplace(self) -> float | None:
         """The trend statistic. A failure that ends the record says nothing of a trend, and is left out."""
-        count, ages, up = self.totals.measured, self.status.ages, self.totals.up
+        count, ages, up = self.status.ages.count, self.status.ages, self.totals.up
         if count and ages.last == up:
             return laplace_statistic(count - 1, ages.total - up, up)
         return laplace_statistic(count, ages.total, up)
@@ -131,6 +135,7 @@ class GroupFigures(Struct, frozen=True, gc=False):
     status: GroupStatus
     totals: Totals
     life: LifeFigures | None
+    by_cause: ByCause
 
 
 class FacilityFigures(Struct, frozen=True, gc=False):
@@ -179,7 +184,29 @@ def item_figures(
         ContinuityFigures(one, all_time, confidence, chance, least)
         for one, all_time, chance, least in zip(settings, totals, chances, least_chances, strict=True)
     )
-    return list(map(ItemFigures, items, windows, each_bounds, each_continuity, detectors, peers))
+    return list(
+        map(
+            ItemFigures,
+            items,
+            windows,
+            each_bounds,
+            each_continuity,
+            detectors,
+            peers,
+            (item.timeline.by_cause(now) for item in items),
+            (_last_heard(item, now) for item in items),
+        )
+    )
+
+
+def _last_heard(item: ItemStatus, now: int) -> int | None:
+    heard = item.timeline.heard
+    return None if heard is None or item.policy.settings.silent_after is None else min(heard, now)
+
+
+def own_totals(item: ItemStatus, now: int) -> Totals:
+    """For all time, with external failures not among the measured ones."""
+    return item.timeline.totals(now)._replace(measured=item.ages.count)
 
 
 def bounds_of(items: Sequence[ItemStatus], all_time: Sequence[Totals], confidence: float) -> Bounds:
@@ -194,7 +221,8 @@ def group_figures(
     group: GroupStatus, items: Mapping[str, ItemStatus], now: int, config: Config
 ) -> GroupFigures:
     totals = pooled(items[name].timeline.totals(now) for name in group.members if name in items)
-    return GroupFigures(group, totals, life_figures(group, items, now, config))
+    by_cause = summed(items[name].timeline.by_cause(now) for name in group.members if name in items)
+    return GroupFigures(group, totals, life_figures(group, items, now, config), by_cause)
 
 
 def life_figures(

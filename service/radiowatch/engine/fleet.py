@@ -9,6 +9,7 @@ from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.checkpoints import CheckpointsGoneError
 from radiowatch.engine.accounting.corrections import is_correction, rewrites_the_past
 from radiowatch.engine.accounting.states import LONG_AGO, NEVER
+from radiowatch.engine.accounting.suspicions import without_strays
 from radiowatch.engine.alarms.alarm import AlarmNews, Origin, PeerSet, Subject
 from radiowatch.engine.alarms.book import AlarmBook
 from radiowatch.engine.alarms.gaps import gap_alarms
@@ -21,7 +22,16 @@ from radiowatch.engine.pace import ALL_AT_ONCE, Pace
 from radiowatch.engine.peers import Peers
 from radiowatch.engine.policy import Policies
 from radiowatch.engine.replay import Replay
-from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record
+from radiowatch.model.records import (
+    DISMISSAL,
+    Acknowledgement,
+    Announcement,
+    Event,
+    Gap,
+    Record,
+    is_run,
+    is_stated_work,
+)
 from radiowatch.model.times import LATEST
 
 
@@ -45,6 +55,10 @@ class Fleet:
             for name in config.facilities
         }
         self.gaps: dict[str, list[Gap]] = {}
+        self.planned: dict[str, list[Event]] = {}
+        """By item, in time order. Some may have begun since they were listed."""
+        self.dismissed: frozenset[str] = frozenset()
+        """The ids of doubts."""
         self.last_event: int | None = None
         self.news: list[AlarmNews] = []
         """For the caller to empty."""
@@ -68,7 +82,7 @@ class Fleet:
         return vars(self) | {"_replays": {}}
 
     def history(self, records_of: RecordsOf) -> History:
-        return History(across_names(records_of, self.aliases), self.policies.accounting, self.horizon)
+        return History(across_names(records_of, self.aliases), self.policies, self.horizon)
 
     def reach(self, now: int) -> None:
         """Move the horizon on. A record from a clock that runs ahead then counts only once its time comes."""
@@ -91,8 +105,13 @@ class Fleet:
             if record.time > self.horizon and self.is_live:
                 self._expect(record)
             if isinstance(record, Event):
-                if record.time <= self.horizon or is_correction(record):
-                    by_item[self.aliases.present(record.item)].append(record)
+                name = self.aliases.present(record.item)
+                if record.time > now and is_stated_work(record) and not is_correction(record):
+                    self._make_stale(name, since=record.time, cause=[record])
+                elif record.time <= self.horizon or is_correction(record):
+                    by_item[name].append(record)
+            elif isinstance(record, Acknowledgement) and record.kind.startswith(DISMISSAL):
+                self.dismissed |= {record.kind.removeprefix(DISMISSAL)}
             elif isinstance(record, Announcement) and record.kind == ABOVE_PEERS.name:
                 self._announced_above_peers.add(record.name)
             elif isinstance(record, Announcement):
@@ -140,7 +159,8 @@ class Fleet:
 
     def _expect(self, record: Record) -> None:
         if isinstance(record, Event):
-            self.last_event = max(record.time, self.last_event or LONG_AGO)
+            if not is_stated_work(record):
+                self.last_event = max(record.time, self.last_event or LONG_AGO)
             heappush(self._early, (record.time, Subject("item", self.aliases.present(record.item))))
         elif isinstance(record, Acknowledgement):
             heappush(self._early, (record.time, Subject(record.scope, record.name)))
@@ -151,7 +171,10 @@ class Fleet:
 
     def _add_events(self, name: str, events: list[Event], now: int, pace: Pace) -> None:
         latest = max([event.time for event in events])
-        self.last_event = latest if self.last_event is None else max(self.last_event, latest)
+        heard = [
+            event.end or 0 if is_run(event) else event.time for event in events if event.time <= self.horizon
+        ]
+        self.last_event = max(heard if self.last_event is None else [self.last_event, *heard], default=None)
         if (item := self._item_with(name, events)) is None:
             since = min(LONG_AGO if rewrites_the_past(event) else event.time for event in events)
             self._make_stale(name, since, cause=events)
@@ -168,7 +191,9 @@ class Fleet:
             return None
         if name in self.items:
             return self.items[name] if self.items[name].take(events) else None
-        return None if any(map(is_correction, events)) else self._enrol(Item(name, events, self.policies))
+        if any(map(is_correction, events)) or without_strays(events)[1]:
+            return None
+        return self._enrol(Item(name, events, self.policies))
 
     def _advance_items(self, now: int, caught_up: bool, pace: Pace) -> None:
         for name in [name for name, deadline in self._deadlines.items() if deadline <= now]:
@@ -225,11 +250,19 @@ class Fleet:
 
     def _put_in_place(self, name: str, replay: Replay, now: int, caught_up: bool) -> None:
         old, item, since = self.items.get(name), replay.item, self._stale_items.pop(name)
-        if old is not None and item is not None and old.composites == item.composites:
-            since = min(since, old.timeline.next_time)
+        if (
+            old is not None
+            and item is not None
+            and (old.composites, old.strays) == (item.composites, item.strays)
+            and old.policy is item.policy
+        ):
+            since = replay.changed_from(min(since, old.timeline.next_time))
         else:
             since = LONG_AGO
             self._expel(name)
+        self.planned.pop(name, None)
+        if replay.planned:
+            self.planned[name] = replay.planned
         if item is None:
             self._emptied.add(name)
         else:
@@ -334,7 +367,7 @@ class Fleet:
 
     def _load_member(self, name: str, history: History) -> None:
         """Into every composite that misses it, so that it is replayed once."""
-        transitions = history.transitions(history.item(name).events, self.items[name].timeline.at)
+        transitions = history.transitions(name, history.item(name).events, self.items[name].timeline.at)
         for composite in self._composites_of(name):
             if name in composite.missing:
                 composite.revise(name, LONG_AGO, transitions)

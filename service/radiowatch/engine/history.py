@@ -11,10 +11,13 @@ from radiowatch.config.facilities import Makeup
 from radiowatch.engine.accounting.corrections import Corrected, corrected
 from radiowatch.engine.accounting.rules import awaits_commission
 from radiowatch.engine.accounting.states import FAILURE, NEVER, UNOBSERVED, UP, Transition
-from radiowatch.engine.accounting.timeline import Accounting, Timeline
+from radiowatch.engine.accounting.suspicions import Suspicion, without_strays
+from radiowatch.engine.accounting.timeline import Timeline
 from radiowatch.engine.alarms.alarm import Subject
 from radiowatch.engine.facility import Facility
-from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record
+from radiowatch.engine.labels import Labels
+from radiowatch.engine.policy import Policies
+from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record, is_stated_work
 
 RecordsOf = Callable[[str], Sequence[Record]]
 """From a subject's key to all its records that the fleet has been given so far, in any order."""
@@ -62,33 +65,44 @@ class ItemHistory(NamedTuple):
     """Those that stand."""
     orphans: set[str]
     acknowledgements: list[Acknowledgement]
+    strays: tuple[Suspicion, ...]
+    work: list[Event]
+    """The maintenance that came with its own end, however far ahead."""
 
 
 class History(NamedTuple):
     """Records later than `horizon` are left out, except that a correction applies whenever it was made."""
 
     records_of: RecordsOf
-    accounting: Accounting
+    policies: Policies
     horizon: int
 
     def item(self, name: str) -> ItemHistory:
         records = self.records_of(Subject("item", name).key)
         events, orphans = standing(records)
-        events = [event for event in events if event.time <= self.horizon]
-        return ItemHistory(events, orphans, self._acknowledgements_in(records))
+        work = [event for event in events if is_stated_work(event)]
+        so_far, strays = without_strays([event for event in events if event.time <= self.horizon])
+        # Work that is planned waits on the timeline, since a fault just before it may be its start.
+        planned = [replace(event, labels=None) for event in work if event.time > self.horizon and so_far]
+        return ItemHistory([*so_far, *planned], orphans, self._acknowledgements_in(records), strays, work)
 
-    def transitions(self, events: Sequence[Event], until: int) -> list[Transition]:
-        """Those of an item with these events. It is quicker than building the item, as nothing watches."""
-        return list(Timeline.of(self.accounting, events).transitions(until))
+    def timeline(self, name: str, events: Sequence[Event]) -> Timeline:
+        """That of an item with these events. It is quicker than building the item, as nothing watches."""
+        return Timeline.of(self.policies.for_item(name, Labels.of(events).current).accounting, events)
+
+    def transitions(self, name: str, events: Sequence[Event], until: int) -> list[Transition]:
+        return list(self.timeline(name, events).transitions(until))
 
     def facility(self, makeups: Sequence[Makeup], folded: Mapping[str, int]) -> Facility:
         """A new facility with its items' transitions queued, each up to its instant in `folded`."""
         events = {member: self.item(member).events for member in folded}
         # Under `observed_from`, an item that is in commission then has a transition that says so.
-        absent = {m for m in folded if self.accounting.since is not None or awaits_commission(events[m])}
-        facility = Facility(makeups, self.accounting, absent)
+        absent = {
+            m for m in folded if self.policies.accounting.since is not None or awaits_commission(events[m])
+        }
+        facility = Facility(makeups, self.policies.accounting, absent)
         for member, until in folded.items():
-            transitions = self.transitions(events[member], until)
+            transitions = self.transitions(member, events[member], until)
             if member not in absent:
                 transitions += _unobserved_exit(events[member], until)
             for transition in transitions:

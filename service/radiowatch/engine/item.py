@@ -2,13 +2,23 @@
 
 from array import array
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from msgspec import Struct
 
 from radiowatch.engine.accounting.corrections import is_correction
 from radiowatch.engine.accounting.edges import edges_of
 from radiowatch.engine.accounting.rules import changes_service
-from radiowatch.engine.accounting.states import FAILURE, MAINTENANCE, NEVER, REPAIR, UNOBSERVED, Transition
+from radiowatch.engine.accounting.states import (
+    FAILURE,
+    MAINTENANCE,
+    NEVER,
+    REPAIR,
+    UNKNOWN,
+    UNOBSERVED,
+    Transition,
+)
+from radiowatch.engine.accounting.suspicions import STRAY_GAP, Suspicion
 from radiowatch.engine.accounting.timeline import Timeline, TimelineStatus
 from radiowatch.engine.alarms.alarm import Origin, Subject
 from radiowatch.engine.alarms.book import AlarmBook, DetectorStatus
@@ -23,11 +33,12 @@ from radiowatch.engine.alarms.kinds import (
     kind_named,
 )
 from radiowatch.engine.alarms.limit_watch import LimitWatch
+from radiowatch.engine.alarms.lost_contact import follow_contact
 from radiowatch.engine.alarms.maintenance import Maintenance
 from radiowatch.engine.alarms.repairs import Quantity, RepairFigures, Repairs
 from radiowatch.engine.labels import Labels
 from radiowatch.engine.policy import Policies, Policy
-from radiowatch.model.records import Acknowledgement, Event, id_of
+from radiowatch.model.records import Acknowledgement, Event, id_of, is_run
 from radiowatch_stats.changepoint import Watch
 
 _MOST_ORPHANS = 16
@@ -47,6 +58,7 @@ class ItemStatus(Struct, frozen=True, gc=False):
     cycle_sums: "array[float]"
     ages: FailureAges
     forecasts: tuple[Forecast, ...]
+    strays: tuple[Suspicion, ...]
 
     @property
     def groups(self) -> list[str]:
@@ -65,19 +77,23 @@ class Item:
     """
 
     __slots__ = (
-        "_first_service_change", "_flapping", "_limits", "_maintenance", "_orphans", "_policies", "_rate",
-        "_repairs", "alarms", "composites", "labels", "name", "policy", "timeline",
+        "_first", "_first_service_change", "_flapping", "_last", "_limits", "_maintenance", "_orphans",
+        "_policies", "_rate", "_repairs", "alarms", "composites", "labels", "name", "policy", "strays",
+        "timeline",
     )  # fmt: skip
 
     def __init__(
-        self, name: str, events: Sequence[Event], policies: Policies, orphans: Collection[str] = ()
+        self,
+        name: str,
+        events: Sequence[Event],
+        policies: Policies,
+        orphans: Collection[str] = (),
+        strays: tuple[Suspicion, ...] = (),
     ) -> None:
         """`orphans` are the ids whose correction has arrived before the record that it corrects."""
         self.name, self._policies = name, policies
-        self.labels = Labels()
-        for event in events:
-            if event.labels:
-                self.labels.take(event.time, event.labels)
+        self.labels, self.strays = Labels.of(events), strays
+        self._first, self._last = min(one.time for one in events), max(one.time for one in events)
         self.policy = policy = policies.for_item(name, self.labels.current)
         self.composites = policies.composites_of(policy, self.labels.current)
         self.timeline = Timeline.of(policy.accounting, events)
@@ -99,9 +115,10 @@ class Item:
 
     def take(self, events: Sequence[Event]) -> bool:
         """Queue the events. Returns False if one changes the past, and the item must be built again."""
-        if not all(map(self._follows_on, events)):
+        events = [one for one in events if not (is_run(one) and not one.id and self.timeline.extend_run(one))]
+        if not (all(map(self._follows_on, events)) and self._keeps_strays(events)):
             return False
-        self.timeline.push(edges_of(events))
+        self.timeline.push(edges_of(events, self.policy.accounting.causes))
         return True
 
     def fold(self, until: int) -> Iterator[Transition]:
@@ -160,16 +177,24 @@ class Item:
             self._repairs.cycle_sums,
             self._rate.ages,
             tuple(forecasts_at(now, self.timeline, self._rate, self.policy)),
+            self.strays,
         )
 
     def _follows_on(self, event: Event) -> bool:
         return (
-            event.time > self.timeline.sealed
+            self.timeline.can_take(event)
             and not is_correction(event)
             and not self._was_corrected(event)
             and (not changes_service(event) or self._keeps_start_of_life(event))
             and (not event.labels or self._keeps_settings(event.time, event.labels))
         )
+
+    def _keeps_strays(self, events: Sequence[Event]) -> bool:
+        """Whether the same records, if any, are still too early to be believed."""
+        times = sorted([self._last, *(event.time for event in events)])
+        first, self._first, self._last = self._first, min(self._first, times[0]), times[-1]
+        earlier = times[0] < first and (bool(self.strays) or first - times[0] > STRAY_GAP)
+        return not earlier and all(after - before <= STRAY_GAP for before, after in pairwise(times))
 
     def _was_corrected(self, event: Event) -> bool:
         """With too many orphans to remember, any event may be the original of one."""
@@ -205,7 +230,8 @@ class Item:
             for kind, watch in self.watches.items():
                 self.alarms.resume(kind, watch, time)
         if transition.fault is FAILURE:
-            self._repairs.begin(up_before=None if opens_observation else self._rate.failed(time))
+            up_before = None if opens_observation else self._rate.failed(time, transition.external)
+            self._repairs.begin(up_before, external=transition.external)
         elif transition.after is REPAIR:
             self._repairs.carry_on()
         if transition.fault:
@@ -217,5 +243,7 @@ class Item:
             self.alarms.close(REPAIR_OVERDUE, time)
         elif transition.before is MAINTENANCE:
             self.alarms.close(MAINTENANCE_OVERDUE, time)
+        if transition.after is not transition.before and UNKNOWN in (transition.before, transition.after):
+            follow_contact(transition, self.timeline, self.alarms)
         if self._limits:
             self._limits.judge(transition)

@@ -1,9 +1,11 @@
 """An item's labels: for each name, the latest value by event time."""
 
 import sys
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from radiowatch.model import input_limits
+from radiowatch.model.records import Event
 
 _NAMES_REMEMBERED = 1000
 """A removed label is remembered, so that a late event cannot bring it back. It takes no other's place."""
@@ -21,6 +23,14 @@ class Labels:
         self._latest: dict[str, _Dated] = {}
         self.current: dict[str, str] = {}
         """Sorted by name. A new dict takes its place at each change."""
+
+    @classmethod
+    def of(cls, events: Iterable[Event]) -> "Labels":
+        labels = cls()
+        for event in events:
+            if event.labels:
+                labels.take(event.time, event.labels)
+        return labels
 
     def take(self, time: int, labels: dict[str, str]) -> bool:
         """Returns whether `current` changed. An empty value removes a label; a tie goes to the greater."""

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from radiowatch.config.item_settings import FalseAlarms, ItemSettings
 from radiowatch.config.schema import Config
+from radiowatch.engine.accounting.causes import Category
 from radiowatch.engine.accounting.timeline import Accounting
 from radiowatch.engine.accounting.windows import Window, Windows
 from radiowatch.engine.alarms.alarm import Origin, PeerSet, Subject
@@ -71,11 +72,17 @@ class Policies:
         return tuple(groups)
 
     def _policy_of(self, settings: ItemSettings) -> Policy:
-        config, windows = self._config, self.accounting.windows
+        config, windows, work = self._config, self.accounting.windows, settings.maintenance
         limits = tuple(limits_of(settings, windows))
         further = tuple(dict.fromkeys(limit.window for limit in limits if limit.window not in windows.every))
         return Policy(
-            self.accounting._replace(windows=replace(windows, for_thresholds=further)),
+            self.accounting._replace(
+                windows=replace(windows, for_thresholds=further),
+                silent_after=None if settings.silent_after is None else micros(settings.silent_after),
+                lead=micros(work.lead),
+                job_overdue_after=None if work.overdue_after is None else micros(work.overdue_after),
+                causes=tuple(Category(name, one.match, one.external) for name, one in config.causes.items()),
+            ),
             settings,
             limits,
             budget_of(settings.detector.false_alarms),

@@ -11,12 +11,12 @@ from typing import NamedTuple
 from radiowatch.ingest.files.notices import listed
 from radiowatch.ingest.files.table import squashed
 from radiowatch.ingest.inventory import Listing
+from radiowatch.model.names import LOOK_ALIKES
 from radiowatch.model.records import Event, Received
 from radiowatch.model.times import SECOND, rfc3339
 
 COMMISSION_ID, DECOMMISSION_ID = "inventory", "inventory-end"
 _REVISION_ZERO = 1_577_836_800  # 2020, in Unix seconds
-_LOOK_ALIKES = str.maketrans("авекмнорстухі", "abekmhopctyxi")
 _NAMES_SHOWN = 10
 
 
@@ -87,4 +87,4 @@ def not_in_inventory(items: Iterable[str], listings: Sequence[Listing]) -> dict[
 
 def _spelling(name: str) -> str:
     """Without case, spaces, dashes, leading zeros, or the difference between Cyrillic and Latin twins."""
-    return squashed(re.sub(r"(?<!\d)0+(?=\d)", "", name)).translate(_LOOK_ALIKES)
+    return squashed(re.sub(r"(?<!\d)0+(?=\d)", "", name)).translate(LOOK_ALIKES)

@@ -2,22 +2,33 @@
 
 import logging
 from collections import Counter
+from functools import partial
 from threading import Lock
 
 from radiowatch.config.schema import Config
 from radiowatch.ingest.source import Source
-from radiowatch.model.times import wall_clock
+from radiowatch.model.times import micros, wall_clock
 from radiowatch.store.journal import Admission, Batch, Journal, Outcome
 
 log = logging.getLogger(__name__)
 log.addHandler(logging.NullHandler())  # a command has no log, and lists the refusals itself
 
+_LONGEST_PAUSE = 300
+
+
+def _longest_pause(config: Config, item: str) -> int:
+    """Never so long that it could hide a silence. Labels are not known here, so any block may apply."""
+    own = config.by_item.get(item)
+    blocks = [own] if own and "silent_after" in own.given else [config.defaults, *config.by_label]
+    return micros(min(filter(None, [_LONGEST_PAUSE, *(block.silent_after for block in blocks)])))
+
 
 class Intake:
     """Every method returns only once the result is durable, or raises StoreUnavailableError."""
 
-    def __init__(self, config: Config) -> None:
-        self.config = config
+    def __init__(self, config: Config, joins_repeats: bool = False) -> None:
+        """A daemon joins repeated reports. A command keeps every row of its files."""
+        self.config, self._joins_repeats = config, joins_repeats
         self.counts: Counter[tuple[str, str]] = Counter()
         """Records since the start, by source and outcome."""
         self._counting = Lock()
@@ -35,7 +46,10 @@ class Intake:
         return stored
 
     def store(self, journal: Journal, source: str, batch: Batch) -> Outcome:
-        outcome = journal.append(batch, Admission.by(self.config, wall_clock()))
+        admission = Admission.by(self.config, wall_clock())
+        if self._joins_repeats:
+            admission = admission._replace(longest_pause=partial(_longest_pause, self.config))
+        outcome = journal.append(batch, admission)
         with self._counting:
             self.counts[source, "accepted"] += outcome.accepted
             self.counts[source, "duplicate"] += outcome.duplicates

@@ -34,7 +34,7 @@ def planned_instants(journal: Journal, config: Config, start: int | None, until:
     if start is not None and start > until:
         raise RadiowatchError(f"--start is after the last sample, which would be at {rfc3339(until)}")
     items, first_event = set(), until + 1
-    for _, records in journal.read(0, journal.head()):
+    for records in journal.everything(journal.head()):
         for event in (record for record in records if isinstance(record, Event) and record.time <= until):
             items.add(event.item)
             first_event = min(first_event, event.time)

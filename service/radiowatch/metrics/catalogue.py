@@ -25,6 +25,7 @@ class Indicators(NamedTuple):
     mtbf: Metric
     mttr: Metric
     failures: Metric
+    unknown: Metric
 
 
 def _indicators(prefix: str) -> Indicators:
@@ -35,6 +36,7 @@ def _indicators(prefix: str) -> Indicators:
         Metric(f"{prefix}mtbf_seconds", "Mean operating time between failures."),
         Metric(f"{prefix}mttr_seconds", "Mean time to repair."),
         Metric(f"{prefix}failures", "Failures in the window."),
+        Metric(f"{prefix}unknown_seconds", "Time in which the state was unknown. Absent if there is none."),
     )
 
 
@@ -102,6 +104,13 @@ BOUNDS_INFO = Metric("bounds_info", "The method behind the item's confidence bou
 EVIDENCE = Metric(
     "detector_evidence_ratio", "Detector statistic over its threshold; absent with too little history."
 )
+LAST_HEARD = Metric("last_heard_timestamp_seconds", "When the item last reported. Only with silent_after.")
+PLANNED = Metric("planned_work_timestamp_seconds", "When the item's next planned work begins.")
+CAUSE_FAILURES = Metric("cause_failures", "All-time failures in one category of cause.")
+CAUSE_REPAIR = Metric("cause_repair_seconds", "All-time repair time in one category of cause.")
+EQUIPMENT_AVAILABILITY = Metric(
+    "equipment_availability_ratio", "All-time availability without external causes."
+)
 PEERS = Metric("peers", "The other items that this one is compared with.")
 PEER_EXPECTED = Metric("peer_expected_failures", "The failures that it would have had at its peers' rate.")
 PEER_RATE = Metric("peer_rate_ratio", "Its all-time failure rate over its peers', shrunk toward 1.")
@@ -152,6 +161,7 @@ ITEMS = Metric("items", "Items in the whole fleet.")
 ITEMS_CUT = Metric(
     "items_at_series_limit", "Items that have more series than metrics.series_per_item allows."
 )
+DOUBTS = Metric("doubts", "Places in the whole fleet where the records are probably wrong, by kind.")
 LAST_EVENT = Metric("last_event_timestamp_seconds", "The time of the latest event.")
 
 BUILD_INFO = Metric("build_info", "The version of the daemon.")

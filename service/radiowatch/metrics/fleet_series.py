@@ -1,9 +1,12 @@
 """The series of the items, groups, facilities and sources that this worker exports."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import chain
+from typing import get_args
 
 from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.doubts import DoubtKind
 from radiowatch.metrics import catalogue
 from radiowatch.metrics.exposition import Exposition, Sample, attributes, labels, pair
 from radiowatch.metrics.item_series import (
@@ -32,6 +35,9 @@ def fleet_exposition(view: View, is_mine: Callable[[str], bool] = lambda _: True
     last_event = None if view.last_event is None else view.last_event / SECOND
     whole = (catalogue.ITEMS, len(view.items)), (catalogue.ITEMS_CUT, cut), (catalogue.LAST_EVENT, last_event)
     exposition.add("", ((metric, "", value) for metric, value in whole))
+    doubts = Counter(doubt.kind for doubt in view.doubts)
+    for kind in get_args(DoubtKind):
+        exposition.add(pair("kind", kind), [(catalogue.DOUBTS, "", doubts[kind])])
     return exposition
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from radiowatch.engine.accounting.causes import equipment_availability
 from radiowatch.engine.accounting.timeline import TimelineStatus
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.engine.alarms.alarm import Alarm, Subject
@@ -74,6 +75,7 @@ def indicator_samples(metrics: Indicators, windows: Mapping[str, Totals]) -> lis
         )
         means += (metrics.mtbf, window, totals.mtbf), (metrics.mttr, window, totals.mttr)
         counts.append((metrics.failures, window, totals.failures))
+        counts.append((metrics.unknown, window, totals.unknown_seconds or None))
     return ratios + means + counts
 
 
@@ -88,6 +90,7 @@ def item_samples(figures: ItemFigures, view: View) -> Iterator[Sample]:
     yield catalogue.ITEM_INFO, attributes(item.labels), 1
     yield state_sample(catalogue.STATE_SINCE, item.timeline)
     yield from alarms.flags
+    yield catalogue.LAST_HEARD, "", figures.last_heard and figures.last_heard / SECOND
     yield catalogue.TARGET, "", item.policy.settings.availability_target
     yield from _forecast_samples(item.forecasts, ["expected"])
     for window in item.policy.accounting.windows.for_thresholds:
@@ -121,6 +124,18 @@ def item_samples(figures: ItemFigures, view: View) -> Iterator[Sample]:
         yield catalogue.PEER_RATE_BOUND, UPPER, peers.upper
         yield catalogue.PEER_EXPECTED, "", peers.expected_failures
         yield catalogue.PEERS, "", peers.count
+    for work in view.planned_for(item.name)[:1]:
+        yield catalogue.PLANNED, "", work.time / SECOND
+    if view.config.causes:
+        totals = figures.totals
+        yield (
+            catalogue.EQUIPMENT_AVAILABILITY,
+            "",
+            equipment_availability(totals.up, totals.repair, figures.by_cause),
+        )
+    for cause, booked in figures.by_cause.items():
+        yield catalogue.CAUSE_REPAIR, labels(cause=cause.name), booked.repair / SECOND
+        yield catalogue.CAUSE_FAILURES, labels(cause=cause.name), booked.failures
 
 
 def _forecast_samples(forecasts: Sequence[Forecast], bounds: Iterable[str]) -> Iterator[Sample]:

@@ -73,6 +73,17 @@ def unix_instant(count: float | Decimal, unit: str = "s") -> int:
     return round(count * SECOND) // per_second
 
 
+def refuse_date_as_count(count: float) -> None:
+    """20260301 is a valid Unix time, in August 1970, but no one means that. Raises RecordError."""
+    if 19000101 <= count <= 21001231 and count == int(count):
+        year, month, day = int(count) // 10000, int(count) // 100 % 100, int(count) % 100
+        if 1 <= month <= 12 and 1 <= day <= 31:
+            raise RecordError(
+                f"the time {count:.0f} looks like a date, but a number means Unix seconds; "
+                f"write {year}-{month:02}-{day:02}T00:00:00Z"
+            )
+
+
 def clock_change(local: datetime, zone: tzinfo) -> Literal["repeated", "skipped"] | None:
     """Whether a local time occurs twice, or never, because the clocks changed."""
     before, after = zone.utcoffset(local.replace(fold=0)), zone.utcoffset(local.replace(fold=1))

@@ -70,7 +70,7 @@ def checked(event: Event) -> Event:
 
 
 def _check_end(event: Event, end: int) -> None:
-    if event.event not in ("failure", "maintenance_start"):
+    if event.event not in ("failure", "maintenance_start", "heartbeat"):
         raise RecordError(f"`end` belongs on `failure` or `maintenance_start`, not on `{event.event}`")
     if check_instant(end, "`end`") < event.time:
         raise RecordError(f"the end {rfc3339(end)} is before the start {rfc3339(event.time)}")

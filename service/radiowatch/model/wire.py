@@ -18,7 +18,7 @@ from radiowatch.model.records import (
     Record,
     Scope,
 )
-from radiowatch.model.times import instant_of, rfc3339, unix_instant
+from radiowatch.model.times import instant_of, refuse_date_as_count, rfc3339, unix_instant
 from radiowatch.model.validation import check_instant, checked, clean_name, clean_text
 
 _EVENT_KINDS = frozenset(get_args(EventKind))
@@ -174,6 +174,7 @@ def _instant(value: float | datetime | None, zone: tzinfo | None) -> int:
         return instant_of(value, zone)
     if value is None:
         raise RecordError("`time` is missing")
+    refuse_date_as_count(value)
     return unix_instant(value)
 
 

@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import NamedTuple, Protocol
 
 from radiowatch.engine.accounting.spans import Span
-from radiowatch.engine.accounting.states import MAINTENANCE, REPAIR, UP, State
+from radiowatch.engine.accounting.states import MAINTENANCE, REPAIR, UNKNOWN, UP, State
 from radiowatch.engine.alarms.alarm import Alarm
 from radiowatch.model.records import Gap
 from radiowatch.model.times import SECOND, datetime_of, instant_of
@@ -132,13 +132,16 @@ class Lane(NamedTuple):
 def lanes(spans: Sequence[Span], axis: TimeAxis) -> list[Lane]:
     """Repair comes last, to be drawn on top where lanes share a strip."""
     found = []
-    for state in (UP, MAINTENANCE, REPAIR):
+    for state in (UP, UNKNOWN, MAINTENANCE, REPAIR):
         stretches = [
             (max(span.start, axis.start), min(span.end, axis.end))
             for span in spans
             if span.state is state and axis.meets(span.start, span.end)
         ]
-        found.append(Lane(state, sum(end - start for start, end in stretches) / SECOND, axis.bars(stretches)))
+        if stretches or state is not UNKNOWN:
+            found.append(
+                Lane(state, sum(end - start for start, end in stretches) / SECOND, axis.bars(stretches))
+            )
     return found
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from radiowatch.engine.accounting.states import MAINTENANCE, REPAIR, UNOBSERVED
+from radiowatch.engine.accounting.states import MAINTENANCE, REPAIR, UNKNOWN, UNOBSERVED
 from radiowatch.engine.alarms.alarm import Subject
 from radiowatch.engine.alarms.repeats import TWINS
 from radiowatch.engine.item import ItemStatus
@@ -20,6 +20,7 @@ CONDITIONS = {
     condition.key: condition
     for condition in (
         Condition("down", "Down", "✖"),
+        Condition("lost", "No contact", "⊘"),
         Condition("alarm", "Alarm", "▲"),
         Condition("acknowledged", "Acknowledged", "△"),
         Condition("historic", "Old alarm", "◇"),
@@ -43,6 +44,8 @@ def condition_of(item: ItemStatus, view: View) -> Condition:
     statuses = {view.status_of(alarm) for alarm in alarms if not alarm.kind.good_news}
     if state is REPAIR:
         key = "down"
+    elif state is UNKNOWN:
+        key = "lost"
     elif "active" in statuses:
         key = "alarm"
     elif statuses:

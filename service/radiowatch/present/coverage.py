@@ -39,6 +39,10 @@ def cautions(report: Report) -> Iterator[str]:
     if not report.items:
         yield "No item was observed in this period."
     yield from fleet_cautions(report.quality)
+    if unknown := report.fleet.totals.unknown_seconds:
+        yield f"For {duration(unknown)} in all, an item's state was unknown. That time is in no ratio."
+    if report.doubts:
+        yield f"Places where the records are probably wrong, listed under Doubts: {len(report.doubts):,}."
     if report.gaps:
         yield "Events were lost in this period, so outages may be missing or have wrong ends."
     if report.basis.refused:
@@ -78,13 +82,17 @@ def _some(names: Sequence[str]) -> str:
 
 
 def quality_lines(quality: Quality) -> Iterator[str]:
-    loaded, long_outages = quality.loaded, quality.long_outages
+    loaded, long_outages, doubts = quality.loaded, quality.long_outages, quality.doubts
     yield (
         f"Data quality: {loaded.accepted:,} records used, {loaded.duplicates:,} repeats, "
         f"{len(loaded.refusals):,} refused, {quality.overlaps:,} overlaps merged, "
         f"{quality.unmatched_ends:,} unmatched ends, "
         f"{len(long_outages):,} outages over {SUSPECT_DAYS} days"
     )
+    for doubt in doubts[:_LONG_OUTAGES_SHOWN]:
+        yield f"  a doubt about {doubt.name}, at {rfc3339(doubt.time)}: {doubt.text}"
+    if len(doubts) > _LONG_OUTAGES_SHOWN:
+        yield f"  and {len(doubts) - _LONG_OUTAGES_SHOWN:,} more doubts, which `analyze --format json` lists"
     for item, span in long_outages[:_LONG_OUTAGES_SHOWN]:
         yield (
             f"  a forgotten end? {item}: {outage_kind(span.state)} from {rfc3339(span.start)}, "

@@ -13,11 +13,13 @@ from radiowatch.reports.analysis import Analysis
 from radiowatch.reports.period_report import Report
 
 _FORMULA = re.compile(r"(?:^|[;\t\r\n])(?=[ \"]*[-=+@＝＋－＠])")
-_TOTALS = tuple(totals_json(Totals()))
+_TOTALS = tuple(name for name in totals_json(Totals()) if name != "unknown_seconds")
+_LATER = ("unknown_seconds", "equipment_availability")
+"""A column is only ever added at the end."""
 
 
 def analysis_csv(analysis: Analysis) -> Iterator[str]:
-    columns = ("item", "state", *_TOTALS, "laplace")
+    columns = ("item", "state", *_TOTALS, "laplace", *_LATER)
     return csv_lines(columns, ([item[name] for name in columns] for item in map(item_json, analysis.items)))
 
 
@@ -39,12 +41,12 @@ def period_csv(report: Report) -> Iterator[str]:
             row.get("station"),
             *map(row.get, figures),
             *map(result.get, heading),
-            *map(row.get, later),
+            *map(row.get, (*later, *_LATER)),
         ]
         for level, found in levels.items()
         for row in found
     )
-    return csv_lines(("level", "name", "station", *figures, *heading, *later), rows)
+    return csv_lines(("level", "name", "station", *figures, *heading, *later, *_LATER), rows)
 
 
 def csv_lines(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:

@@ -6,6 +6,7 @@ from importlib.metadata import version
 from itertools import islice
 from typing import NamedTuple
 
+from radiowatch.engine.accounting.causes import summed
 from radiowatch.engine.accounting.spans import spans_of
 from radiowatch.engine.accounting.states import FAILURE, MAINTENANCE, REPAIR
 from radiowatch.engine.accounting.totals import pooled
@@ -89,6 +90,7 @@ def analysis_page(analysis: Analysis, run: Run) -> str:
         quality=next(quality_lines(analysis.quality)),
         cautions=list(fleet_cautions(analysis.quality.fleet)),
         risen=len(rises),
+        by_cause=summed(item.by_cause for item in analysis.items),
         concerns=concerns_now(ranked, view),
         items=[by_name[row.item.name] for row in ranked],
         cumulatives={

@@ -5,11 +5,13 @@ from typing import Any
 
 from msgspec.structs import asdict
 
+from radiowatch.engine.accounting.causes import ByCause, equipment_availability
 from radiowatch.engine.accounting.timeline import TimelineStatus
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.engine.alarms.alarm import Alarm, AmongPeers
 from radiowatch.engine.alarms.book import DetectorStatus
 from radiowatch.engine.alarms.repairs import Quantity
+from radiowatch.engine.doubts import Doubt
 from radiowatch.engine.figures import (
     ContinuityFigures,
     FacilityFigures,
@@ -19,7 +21,7 @@ from radiowatch.engine.figures import (
     LifeFigures,
 )
 from radiowatch.engine.peer_figures import PeerFigures
-from radiowatch.model.records import Gap
+from radiowatch.model.records import Event, Gap, id_of
 from radiowatch.model.times import SECOND, rfc3339
 from radiowatch.present.wording import outage_kind
 from radiowatch.reports.analysis import Analysis, FleetQuality, Quality
@@ -41,6 +43,7 @@ def totals_json(totals: Totals) -> Json:
         "utilization": totals.utilization,
         "mtbf_seconds": totals.mtbf,
         "mttr_seconds": totals.mttr,
+        "unknown_seconds": _seconds(totals.unknown),
     }
 
 
@@ -50,6 +53,8 @@ def item_json(figures: ItemFigures) -> Json:
         "item": item.name,
         **_timeline(item.timeline, figures),
         "labels": item.labels,
+        "last_heard": time_json(figures.last_heard),
+        **causes_json(figures.totals, figures.by_cause),
         "bounds": {
             "confidence": bounds.confidence,
             "method": bounds.method,
@@ -110,6 +115,7 @@ def group_json(figures: GroupFigures) -> Json:
         "group": group.name,
         "members": len(group.members),
         **totals_json(figures.totals),
+        **causes_json(figures.totals, figures.by_cause),
         "detector": None if group.detector is None else _detector(group.detector),
         "life": None if figures.life is None else _life(figures.life),
     }
@@ -152,6 +158,43 @@ def alarm_json(alarm: Alarm, view: View) -> Json:
     }
 
 
+def causes_json(totals: Totals, by_cause: ByCause) -> Json:
+    return {
+        "equipment_availability": equipment_availability(totals.up, totals.repair, by_cause),
+        "causes": [
+            {
+                "cause": cause.name,
+                "external": cause.external,
+                "failures": one.failures,
+                "repair_seconds": _seconds(one.repair),
+            }
+            for cause, one in by_cause.items()
+        ],
+    }
+
+
+def doubt_json(doubt: Doubt) -> Json:
+    return {
+        doubt.scope: doubt.name,
+        "id": doubt.id,
+        "kind": doubt.kind,
+        "time": rfc3339(doubt.time),
+        "text": doubt.text,
+    }
+
+
+def planned_json(work: Event) -> Json:
+    return {
+        "item": work.item,
+        "id": id_of(work),
+        "revision": work.revision,
+        "start": rfc3339(work.time),
+        "end": time_json(work.end),
+        "ref": work.ref,
+        "cause": work.cause,
+    }
+
+
 def gap_json(gap: Gap) -> Json:
     return {
         "source": gap.source,
@@ -170,8 +213,9 @@ def analysis_json(analysis: Analysis) -> Json:
         "facilities": list(map(facility_json, analysis.facilities)),
         "alarms": [alarm_json(alarm, view) for alarm in analysis.alarms],
         "gaps": list(map(gap_json, view.gaps)),
+        "planned": list(map(planned_json, view.planned)),
         "rejected": [{"where": one.where, "reason": one.reason} for one in analysis.quality.loaded.refusals],
-        "quality": _quality(analysis.quality),
+        "quality": _quality(analysis.quality) | {"doubts": list(map(doubt_json, view.doubts))},
     }
 
 

@@ -6,7 +6,9 @@ from radiowatch.model.times import SECOND, datetime_of, rfc3339
 from radiowatch.present.json_output import (
     Json,
     alarm_json,
+    causes_json,
     continuity_json,
+    doubt_json,
     fleet_quality_json,
     gap_json,
     peers_json,
@@ -32,15 +34,22 @@ def period_json(report: Report) -> Json:
         "complete": report.complete,
         "files": list(basis.files),
         "refused_records": basis.refused,
-        "quality": fleet_quality_json(report.quality),
+        "quality": fleet_quality_json(report.quality) | {"doubts": list(map(doubt_json, report.doubts))},
         "observed_from": time_json(view.config.since),
         "merge_gap_seconds": view.config.merge_gap,
-        "fleet": _pool(report, report.fleet) | {"items_not_observed": report.items_not_observed},
+        "fleet": _pool(report, report.fleet)
+        | {"items_not_observed": report.items_not_observed}
+        | causes_json(report.fleet.totals, report.by_cause),
         "parts": [_part(name, totals) for name, totals in report.parts.items()],
         "stations": [{"station": name, **_pool(report, pool)} for name, pool in report.stations.items()],
         "facilities": [_row(report, row, _members(report, row.subject.name)) for row in report.facilities],
         "items": [
-            _row(report, row, {"peers": peers_json(report.peers.get(row.subject.name))})
+            _row(
+                report,
+                row,
+                {"peers": peers_json(report.peers.get(row.subject.name))}
+                | causes_json(row.totals, row.by_cause),
+            )
             for row in report.items
         ],
         "outages": list(map(_outage, report.outages)),

@@ -75,7 +75,7 @@ def concerns_now(rows: Iterable[Ranked], view: View) -> list[Concern]:
             row.item.name,
             row.condition.key == "down",
             [alarm for alarm in row.alarms if not alarm.kind.good_news],
-            row.item.timeline.totals(view.now).measured,
+            row.item.ages.count,
             row.peers,
         )
         for row in rows
@@ -91,7 +91,7 @@ def concerns_of_period(report: Report) -> list[Concern]:
         if alarm.ending != "withdrawn" and not alarm.kind.good_news and (lasted or alarm.kind.has_baseline):
             alarms[alarm.subject].append(alarm)
     found = [
-        Concern(row.subject.name, False, alarms[row.subject], row.continuity.totals.measured, peers)
+        Concern(row.subject.name, False, alarms[row.subject], row.own_so_far.measured, peers)
         for row in report.items
         if ((peers := report.peers.get(row.subject.name)) and peers.clearly_worse) or alarms[row.subject]
     ]

@@ -2,6 +2,7 @@
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from radiowatch.engine.accounting.causes import equipment_availability
 from radiowatch.engine.alarms.alarm import Subject
 from radiowatch.engine.alarms.kinds import kind_named
 from radiowatch.model.times import SECOND
@@ -33,7 +34,7 @@ _TEMPLATES.filters.update(
     whole_hours=wording.whole_hours,
     window_title=wording.window_title,
 )
-_TEMPLATES.globals.update(Subject=Subject, SECOND=SECOND)
+_TEMPLATES.globals.update(Subject=Subject, SECOND=SECOND, equipment_availability=equipment_availability)
 
 
 def fill(template: str, clock: Clock | None, **values: object) -> str:

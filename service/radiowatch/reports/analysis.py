@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from radiowatch.engine.accounting.spans import Span, spans_of
-from radiowatch.engine.accounting.states import LONG_AGO, UP
+from radiowatch.engine.accounting.states import LONG_AGO, MAINTENANCE, REPAIR
 from radiowatch.engine.alarms.alarm import Alarm, Subject
+from radiowatch.engine.doubts import Doubt
 from radiowatch.engine.figures import FacilityFigures, GroupFigures, ItemFigures
 from radiowatch.model.times import SECOND
 from radiowatch.state.run import Run
@@ -52,6 +53,7 @@ class Quality(NamedTuple):
     long_outages: list[LongOutage]
     """The longest first."""
     fleet: FleetQuality
+    doubts: list[Doubt]
 
 
 class Analysis(NamedTuple):
@@ -81,9 +83,9 @@ def quality_of(run: Run, view: View, loaded: Outcome, not_in_inventory: Mapping[
     long_outages = [
         LongOutage(name, span)
         for name, item in sorted(view.items.items())
-        if (totals := item.timeline.totals(view.now)).observed - totals.up > _SUSPECT
+        if (totals := item.timeline.totals(view.now)).repair + totals.maintenance > _SUSPECT
         for span in spans_of(run.past(Subject("item", name), view.now).transitions, view.now)
-        if span.state is not UP and span.end - span.start > _SUSPECT
+        if span.state in (REPAIR, MAINTENANCE) and span.end - span.start > _SUSPECT
     ]
     return Quality(
         loaded,
@@ -91,4 +93,5 @@ def quality_of(run: Run, view: View, loaded: Outcome, not_in_inventory: Mapping[
         sum(item.timeline.unmatched_ends for item in view.items.values()),
         sorted(long_outages, key=lambda outage: -outage.span.seconds),
         FleetQuality.of(view, not_in_inventory),
+        view.doubts,
     )

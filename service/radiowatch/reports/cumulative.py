@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from radiowatch.engine.accounting.states import FAILURE, UNOBSERVED, Transition
+from radiowatch.engine.accounting.states import UNOBSERVED, Transition
 
 
 class ServiceLife(NamedTuple):
@@ -12,7 +12,7 @@ class ServiceLife(NamedTuple):
     item: str
     length: int
     failures: list[int]
-    """Without one that opens the record."""
+    """Without external ones, or one that opens the record."""
 
 
 def service_life(item: str, transitions: Sequence[Transition], now: int) -> ServiceLife:
@@ -20,7 +20,7 @@ def service_life(item: str, transitions: Sequence[Transition], now: int) -> Serv
     for index, transition in enumerate(transitions):
         if transition.before is not UNOBSERVED:
             age += transition.time - since
-        if transition.fault is FAILURE and index:
+        if transition.is_own_failure and index:
             failures.append(age)
         since = transition.time
     observed = bool(transitions) and transitions[-1].after is not UNOBSERVED

@@ -13,11 +13,13 @@ from typing import Literal, NamedTuple
 
 from radiowatch.config.facilities import FacilitySettings, Member
 from radiowatch.config.item_settings import ItemSettings
+from radiowatch.engine.accounting.causes import ByCause, external, summed
 from radiowatch.engine.accounting.ledger import period_totals
 from radiowatch.engine.accounting.spans import Span, spans_of
 from radiowatch.engine.accounting.states import LONG_AGO, REPAIR, Transition
 from radiowatch.engine.accounting.totals import Totals, pooled
 from radiowatch.engine.alarms.alarm import Alarm, Subject
+from radiowatch.engine.doubts import Doubt
 from radiowatch.engine.figures import ContinuityFigures
 from radiowatch.engine.history import under_present_name
 from radiowatch.engine.peer_figures import PeerFigures, peer_figures
@@ -65,6 +67,9 @@ class Row(NamedTuple):
     outages: list[Outage]
     continuity: ContinuityFigures
     """From all operation up to the period's end, since one period is too short to show it."""
+    by_cause: ByCause
+    own_so_far: Totals
+    """Up to the period's end, with external failures not among the measured ones."""
 
     @property
     def station(self) -> str | None:
@@ -121,6 +126,22 @@ class Report(NamedTuple):
         return self.view.now >= self.period.end
 
     @property
+    def by_cause(self) -> ByCause:
+        return summed(row.by_cause for row in self.items)
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        """Those in the period, in an outage that lasts into it, or about a whole history."""
+        earlier = [outage for outage in self.outages if outage.start < self.period.start]
+        return [
+            doubt
+            for doubt in self.view.doubts
+            if doubt.kind in ("similar_name", "stray_time")
+            or self.period.holds(doubt.time)
+            or any(one.subject == doubt.subject and one.start <= doubt.time <= one.end for one in earlier)
+        ]
+
+    @property
     def quality(self) -> FleetQuality:
         return FleetQuality.of(self.view, self.basis.not_in_inventory, self.period.start)
 
@@ -163,6 +184,8 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
         spans = [span for span in spans_of(transitions, view.now) if period.touches(span.start, span.end)]
         [so_far] = period_totals(transitions, [LONG_AGO, period.end], view.now)
         continuity = ContinuityFigures.of(settings.continuity, so_far, view.config.confidence)
+        by_cause, so_far_by_cause = run.causes(subject, period.start, period.end, view.now)
+        own = so_far._replace(measured=so_far.measured - external(so_far_by_cause).measured)
         if isinstance(settings, FacilitySettings):
             stations = {settings.labels.get("station"): Share(totals, None)}
         else:
@@ -170,7 +193,18 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
                 service_time(settings.service_hours, settings.timezone) if settings.service_hours else None
             )
             stations = _shares(stays_in(period, events), transitions, spans, outages, hours, view.now)
-        return Row(subject, stations, settings.availability_target, totals, parts, spans, outages, continuity)
+        return Row(
+            subject,
+            stations,
+            settings.availability_target,
+            totals,
+            parts,
+            spans,
+            outages,
+            continuity,
+            by_cause,
+            own,
+        )
 
     every_item = [
         row(Subject("item", name), item.policy.settings) for name, item in sorted(view.items.items())
@@ -249,7 +283,7 @@ def _stations(items: Sequence[Row]) -> dict[str | None, Pool]:
 
 
 def _against_peers(items: Sequence[Row], view: View) -> dict[str, PeerFigures]:
-    so_far = {row.subject.name: row.continuity.totals for row in items if row.continuity.totals.observed}
+    so_far = {row.subject.name: row.own_so_far for row in items if row.own_so_far.observed}
     found: dict[str, PeerFigures] = {}
     for peers in view.peers.values():
         found |= peer_figures(

@@ -13,6 +13,7 @@ from radiowatch.state.run import Run
 from radiowatch.state.snapshots import Progress, Snapshot
 from radiowatch.state.view import View
 from radiowatch.store.journal import Journal
+from radiowatch.store.rows import REPLACEABLE
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +59,8 @@ class Follower:
                 break
             pace.pause()
         if seq != self.seq:
-            self._progress = Progress(seq, self._journal.key_at(seq), self._tick())
+            # With no key, the record was a run that has just been replaced.
+            self._progress = Progress(seq, self._journal.key_at(seq) or REPLACEABLE, self._tick())
             self.run.add(records, self._progress.now, pace)
         return len(records)
 
@@ -91,4 +93,4 @@ class Follower:
 
     def _still_holds(self, progress: Progress) -> bool:
         clock_kept = progress.now <= wall_clock() + _CLOCK_STEP
-        return clock_kept and self._journal.key_at(progress.seq) == progress.last_key
+        return clock_kept and self._journal.still_has(progress.seq, progress.last_key)

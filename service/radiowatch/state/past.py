@@ -7,20 +7,25 @@ from msgspec.structs import replace
 
 from radiowatch.config.aliases import NO_ALIASES, Aliases
 from radiowatch.config.schema import Config
+from radiowatch.engine.accounting.suspicions import without_strays
 from radiowatch.engine.fleet import Fleet
 from radiowatch.engine.history import across_names, standing
 from radiowatch.model.errors import RadiowatchError
-from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record
+from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record, is_stated_work
 from radiowatch.state.run import Run
 from radiowatch.state.view import View
 from radiowatch.store.journal import Journal
 
 
 def last_time(journal: Journal, now: int, aliases: Aliases = NO_ALIASES) -> int | None:
-    """The last time in the events that stand, or in the daemon's own records. A planned end is not data."""
+    """The last time in the events that stand, or in the daemon's own records. A plan is not data."""
     latest = None
     for _, stored in _histories(journal, journal.head(), aliases):
-        records = _as_corrected(stored)
+        records = [
+            one
+            for one in _as_corrected(stored)
+            if one.time <= now or not (isinstance(one, Event) and is_stated_work(one))
+        ]
         times = [
             record.end
             if isinstance(record, Event) and record.end is not None and record.end <= now
@@ -33,10 +38,10 @@ def last_time(journal: Journal, now: int, aliases: Aliases = NO_ALIASES) -> int 
 
 
 def events_by_item(journal: Journal, aliases: Aliases) -> Iterator[tuple[str, list[Event]]]:
-    """Those that stand."""
+    """Those that stand, apart from any with a stray time."""
     for subject, records in _histories(journal, journal.head(), aliases):
         if events := standing(records).events:
-            yield subject, events
+            yield subject, list(without_strays(events)[0])
 
 
 def first_time(journal: Journal, aliases: Aliases = NO_ALIASES) -> int:
@@ -53,7 +58,7 @@ def run_until(journal: Journal, config: Config, until: int) -> tuple[Run, View]:
     """Later records are left out, except that a correction applies whenever it was made."""
     head = journal.head()
     run = Run(config, partial(journal.history, through=head), Fleet(config, horizon=until))
-    for _, records in journal.read(0, head):
+    for records in journal.everything(head):
         run.add(records, until)
     return run, run.settle(until)
 

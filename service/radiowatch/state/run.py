@@ -4,9 +4,11 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from radiowatch.config.schema import Config
+from radiowatch.engine.accounting.causes import ByCause, summed
 from radiowatch.engine.accounting.states import Transition
 from radiowatch.engine.alarms.alarm import Alarm, Origin, Subject
 from radiowatch.engine.alarms.repeats import TWINS, repeats_among
+from radiowatch.engine.doubts import Spellings
 from radiowatch.engine.facility import FacilityStatus
 from radiowatch.engine.fleet import Fleet
 from radiowatch.engine.group import Group, GroupStatus
@@ -44,6 +46,7 @@ class Run:
         self._items: dict[str, ItemStatus] = {}
         self._groups: dict[str, GroupStatus] = {}
         self._peers: dict[str, PeersStatus] = {}
+        self._spellings = Spellings()
         self._recent: Sequence[Alarm] = ()
         self._repeats: dict[str, Alarm] = {}
         self._facilities: dict[str, FacilityStatus] = {}
@@ -91,6 +94,9 @@ class Run:
             frozenset(waiting),
             self._recent,
             self._repeats,
+            dict(fleet.planned),
+            self._spellings.alike(),
+            fleet.dismissed,
             self.alarms,
         )
 
@@ -99,10 +105,21 @@ class Run:
         history = self.fleet.history(self._records_of)
         if subject.scope == "item":
             events = history.item(subject.name).events
-            return Past(events, history.transitions(events, until))
+            return Past(events, history.transitions(subject.name, events, until))
         facility = self.fleet.facilities[subject.name]
         items = {item: until for item in facility.items if item in self.fleet.items}
         return Past([], history.facility(facility.makeups, items).fold(until))
+
+    def causes(self, subject: Subject, start: int, end: int, until: int) -> tuple[ByCause, ByCause]:
+        """What an item booked from `start` up to `end`, and in all up to `end`. A facility has no causes."""
+        if not self.config.causes or subject.scope != "item":
+            return {}, {}
+        history, booked = self.fleet.history(self._records_of), []
+        timeline = history.timeline(subject.name, history.item(subject.name).events)
+        for cut in (start, end):
+            list(timeline.transitions(min(cut - 1, until)))
+            booked.append(timeline.cause_ledger.totals(min(cut, until)))
+        return summed(booked[1:], less=booked[0]), booked[1]
 
     def _log_news(self) -> None:
         news, self.fleet.news = self.fleet.news, []
@@ -121,11 +138,15 @@ class Run:
             self._facilities[name] = fleet.facilities[name].status(now)
         elif subject.scope == "item" and name in fleet.items:
             self._items[name] = fleet.items[name].status(now)
+            self._spellings.add(name)
         elif isinstance(composite, Group):
             self._groups[name] = composite.status()
         elif isinstance(composite, Peers):
             self._peers[name] = composite.status()
         elif subject.scope == "peers":
             self._peers.pop(name, None)
+        elif subject.scope == "item":
+            self._items.pop(name, None)
+            self._spellings.remove(name)
         else:
-            (self._items if subject.scope == "item" else self._groups).pop(name, None)
+            self._groups.pop(name, None)

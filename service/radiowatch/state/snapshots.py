@@ -49,6 +49,7 @@ def derivation_key(config: Config) -> bytes:
     settings = {
         name: value for name, value in msgspec.structs.asdict(config).items() if name not in _NOT_DERIVED_FROM
     }
+    settings["causes"] = [*config.causes.items()]  # their order matters
     settings["repair_models"] = sorted(
         (str(path), repr(model)) for path, model in config.repair_models.items()
     )

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.spans import Span, spans_of
-from radiowatch.engine.accounting.states import FAILURE
 from radiowatch.engine.alarms.alarm import Alarm
 from radiowatch.engine.alarms.kinds import RATE_UP
 from radiowatch.engine.history import History
@@ -45,13 +44,13 @@ def trace_of(
 ) -> Trace:
     """Replay all the records of the item `name`, given in any order, just as the fleet does."""
     policies = Policies(config)
-    history = History(lambda _: records, policies.accounting, LATEST).item(name)
-    item = Item(name, history.events, policies, history.orphans)
+    history = History(lambda _: records, policies, LATEST).item(name)
+    item = Item(name, history.events, policies, history.orphans, history.strays)
     item.drop_limits()
     transitions, readings = [], []
     for transition in item.replay(history.acknowledgements, now):
         transitions.append(transition)
-        if transition.fault is FAILURE and transition.time != item.timeline.ledger.observed_from:
+        if transition.is_own_failure and transition.time != item.timeline.ledger.observed_from:
             watch = item.watches[RATE_UP]
             readings.append(Reading(transition.time, watch.statistic, watch.threshold))
             pause()

@@ -2,24 +2,39 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from radiowatch.config.schema import Config
 from radiowatch.engine import figures
+from radiowatch.engine.accounting.states import LONG_AGO
 from radiowatch.engine.alarms.alarm import Alarm, Origin, Status, Subject
 from radiowatch.engine.alarms.book import DetectorStatus
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS, Kind
+from radiowatch.engine.doubts import Doubt, similar_names
 from radiowatch.engine.facility import FacilityStatus
 from radiowatch.engine.group import GroupStatus
 from radiowatch.engine.item import ItemStatus
 from radiowatch.engine.peer_figures import ALONE, PeerFigures, peer_figures
 from radiowatch.engine.peers import NO_PEERS, PeersStatus
-from radiowatch.model.records import Gap
+from radiowatch.model.records import Event, Gap
+from radiowatch.model.times import micros
 from radiowatch.state.alarm_log import AlarmLog
 
 STANDING: Sequence[Status] = ("active", "acknowledged", "historic")
 """The statuses of an alarm that still concerns staff, the most pressing first."""
+
+
+class Hearing(NamedTuple):
+    """Since when the daemon has been able to hear its sources, and for how long before that it could not."""
+
+    since: int = LONG_AGO
+    deaf_for: int = 0
+
+    def has_listened(self, silent_after: int, now: int) -> bool:
+        """Whether items have had their chance to be heard again, so that a silence is their own."""
+        return now >= self.since + min(silent_after, self.deaf_for)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +54,49 @@ class View:
     recent_alarms: Sequence[Alarm]
     """All that may be standing, in time order."""
     repeats: Mapping[str, Alarm]
+    work: Mapping[str, Sequence[Event]]
+    """By item. All that may still be planned."""
+    alike: Sequence[list[str]]
+    """Item names that are almost the same."""
+    dismissed: frozenset[str]
     alarm_log: AlarmLog
     """Every alarm so far. Unlike the rest, it moves on with the fleet."""
+    hearing: Hearing = field(default_factory=Hearing)
 
     def at(self, now: int) -> "View":
         """The same view a little later, so that figures move while an item is down."""
         return replace(self, now=max(now, self.now))
 
     def status_of(self, alarm: Alarm) -> Status:
-        return alarm.status(self.now, self.config.alarms)
+        status = alarm.status(self.now, self.config.alarms)
+        if status == "active" and alarm.detector == "silence" and not alarm.announced:
+            return status if self.hearing.has_listened(micros(alarm.threshold or 0), self.now) else "historic"
+        return status
+
+    @cached_property
+    def planned(self) -> list[Event]:
+        """The work that has yet to begin, the soonest first."""
+        ahead = (event for work in self.work.values() for event in work if event.time > self.now)
+        return sorted(ahead, key=lambda event: (event.time, event.item))
+
+    def planned_for(self, item: str) -> list[Event]:
+        return [event for event in self.work.get(item, ()) if event.time > self.now]
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        """Those that staff have not dismissed, in time order."""
+        found = [
+            Doubt.of(name, suspicion)
+            for name, item in self.items.items()
+            for suspicion in item.strays + item.timeline.suspicions
+        ]
+        starts = {name: self.items[name].timeline.observed_from for names in self.alike for name in names}
+        first_seen = {name: self.now if start is None else start for name, start in starts.items()}
+        found += similar_names(self.alike, first_seen)
+        return sorted((one for one in found if one.id not in self.dismissed), key=lambda one: (one.time, one))
+
+    def doubts_of(self, subject: Subject) -> Sequence[Doubt]:
+        return self._doubts_by_subject.get(subject, ())
 
     @cached_property
     def standing_alarms(self) -> list[Alarm]:
@@ -88,7 +137,7 @@ class View:
             return None
         if name not in self._peer_figures:
             members = (one for one in self.peers.get(name, NO_PEERS).members if one in self.items)
-            totals = {one: self.items[one].timeline.totals(self.now) for one in members}
+            totals = {one: figures.own_totals(self.items[one], self.now) for one in members}
             self._peer_figures[name] = peer_figures(totals, self.config.confidence)
         return self._peer_figures[name].get(item.name, ALONE)
 
@@ -107,6 +156,13 @@ class View:
     def _peer_figures(self) -> dict[str, dict[str, PeerFigures]]:
         """By set and by item, filled as they are asked for."""
         return {}
+
+    @cached_property
+    def _doubts_by_subject(self) -> Mapping[Subject, list[Doubt]]:
+        found = defaultdict(list)
+        for doubt in self.doubts:
+            found[doubt.subject].append(doubt)
+        return found
 
     @cached_property
     def _by_subject(self) -> Mapping[Subject, list[Alarm]]:

@@ -25,7 +25,7 @@ def copy_journal(source: Journal, target: Database) -> int:
         migrate(target)
         if any(target.query(f"SELECT 1 FROM {t} LIMIT 1") for t in ("records", "refusals", *CURSOR_TABLES)):
             raise RadiowatchError(f"the store {target.name} is not empty")
-        for _, records in source.read(0, head):
+        for records in source.everything(head):
             count += copy.restore(records)
         through = source.refusals.count()
         while refusals := source.refusals.newest(_REFUSALS_AT_ONCE, through):

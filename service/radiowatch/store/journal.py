@@ -7,12 +7,16 @@ from typing import NamedTuple
 
 from radiowatch.config.schema import Config
 from radiowatch.model.errors import quoted
-from radiowatch.model.records import Closing, Event, Opening, Record, Refusal
-from radiowatch.model.times import micros, rfc3339
+from radiowatch.model.records import Closing, Event, Opening, Record, Refusal, is_run, is_stated_work
+from radiowatch.model.times import SECOND, micros, rfc3339
 from radiowatch.model.wire import encode_record
 from radiowatch.store.database import PAGE, Database
 from radiowatch.store.refusals import RefusalLog
-from radiowatch.store.rows import IDENTIFIED, Row, records_in, row_of
+from radiowatch.store.repeats import Joined, delete_runs, join_repeats
+from radiowatch.store.rows import IDENTIFIED, REPLACEABLE, Row, records_in, row_of
+
+_PLANNED_AHEAD = 731 * 86400 * SECOND
+_IS_RUN = f"substr(key, 1, 1) = '{REPLACEABLE}'"
 
 
 class Batch(NamedTuple):
@@ -30,6 +34,8 @@ class Admission(NamedTuple):
     now: int
     max_clock_skew: int
     max_items: int
+    longest_pause: Callable[[str], int] | None = None
+    """For an item, how far apart its repeated reports may be and still be joined. None joins nothing."""
 
     @classmethod
     def by(cls, config: Config, now: int) -> "Admission":
@@ -62,10 +68,13 @@ class Journal:
                 items = self._enrol(batch.records, reasons, admission.max_items)
             for index in reasons:
                 del rows[index]
+            joined = self._join_repeats(batch.records, rows, admission)
             accepted = self._insert(list(rows.values()))
             conflicts = self._conflicts(rows) if accepted < len(rows) else []
             for index in conflicts:
                 reasons[index] = _conflict(batch.records[index])
+            self._insert([row_of(run) for run in joined.runs])
+            delete_runs(self.database, joined.replaced)  # last, or SQLite would use a sequence number again
             self._join({row[0] for i, row in rows.items() if isinstance(batch.records[i], Opening | Closing)})
             refusals = [*batch.refusals] + [
                 Refusal(batch.where(index), reason, encode_record(batch.records[index]).decode())
@@ -73,7 +82,8 @@ class Journal:
             ]
             self.refusals.add(refusals, admission.now)
         self._known_items |= items
-        return Outcome(accepted, len(rows) - accepted - len(conflicts), refusals)
+        duplicates = len(rows) - accepted - len(conflicts) + len(joined.known)
+        return Outcome(accepted + len(joined.absorbed), duplicates, refusals)
 
     def try_writing(self) -> None:
         """Raises StoreUnavailableError unless the store has room for an ordinary batch."""
@@ -91,6 +101,20 @@ class Journal:
             (key for (key,) in self.database.query("SELECT key FROM records WHERE seq = ?", seq)), None
         )
 
+    def still_has(self, seq: int, key: str | None) -> bool:
+        """Whether the journal goes on from the record that had this number and key."""
+        found = self.key_at(seq)
+        return found == key or (found is None and str(key).startswith(REPLACEABLE) and self.head() > seq)
+
+    def everything(self, through: int) -> Iterator[list[Record]]:
+        """Pages of the records up to `through`, and any run that has been replaced while they were read."""
+        for _, records in self.read(0, through):
+            yield records
+        yield records_in(
+            self.database.query(f"SELECT {{lines}} FROM records WHERE seq > ? AND {_IS_RUN}", through)[0][0]
+            or ""
+        )
+
     def read(self, after: int, through: int, size: int = PAGE) -> Iterator[tuple[int, list[Record]]]:
         """Pages of records, each with the sequence number that it reaches."""
         while after < through:
@@ -103,8 +127,9 @@ class Journal:
             yield after, records_in(bodies or "")
 
     def history(self, subject: str, through: int) -> list[Record]:
+        """It has the latest form of each run of repeats, since the form at `through` may be gone."""
         # `seq + 0` keeps the planner on the subject's index.
-        sql = "SELECT {lines} FROM records WHERE subject = ? AND seq + 0 <= ?"
+        sql = f"SELECT {{lines}} FROM records WHERE subject = ? AND (seq + 0 <= ? OR {_IS_RUN})"
         return records_in(self.database.query(sql, subject, through)[0][0] or "")
 
     def subjects(self) -> list[str]:
@@ -117,6 +142,17 @@ class Journal:
         """Within a transaction, store records that another journal has already admitted."""
         self._enrol(records, {}, sys.maxsize)
         return self._insert([row_of(record) for record in records])
+
+    def _join_repeats(self, records: Sequence[Record], rows: dict[int, Row], admission: Admission) -> Joined:
+        """Takes out of `rows` those that runs stand for."""
+        if admission.longest_pause is None:
+            return Joined([], [], [], [])
+        joined = join_repeats(
+            self.database, {index: records[index] for index in rows}, admission.longest_pause
+        )
+        for index in (*joined.absorbed, *joined.known):
+            del rows[index]
+        return joined
 
     def _insert(self, rows: Sequence[Row]) -> int:
         inserted = 0
@@ -176,12 +212,21 @@ class Journal:
 
 
 def _from_the_future(records: Sequence[Record], admission: Admission) -> dict[int, str]:
-    latest = admission.now + admission.max_clock_skew
-    return {
-        index: f"the time {rfc3339(record.time)} is in the future by more than `max_clock_skew`"
-        for index, record in enumerate(records)
-        if record.time > latest
-    }
+    latest, reasons = admission.now + admission.max_clock_skew, {}
+    for index, record in enumerate(records):
+        time = record.end or 0 if isinstance(record, Event) and is_run(record) else record.time
+        if time <= latest:
+            continue
+        if not (isinstance(record, Event) and (is_stated_work(record) or record.event == "retract")):
+            hint = (
+                "; planned work needs an `end`" if getattr(record, "event", "") == "maintenance_start" else ""
+            )
+            reasons[index] = f"the time {rfc3339(time)} is in the future by more than `max_clock_skew`{hint}"
+        elif time > admission.now + _PLANNED_AHEAD:
+            reasons[index] = (
+                f"the time {rfc3339(time)} is more than two years ahead, the limit for planned work"
+            )
+    return reasons
 
 
 def _conflict(record: Record) -> str:

@@ -14,6 +14,7 @@ from radiowatch.model.records import (
     Gap,
     Record,
     content_digest,
+    is_run,
     stored_form,
     subject_of,
 )
@@ -21,6 +22,8 @@ from radiowatch.model.records import (
 Row = tuple[str, str, str]
 IDENTIFIED = "#"
 """Begins the key of a record whose content may differ from that of another with the same key."""
+REPLACEABLE = "~"
+"""Begins the key of a run of repeats, which a longer one may replace."""
 
 records_in: Callable[[str], list[Record]] = msgspec.json.Decoder(Record).decode_lines
 
@@ -29,6 +32,8 @@ def row_of(record: Record) -> Row:
     body = stored_form(record)
     if isinstance(record, Event):
         subject = record.item
+        if record.id is None and is_run(record):
+            return subject, REPLACEABLE + content_digest(body), body.decode()
         if record.id is not None:
             mark = "-" if record.event == "retract" else IDENTIFIED
             return subject, f"{mark}{record.revision}:{record.id}", body.decode()

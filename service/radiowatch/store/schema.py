@@ -25,6 +25,7 @@ _MIGRATIONS = {
         "ALTER TABLE partitions ADD COLUMN topic_id TEXT",
         "ALTER TABLE workers ADD COLUMN fitness INTEGER NOT NULL DEFAULT 0",
         "ALTER TABLE workers ADD COLUMN unheard INTEGER NOT NULL DEFAULT 0",
+        "CREATE TABLE repeats (item TEXT PRIMARY KEY, body TEXT NOT NULL)",
         "CREATE TABLE feeds (name TEXT PRIMARY KEY, used_at BIGINT NOT NULL, listened_at BIGINT NOT NULL)",
     ),
 }

@@ -1,11 +1,12 @@
-"""Acknowledging an alarm, for the API and the pages alike."""
+"""Acknowledging an alarm and dismissing a doubt, for the API and the pages alike."""
 
 from starlette.exceptions import HTTPException
 
 from radiowatch.daemon.service import Service
 from radiowatch.engine.alarms.alarm import Alarm
+from radiowatch.engine.doubts import Doubt
 from radiowatch.model.errors import RecordError, quoted
-from radiowatch.model.records import Acknowledgement
+from radiowatch.model.records import DISMISSAL, Acknowledgement
 from radiowatch.model.validation import clean_text
 from radiowatch.state.view import STANDING, View
 
@@ -28,13 +29,29 @@ def acknowledge(service: Service, alarm_id: str, note: str, accept_baseline: boo
         )
     if accept_baseline and not alarm.kind.has_baseline:
         raise HTTPException(400, f"a {alarm.kind.name} alarm has no baseline to accept")
-    try:
-        note = clean_text(note, "the note")
-    except RecordError as error:
-        raise HTTPException(400, str(error)) from None
+    note = _cleaned(note)
     service.acknowledge(Acknowledgement(*alarm.subject, alarm.kind.name, view.now, note, accept_baseline))
     for twin in view.twins_of(alarm):
         if twin.acknowledged_at is None:
             service.acknowledge(Acknowledgement(*twin.subject, twin.kind.name, view.now, note, False))
     view = service.views.current(*alarm.subject)
     return view.alarm_log.get(alarm_id) or alarm, view
+
+
+def dismiss(service: Service, doubt_id: str, note: str) -> Doubt:
+    """Returns once the doubt has gone from the pages. Raises HTTPException or NotReadyError."""
+    view = service.views.current()
+    if (doubt := next((one for one in view.doubts if one.id == doubt_id), None)) is None:
+        raise HTTPException(
+            404, f"there is no doubt {quoted(doubt_id)}; it may have been mended or dismissed"
+        )
+    service.acknowledge(Acknowledgement(*doubt.subject, DISMISSAL + doubt.id, view.now, _cleaned(note)))
+    service.views.current(*doubt.subject)
+    return doubt
+
+
+def _cleaned(note: str) -> str:
+    try:
+        return clean_text(note, "the note")
+    except RecordError as error:
+        raise HTTPException(400, str(error)) from None

@@ -16,7 +16,15 @@ from radiowatch.model.records import Scope
 from radiowatch.model.times import rfc3339
 from radiowatch.model.validation import clean_name
 from radiowatch.model.wire import as_json
-from radiowatch.present.json_output import alarm_json, facility_json, gap_json, group_json, item_json
+from radiowatch.present.json_output import (
+    alarm_json,
+    doubt_json,
+    facility_json,
+    gap_json,
+    group_json,
+    item_json,
+    planned_json,
+)
 from radiowatch.state.view import STANDING, View
 from radiowatch.web.requests import Json, Page, choice, service_of
 
@@ -88,6 +96,20 @@ def get_alarms(request: Request) -> Json:
     return page.reply(request, "alarms", [alarm_json(alarm, view) for alarm in alarms], total)
 
 
+def get_doubts(request: Request) -> Json:
+    page, subject, view = Page.of(request), subject_asked(request), service_of(request).views.current()
+    doubts = view.doubts if subject is None else view.doubts_of(subject)
+    return page.reply(request, "doubts", list(map(doubt_json, doubts[page.rows])), len(doubts))
+
+
+def get_planned(request: Request) -> Json:
+    page, item = Page.of(request), request.query_params.get("item")
+    item = item and _present_name(service_of(request).config, item)
+    view = service_of(request).views.current("item", item)
+    planned = view.planned if item is None else view.planned_for(item)
+    return page.reply(request, "planned", list(map(planned_json, planned[page.rows])), len(planned))
+
+
 def get_groups(request: Request) -> Json:
     page, view = Page.of(request), service_of(request).views.current("group")
     rows = [group_json(view.group_figures(name)) for name in sorted(view.groups)[page.rows]]
@@ -147,6 +169,8 @@ ROUTES = [
     Route("/api/v1/items", get_items),
     Route("/api/v1/items/{item:path}", get_item),
     Route("/api/v1/alarms", get_alarms),
+    Route("/api/v1/doubts", get_doubts),
+    Route("/api/v1/planned", get_planned),
     Route("/api/v1/groups", get_groups),
     Route("/api/v1/facilities", get_facilities),
     Route("/api/v1/rejected", get_rejected),

@@ -1,5 +1,7 @@
 """The routes that change something. Each answers 2xx only once the change is durable."""
 
+from typing import TypeVar
+
 import msgspec
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -10,16 +12,22 @@ from radiowatch.daemon.views import NotReadyError
 from radiowatch.ingest.feeds.alertmanager import is_about_an_alert
 from radiowatch.model import input_limits
 from radiowatch.model.errors import RadiowatchError, quoted, suggestion
-from radiowatch.present.json_output import alarm_json
-from radiowatch.web.acknowledging import acknowledge
+from radiowatch.present.json_output import alarm_json, doubt_json
+from radiowatch.web.acknowledging import acknowledge, dismiss
 from radiowatch.web.requests import Json, body_of, service_of
 
 MAX_WRITERS = 24
 
 
-class _AcknowledgementBody(msgspec.Struct, forbid_unknown_fields=True):
+class _DismissalBody(msgspec.Struct, forbid_unknown_fields=True):
     note: str = ""
+
+
+class _AcknowledgementBody(_DismissalBody):
     accept_baseline: bool = False
+
+
+B = TypeVar("B", bound=_DismissalBody)
 
 
 async def post_events(request: Request) -> Json:
@@ -49,12 +57,24 @@ async def post_events(request: Request) -> Json:
     return Json({"accepted": accepted, "duplicates": duplicates, "rejected": rejected}, status)
 
 
-async def post_acknowledgement(request: Request) -> Json:
-    service, body = service_of(request), await body_of(request, input_limits.RECORD_BYTES)
+async def _wanted(request: Request, kind: type[B]) -> B:
+    body = await body_of(request, input_limits.RECORD_BYTES)
     try:
-        wanted = msgspec.json.decode(body.strip() or b"{}", type=_AcknowledgementBody)
+        return msgspec.json.decode(body.strip() or b"{}", type=kind)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
-        raise HTTPException(400, f'send {{"note": TEXT, "accept_baseline": false}}: {error}') from None
+        raise HTTPException(
+            400, f"send an object like {msgspec.json.encode(kind()).decode()}: {error}"
+        ) from None
+
+
+async def post_dismissal(request: Request) -> Json:
+    wanted = await _wanted(request, _DismissalBody)
+    doubt = await run_in_threadpool(dismiss, service_of(request), request.path_params["id"], wanted.note)
+    return Json(doubt_json(doubt))
+
+
+async def post_acknowledgement(request: Request) -> Json:
+    service, wanted = service_of(request), await _wanted(request, _AcknowledgementBody)
     alarm, view = await run_in_threadpool(
         acknowledge, service, request.path_params["id"], wanted.note, wanted.accept_baseline
     )
@@ -73,5 +93,6 @@ ROUTES = [
     Route("/api/v1/events", post_events, methods=["POST"]),
     Route("/api/v1/feeds/{feed}", post_events, methods=["POST"]),
     Route("/api/v1/alarms/{id}/acknowledge", post_acknowledgement, methods=["POST"]),
+    Route("/api/v1/doubts/{id}/dismiss", post_dismissal, methods=["POST"]),
     Route("/-/reload", post_reload, methods=["POST"]),
 ]

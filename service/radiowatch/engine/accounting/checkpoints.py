@@ -8,7 +8,7 @@ from typing import Self
 from msgspec import Struct
 from msgspec.structs import astuple
 
-from radiowatch.engine.accounting.states import MAINTENANCE, NEVER, REPAIR, UP, State, Transition
+from radiowatch.engine.accounting.states import MAINTENANCE, NEVER, REPAIR, UNKNOWN, UP, State, Transition
 from radiowatch.engine.accounting.totals import Totals
 
 _KEPT_FOR_EACH_WINDOW = 16
@@ -28,6 +28,7 @@ class Checkpoint(Struct, frozen=True, gc=False):
     up: int = 0
     repair: int = 0
     maintenance: int = 0
+    unknown: int = 0
 
     def carried_to(self, time: int) -> "Checkpoint":
         """The running totals at a later time, if the state lasts."""
@@ -46,6 +47,7 @@ class Checkpoint(Struct, frozen=True, gc=False):
             failures,
             failures - unmeasured,
             failures + carried_in,
+            self.unknown - start.unknown,
         )
 
     def _followed_by(self, state: State, time: int, new_failures: int) -> "Checkpoint":
@@ -57,6 +59,7 @@ class Checkpoint(Struct, frozen=True, gc=False):
             self.up + spent if was is UP else self.up,
             self.repair + spent if was is REPAIR else self.repair,
             self.maintenance + spent if was is MAINTENANCE else self.maintenance,
+            self.unknown + spent if was is UNKNOWN else self.unknown,
         )
 
 

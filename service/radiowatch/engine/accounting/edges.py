@@ -5,8 +5,11 @@ from enum import StrEnum
 from typing import Final
 
 from msgspec import Struct
+from msgspec.structs import replace
 
-from radiowatch.model.records import OPEN_ROW_REF, Event
+from radiowatch.engine.accounting.causes import Category, category_of
+from radiowatch.engine.accounting.states import LONG_AGO
+from radiowatch.model.records import OPEN_ROW_REF, STATUS_REF, Event, kinds_repeated
 
 NO_REF: Final = ""
 
@@ -19,6 +22,8 @@ class Topic(StrEnum):
     COMMISSION = "commission"
     OBSERVATION = "observation"
     """It starts at `observed_from`."""
+    CONTACT = "contact"
+    """The loss of contact: it starts with `contact_lost`, and a heartbeat ends it."""
 
 
 class Role(StrEnum):
@@ -28,10 +33,13 @@ class Role(StrEnum):
     """The start of an outage that came with its own end."""
     EXPIRY = "expiry"
     """That end."""
+    REPEATS = "repeats"
+    """The first or the last poll of a run. Its `ref` names the status, if the polls had one."""
 
 
 FAULT, JOB, COMMISSION, OBSERVATION = Topic.FAULT, Topic.JOB, Topic.COMMISSION, Topic.OBSERVATION
 START, END, WHOLE, EXPIRY = Role.START, Role.END, Role.WHOLE, Role.EXPIRY
+CONTACT, REPEATS = Topic.CONTACT, Role.REPEATS
 
 
 class Spending(Struct, frozen=True, gc=False):
@@ -45,8 +53,10 @@ class Edge(Struct, frozen=True, gc=False):
     role: Role
     ref: str = NO_REF
     end: int = 0
-    """Only for a whole outage."""
+    """Only for a whole outage, and for the first poll of a run."""
     spending: Spending | None = None
+    cause: str | None = None
+    """A fault's category. None is `other`."""
 
 
 _MEANINGS = {
@@ -56,22 +66,46 @@ _MEANINGS = {
     "maintenance_end": (JOB, END),
     "commission": (COMMISSION, START),
     "decommission": (COMMISSION, END),
+    "contact_lost": (CONTACT, START),
+    "contact_restored": (CONTACT, END),
+    "heartbeat": (CONTACT, END),
 }
 
 
-def edges_of(events: Iterable[Event]) -> list[Edge]:
+def edges_of(events: Iterable[Event], categories: Sequence[Category] = ()) -> list[Edge]:
     edges = []
     for event in events:
         topic, role = _MEANINGS[event.event]
-        spending = None
-        if topic is FAULT and (event.cost is not None or event.labour_hours is not None):
-            spending = Spending(event.cost, event.labour_hours)
+        time, ref, spending, cause = event.time, event.ref or NO_REF, None, None
+        if topic is FAULT:
+            if event.cost is not None or event.labour_hours is not None:
+                spending = Spending(event.cost, event.labour_hours)
+            if categories:
+                cause = category_of(event.cause, categories)
         if event.end is None:
-            edges.append(Edge(event.time, topic, role, event.ref or NO_REF, spending=spending))
+            edges.append(Edge(time, topic, role, ref, 0, spending, cause))
+        elif topic is CONTACT:
+            ref = ref if kinds_repeated(ref) else NO_REF
+            edges += (
+                Edge(time, topic, REPEATS, ref, event.end),
+                Edge(event.end, topic, REPEATS, ref, LONG_AGO),
+            )
         else:
-            edges.append(Edge(event.time, topic, WHOLE, end=event.end, spending=spending))
-            edges.append(Edge(event.end, topic, EXPIRY))
+            edges += Edge(time, topic, WHOLE, ref, event.end, spending, cause), Edge(event.end, topic, EXPIRY)
     return edges
+
+
+def status_edges(time: int, run_ref: str) -> list[Edge]:
+    """Those of one poll in a run."""
+    meanings = (_MEANINGS[kind] for kind in kinds_repeated(run_ref) if kind in _MEANINGS)
+    return [Edge(time, topic, role, STATUS_REF) for topic, role in meanings if topic in (FAULT, JOB)]
+
+
+def is_report(edge: Edge) -> bool:
+    """Whether it shows that the item could be seen. The times of work that may have been planned do not."""
+    if edge.topic is JOB:
+        return edge.role in (START, END)
+    return edge.topic is not OBSERVATION and not (edge.topic is CONTACT and edge.role is START)
 
 
 def spending_of(together: Sequence[Edge]) -> list[Spending]:
@@ -79,6 +113,8 @@ def spending_of(together: Sequence[Edge]) -> list[Spending]:
     completed = any(edge.topic is FAULT and edge.role is WHOLE for edge in together)
     return [
         edge.spending
-        for edge in set(together)
-        if edge.spending is not None and not (completed and edge.ref == OPEN_ROW_REF)
+        for edge in {
+            replace(one, cause=None, ref=NO_REF if one.role is WHOLE else one.ref) for one in together
+        }
+        if edge.spending is not None and not (completed and edge.role is START and edge.ref == OPEN_ROW_REF)
     ]

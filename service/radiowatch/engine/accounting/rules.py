@@ -8,6 +8,7 @@ from radiowatch.engine.accounting.states import (
     MAINTENANCE,
     RELAPSE,
     REPAIR,
+    UNKNOWN,
     UNOBSERVED,
     UP,
     Fault,
@@ -26,9 +27,11 @@ def awaits_commission(events: Iterable[Event]) -> bool:
     return first is not None and first.event == "commission"
 
 
-def state_of(condition: State, in_commission: bool, since_reached: bool) -> State:
-    """Time counts only while the item is in commission, and from `observed_from` on."""
-    return condition if in_commission and since_reached else UNOBSERVED
+def state_of(condition: State, in_commission: bool, since_reached: bool, contact_lost: bool) -> State:
+    """Time counts only in commission, and from `observed_from` on. Unknown time replaces up time only."""
+    if not (in_commission and since_reached):
+        return UNOBSERVED
+    return UNKNOWN if contact_lost and condition is UP else condition
 
 
 def condition_after(before: State, fault_open: bool, job_open: bool) -> State:

@@ -17,11 +17,14 @@ class State(StrEnum):
     UP = "up"
     REPAIR = "repair"
     MAINTENANCE = "maintenance"
+    UNKNOWN = "unknown"
+    """The monitor cannot see it, and no outage is open. This time is observed, but is in no ratio."""
     UNOBSERVED = "unobserved"
     """Not in commission, or before `observed_from`. This time counts nowhere."""
 
 
 UP, REPAIR, MAINTENANCE, UNOBSERVED = State.UP, State.REPAIR, State.MAINTENANCE, State.UNOBSERVED
+UNKNOWN = State.UNKNOWN
 
 
 class Fault(StrEnum):
@@ -40,6 +43,13 @@ class Transition(Struct, frozen=True, gc=False):
     before: State
     after: State
     fault: Fault | None = None
+    external: bool = False
+    """The fault's cause lies outside the equipment."""
+
+    @property
+    def is_own_failure(self) -> bool:
+        """Only these are evidence for the detectors."""
+        return self.fault is FAILURE and not self.external
 
     @property
     def ends_repair(self) -> bool:

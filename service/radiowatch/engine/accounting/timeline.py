@@ -1,30 +1,57 @@
 """Folds edges, in time order, into transitions."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, groupby, takewhile
 from operator import attrgetter
 from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from radiowatch.engine.accounting import rules
+from radiowatch.engine.accounting.causes import (
+    ByCause,
+    Category,
+    CauseLedger,
+    CauseTotals,
+    category_in_charge,
+    category_of,
+)
+from radiowatch.engine.accounting.contact import Contact
 from radiowatch.engine.accounting.edges import (
     COMMISSION,
     END,
     FAULT,
     JOB,
+    NO_REF,
     OBSERVATION,
+    REPEATS,
     START,
+    WHOLE,
     Edge,
     Spending,
     edges_of,
     spending_of,
+    status_edges,
 )
 from radiowatch.engine.accounting.ledger import Ledger
 from radiowatch.engine.accounting.pairing import Pairing
-from radiowatch.engine.accounting.states import LONG_AGO, NEVER, UNOBSERVED, UP, State, Transition
+from radiowatch.engine.accounting.states import (
+    FAILURE,
+    LONG_AGO,
+    MAINTENANCE,
+    NEVER,
+    REPAIR,
+    UNOBSERVED,
+    UP,
+    Fault,
+    State,
+    Transition,
+)
+from radiowatch.engine.accounting.suspicions import MOST_KEPT, Suspicion
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.engine.accounting.windows import ALL_TIME, Window, Windows
-from radiowatch.model.records import Event
+from radiowatch.model.records import STATUS_REF, Event
 
 _TIME = attrgetter("time")
 
@@ -35,6 +62,10 @@ class Accounting(NamedTuple):
     since: int | None
     merge_gap: int
     windows: Windows
+    silent_after: int | None = None
+    lead: int = 0
+    job_overdue_after: int | None = None
+    causes: tuple[Category, ...] = ()
 
 
 class TimelineStatus(Struct, frozen=True, gc=False):
@@ -48,6 +79,9 @@ class TimelineStatus(Struct, frozen=True, gc=False):
     unmatched_ends: int
     starts_at_outage: bool
     """Nothing but its own first outage began the observation, so the good time before that is missing."""
+    heard: int | None
+    cause_ledger: CauseLedger
+    suspicions: tuple[Suspicion, ...]
 
     @property
     def state(self) -> State:
@@ -69,6 +103,10 @@ class TimelineStatus(Struct, frozen=True, gc=False):
     def totals(self, now: int, window: Window = ALL_TIME) -> Totals:
         return self.ledger.totals(max(min(now, self.last), self.first), window)
 
+    def by_cause(self, now: int) -> ByCause:
+        """For all time. Empty if no causes are configured."""
+        return self.cause_ledger.totals(max(min(now, self.last), self.first))
+
     def windows(self, now: int) -> dict[str, Totals]:
         """The totals of every window, by its name."""
         ledger = self.ledger
@@ -80,8 +118,9 @@ class Timeline:
     """Edges wait until `step` takes them, one instant at a time."""
 
     __slots__ = (
-        "_condition", "_faults", "_in_commission", "_jobs", "_pending", "_since_reached", "accounting", "at",
-        "ledger", "next_time", "sealed", "spending", "starts_at_outage", "state",
+        "_condition", "_faults", "_in_commission", "_jobs", "_last_fault", "_lead_until", "_pending",
+        "_since_reached", "accounting", "at", "cause_ledger", "contact", "ledger", "next_time", "sealed",
+        "spending", "starts_at_outage", "state", "suspicions",
     )  # fmt: skip
 
     def __init__(self, accounting: Accounting, in_commission: bool) -> None:
@@ -97,6 +136,9 @@ class Timeline:
         self.spending: Sequence[Spending] = ()
         """What the edges of the last instant spent."""
         self.starts_at_outage = False
+        self.contact, self.cause_ledger = Contact(accounting.silent_after), CauseLedger({})
+        self.suspicions: tuple[Suspicion, ...] = ()
+        self._last_fault = self._lead_until = LONG_AGO
         self._pending: list[Edge] = []  # the latest first
         self._faults, self._jobs = Pairing(FAULT), Pairing(JOB)
         self._condition = UP  # the state that it would have if it were observed
@@ -108,14 +150,32 @@ class Timeline:
     def of(cls, accounting: Accounting, events: Sequence[Event]) -> "Timeline":
         """An item's timeline, with the edges of all its events waiting."""
         timeline = cls(accounting, in_commission=not rules.awaits_commission(events))
-        timeline.push(edges_of(events))
+        timeline.push(edges_of(events, accounting.causes))
         return timeline
 
     def push(self, edges: Iterable[Edge]) -> None:
         """The edges must be later than `sealed`."""
         self._pending += edges
         self._pending.sort(key=_TIME, reverse=True)
-        self.next_time = self._pending[-1].time if self._pending else NEVER
+        self._find_next_time()
+
+    def can_take(self, event: Event) -> bool:
+        """Whether nothing that is folded rests on the event's absence."""
+        if event.event == "maintenance_start" and event.time - self._last_fault <= self.accounting.lead:
+            return False
+        if event.event == "repair" and self.accounting.causes and self._faults.unended:
+            names_a_cause = category_of(event.cause, self.accounting.causes) is not None
+            if names_a_cause or any(edge.cause and edge.role is END for edge in self._pending):
+                return False
+        return event.time > self.sealed
+
+    def extend_run(self, run: Event) -> bool:
+        """Take a longer form of a run of repeats that began earlier. Returns whether that could be done."""
+        first, last = edges_of([run])
+        if not self.contact.extend(first, self.at):
+            return False
+        self.push([last] if last.time > self.at else [])
+        return True
 
     def seal(self, time: int) -> None:
         """Note that something was concluded from the absence of edges up to `time`."""
@@ -124,19 +184,30 @@ class Timeline:
     def step(self) -> Transition | None:
         """Fold the edges at `next_time`."""
         time, together = self.next_time, self._take_instant()
-        momentary = self._faults.take(time, together)
-        self._jobs.take(time, together)
-        condition = rules.condition_after(self._condition, self._faults.open, self._jobs.open)
-        began = rules.fault_begins(self._condition, condition, momentary)
+        self.contact.take(time, together)
+        self._find_next_time()
+        momentary = self._pair(time, together)
+        condition = rules.condition_after(self._condition, self._faults.open, self._job_is_open(time))
+        if began := rules.fault_begins(self._condition, condition, momentary):
+            self._last_fault = time
+            if self.accounting.lead and self._leads_into_a_job(time):
+                condition, began = MAINTENANCE, False
         self._condition = condition
         self._follow_commission(time, together)
-        before, after = self.state, rules.state_of(self._condition, self._in_commission, self._since_reached)
-        if after is before and (not began or after is UNOBSERVED):
+        lost = self.contact.lost_at is not None
+        before, after = (
+            self.state,
+            rules.state_of(self._condition, self._in_commission, self._since_reached, lost),
+        )
+        fault = None
+        if began and (after is not UNOBSERVED or before is not UNOBSERVED):
+            last_repair = None if self.ledger.last_repair is None else self.ledger.last_repair.time
+            fault = rules.fault_at(time, last_repair, self.accounting.merge_gap)
+        external = bool(self.accounting.causes) and self._book_cause(time, together, after, fault)
+        if after is before and fault is None:
             return None
-        last_repair = None if self.ledger.last_repair is None else self.ledger.last_repair.time
-        fault = rules.fault_at(time, last_repair, self.accounting.merge_gap) if began else None
-        transition = Transition(time, before, after, fault)
-        if self.ledger.observed_from is None and (began or after is not UP):
+        transition = Transition(time, before, after, fault, external)
+        if self.ledger.observed_from is None and (began or after in (REPAIR, MAINTENANCE)):
             self.starts_at_outage = all(edge.topic not in (COMMISSION, OBSERVATION) for edge in together)
         self.ledger.book(transition)
         self.state = after
@@ -167,7 +238,89 @@ class Timeline:
             self._faults.overlaps + self._jobs.overlaps,
             self._faults.unmatched + self._jobs.unmatched,
             self.starts_at_outage,
+            self.contact.heard,
+            self.cause_ledger,
+            self.suspicions,
         )
+
+    def _find_next_time(self) -> None:
+        self.next_time = min(self._pending[-1].time if self._pending else NEVER, self.contact.silent_at)
+
+    def _pair(self, time: int, together: list[Edge]) -> bool:
+        """Returns whether a fault of no length took place."""
+        for run in [edge for edge in together if edge.role is REPEATS]:
+            together += status_edges(time, run.ref)
+        if self.accounting.causes:
+            together[:] = [self._with_cause_of_its_end(edge, together) for edge in together]
+        faults, jobs, was_open = self._faults, self._jobs, self._faults.open
+        momentary = faults.take(time, together)
+        jobs.take(time, together)
+        for what, pairing in (("failure", faults), ("maintenance", jobs)):
+            for since in pairing.lost_ends:
+                self._suspect(Suspicion("lost_end", since, what, time))
+        if repeated := self.contact.still_said(time):  # the next poll is no more than a moment away
+            opened = faults.open and not was_open
+            faults.take(time, repeated)
+            jobs.take(time, repeated)
+            momentary = (momentary or opened) and not faults.open
+        if jobs.unended and (momentary or (faults.open and not was_open)):
+            self._note_fault_inside_job(time)
+        return momentary
+
+    def _job_is_open(self, time: int) -> bool:
+        return self._jobs.open or time < self._lead_until
+
+    def _leads_into_a_job(self, time: int) -> bool:
+        """A fault that begins just before a job is the technician switching off, so the job begins now."""
+        for edge in takewhile(lambda edge: edge.time <= time + self.accounting.lead, reversed(self._pending)):
+            if edge.topic is JOB and edge.role in (START, WHOLE):
+                self._lead_until = edge.time
+                return True
+        return False
+
+    def _with_cause_of_its_end(self, start: Edge, together: Sequence[Edge]) -> Edge:
+        """The cause is often known only at the repair."""
+        if (
+            start.topic is not FAULT
+            or start.role is not START
+            or start.cause
+            or start.ref in self._faults.unended
+        ):
+            return start
+        for _, edges in groupby(chain(together, reversed(self._pending)), _TIME):
+            ends = [
+                e
+                for e in edges
+                if (e.topic, e.role) == (FAULT, END) and e.ref in (start.ref, NO_REF, STATUS_REF)
+            ]
+            if ends:
+                return replace(start, cause=max(end.cause or "" for end in ends) or None)
+        return start
+
+    def _book_cause(self, time: int, together: Sequence[Edge], state: State, fault: Fault | None) -> bool:
+        """Returns whether the fault that begins now, if one does, is external."""
+        in_repair = state is REPAIR
+        if in_repair or fault or self.cause_ledger.current:
+            causes = self._faults.causes or {
+                e.cause for e in together if e.topic is FAULT and e.role in (START, WHOLE)
+            }
+            category, failed = category_in_charge(causes, self.accounting.causes), fault is FAILURE
+            new = CauseTotals(0, failed, failed and self.ledger.observed_from is not None)
+            self.cause_ledger = self.cause_ledger.after(time, category, in_repair, new)
+            return fault is not None and category.external
+        return False
+
+    def _note_fault_inside_job(self, time: int) -> None:
+        allowed, since = (
+            self.accounting.job_overdue_after,
+            min(one.since for one in self._jobs.unended.values()),
+        )
+        if allowed is not None and time - since > allowed and not self._jobs.has_stated_end:
+            self._suspect(Suspicion("hidden_faults", since, "maintenance", time))
+
+    def _suspect(self, suspicion: Suspicion) -> None:
+        if self.state is not UNOBSERVED and all(known[:2] != suspicion[:2] for known in self.suspicions):
+            self.suspicions = (*self.suspicions, suspicion)[-MOST_KEPT:]
 
     def _take_instant(self) -> list[Edge]:
         pending, time = self._pending, self.next_time
@@ -176,7 +329,6 @@ class Timeline:
             together.append(edge := pending.pop())
             spent = spent or edge.spending is not None
         self.at = self.sealed = time
-        self.next_time = pending[-1].time if pending else NEVER
         self.spending = spending_of(together) if spent else ()
         return together
 
@@ -191,6 +343,6 @@ class Timeline:
         if enters and not leaves:
             self._in_commission = True
         elif leaves and not enters:
-            self._faults.abandon(time)
-            self._jobs.abandon(time)
+            self._faults.abandon()
+            self._jobs.abandon()
             self._condition, self._in_commission = UP, False

@@ -18,6 +18,7 @@ class Totals(NamedTuple):
     """Failures that have a measured operating time before them."""
     repairs: int = 0
     """Failures whose repair lies at least partly in the period."""
+    unknown: int = 0
 
     @property
     def up_seconds(self) -> float:
@@ -32,8 +33,12 @@ class Totals(NamedTuple):
         return self.maintenance / SECOND
 
     @property
+    def unknown_seconds(self) -> float:
+        return self.unknown / SECOND
+
+    @property
     def observed(self) -> int:
-        return self.up + self.repair + self.maintenance
+        return self.up + self.repair + self.maintenance + self.unknown
 
     @property
     def downtime_ratio(self) -> float | None:
@@ -49,8 +54,8 @@ class Totals(NamedTuple):
     @property
     def utilization(self) -> float | None:
         """Ku."""
-        observed = self.observed
-        return self.up / observed if observed else None
+        known = self.up + self.repair + self.maintenance
+        return self.up / known if known else None
 
     @property
     def mtbf(self) -> float | None:

@@ -96,7 +96,7 @@ class Alarm(Struct, frozen=True, array_like=True, gc=False):
     def status(self, now: int, rules: Alarms) -> Status:
         if self.ending is not None:
             # Trouble that came and went between two scrapes must still be seen.
-            held = self.ending == "recovered" and now < self.raised_at + micros(rules.hold)
+            held = self.ending == "recovered" and self.kind.held and now < self.raised_at + micros(rules.hold)
             return "active" if held and self.acknowledged_at is None else self.ending
         if self.acknowledged_at is not None:
             return "acknowledged"

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import chain, product
 from typing import ClassVar, NamedTuple, Self
 
-from radiowatch.engine.accounting.states import FAILURE, UNOBSERVED, UP, Transition
+from radiowatch.engine.accounting.states import UNOBSERVED, UP, Transition
 
 _SAMPLED = 8
 
@@ -52,7 +52,7 @@ class Effects:
     def append(self, transition: Transition) -> None:
         before, after = transition.before, transition.after
         operating, observed = (after is UP) - (before is UP), (before is UNOBSERVED) - (after is UNOBSERVED)
-        place = self._PLACES[operating, observed, transition.fault is FAILURE]
+        place = self._PLACES[operating, observed, transition.is_own_failure]
         self._codes.append(transition.time * self._STEP + place)
 
     def begins_by(self, time: int) -> bool:

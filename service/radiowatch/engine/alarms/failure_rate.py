@@ -23,10 +23,11 @@ class FailureAges(Struct, frozen=True, gc=False):
     first: int | None = None
     last: int = 0
     total: int = 0
+    count: int = 0
 
 
 class FailureRate:
-    __slots__ = ("_alarms", "_timeline", "ages", "recent", "watches")
+    __slots__ = ("_age_at_outage", "_alarms", "_timeline", "ages", "recent", "watches")
 
     def __init__(self, policy: Policy, timeline: Timeline, alarms: AlarmBook, start: int) -> None:
         detector = policy.settings.detector
@@ -39,15 +40,23 @@ class FailureRate:
                 "longer", method="auto" if detector.method == "linear_trend" else detector.method
             ),
         }
-        self.ages = FailureAges()
+        self.ages, self._age_at_outage = FailureAges(), 0
         self.recent = array("f")
         """The latest times between failures, in seconds."""
 
-    def failed(self, time: int) -> float:
-        """Take a failure that has a measured time before it, and return that time in seconds."""
+    def failed(self, time: int, external: bool) -> float:
+        """Take a failure that has a measured time before it, and return that time in seconds.
+
+        An external failure is no evidence: for the watches, the time goes on until the item's own next one.
+        """
         age, ages = self._timeline.ledger.latest.up, self.ages
+        cycle, self._age_at_outage = (age - self._age_at_outage) / SECOND, age
+        if external:
+            return cycle
         between = (age - ages.last) / SECOND
-        self.ages = FailureAges(age if ages.first is None else ages.first, age, ages.total + age)
+        self.ages = FailureAges(
+            age if ages.first is None else ages.first, age, ages.total + age, ages.count + 1
+        )
         self.recent.append(between)
         del self.recent[:-_KEPT_FOR_FORECAST]
         for kind, watch in self.watches.items():
@@ -55,7 +64,7 @@ class FailureRate:
                 self._alarms.follow(kind, watch, verdicts)
             elif watch.alarmed:
                 self._alarms.renew(kind, time)
-        return between
+        return cycle
 
     def deadline(self) -> int:
         return min(map(self._quiet_enough_at, self.watches.values())) if self._timeline.state is UP else NEVER

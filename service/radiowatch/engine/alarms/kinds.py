@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Final, Literal
 
-from radiowatch.model.records import Scope
+from radiowatch.model.records import DISMISSAL, Scope
 
 Figure = Literal["mean_before", "mean_after", "threshold", "value"]
 """A field of an alarm."""
@@ -27,6 +27,7 @@ class Kind:
         always_exported: tuple[Scope, ...] = (),
         has_baseline: bool = False,
         good_news: bool = False,
+        held: bool = True,
     ) -> None:
         self.name, self.title = name, title
         self.urgency = urgency
@@ -41,6 +42,8 @@ class Kind:
         self.has_baseline = has_baseline
         """It marks a change of level, which staff may accept as the new normal."""
         self.good_news = good_news
+        self.held = held
+        """A brief alarm stays active for `alarms.hold`."""
 
     def advice(self, scope: Scope) -> str:
         return self._advice_for.get(scope, self._advice)
@@ -54,7 +57,7 @@ class Kind:
 
 def kind_named(name: str) -> Kind:
     """An imported record may name a kind that this version does not know."""
-    return KINDS.get(name) or Kind(name, name)
+    return KINDS.get(name) or Kind(name, "A doubt was dismissed" if name.startswith(DISMISSAL) else name)
 
 
 def _defined(kind: Kind) -> Kind:
@@ -104,6 +107,16 @@ MAINTENANCE_OVERDUE: Final = _defined(
         urgency=100,
         advice="Ask whether the work is still going on. If it is done, send its end event.",
         figures=_OVERDUE,
+    )
+)
+CONTACT_LOST: Final = _defined(
+    Kind(
+        "contact_lost",
+        "Contact lost",
+        urgency=105,
+        advice="Find out by other means whether it works. Then check the link and the monitor.",
+        figures="not heard for more than {threshold:duration}",
+        held=False,
     )
 )
 STREAM_GAP: Final = _defined(

@@ -61,6 +61,7 @@ class _Repair:
     up_before: float | None
     limit: RepairLimit
     spent: Spending
+    external: bool
 
 
 class Repairs:
@@ -85,9 +86,9 @@ class Repairs:
             for quantity, history in self._histories.items()
         }
 
-    def begin(self, up_before: float | None, whole: bool = True) -> None:
+    def begin(self, up_before: float | None, whole: bool = True, external: bool = False) -> None:
         self._repair = _Repair(
-            self._timeline.ledger.latest, whole, up_before, self._limit(DURATION), Spending()
+            self._timeline.ledger.latest, whole, up_before, self._limit(DURATION), Spending(), external
         )
 
     def carry_on(self) -> None:
@@ -147,16 +148,18 @@ class Repairs:
         end = self._timeline.ledger.last_repair
         assert end is not None
         duration = (end.repair - repair.start.repair) / SECOND
-        self._histories[DURATION].add(duration)
-        if verdicts := self.watch.update(duration, time, operating=repair.up_before):
-            self._alarms.follow(REPAIRS_LONGER, self.watch, verdicts)
-        elif self.watch.alarmed:
-            self._alarms.renew(REPAIRS_LONGER, time)
         if repair.up_before is not None:
             maintenance = (end.maintenance - self._maintenance_before) / SECOND
             terms = cycle_terms(repair.up_before, duration, maintenance)
             self.cycle_sums = array("d", map(add, self.cycle_sums, terms))
         self._maintenance_before = end.maintenance
+        if repair.external:
+            return
+        self._histories[DURATION].add(duration)
+        if verdicts := self.watch.update(duration, time, operating=repair.up_before):
+            self._alarms.follow(REPAIRS_LONGER, self.watch, verdicts)
+        elif self.watch.alarmed:
+            self._alarms.renew(REPAIRS_LONGER, time)
         if repair.spent.cost is not None:
             self._judge(COST_HIGH, COST, repair.spent.cost, time, repair.start.time)
         if repair.spent.labour_hours is not None:

@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from radiowatch.engine.accounting.corrections import corrected
 from radiowatch.ingest.files.cells.moments import DAY
 from radiowatch.ingest.files.events.rows import RowResult
-from radiowatch.ingest.files.table import spelling_key
+from radiowatch.model.names import spelling_key
 from radiowatch.model.records import OPEN_ROW_REF, Event, Received, id_of
 
 

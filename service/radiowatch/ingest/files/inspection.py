@@ -7,9 +7,9 @@ from typing import NamedTuple
 from radiowatch.config.reading import ReadOptions, Role
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.corrections import corrected
-from radiowatch.engine.accounting.timeline import Timeline
 from radiowatch.engine.accounting.totals import Totals
-from radiowatch.engine.policy import accounting_of
+from radiowatch.engine.history import History
+from radiowatch.engine.policy import Policies
 from radiowatch.ingest.files.events.rows import RowResult
 from radiowatch.ingest.files.questions import Question, StopError
 from radiowatch.ingest.files.reader import open_log
@@ -95,9 +95,9 @@ def _uses(columns: Columns) -> list[ColumnUse]:
 def _totals(events: dict[str, list[Event]], config: Config) -> dict[str, Totals]:
     standing = {item: found for item in sorted(events) if (found := corrected(events[item]).events)}
     last = max((event.end or event.time for found in standing.values() for event in found), default=0)
-    totals = {}
+    totals, history = {}, History(lambda _: (), Policies(config), last)
     for item, found in standing.items():
-        timeline = Timeline.of(accounting_of(config), found)
+        timeline = history.timeline(item, found)
         list(timeline.transitions(last))
         totals[item] = timeline.status(last).totals(last)
     return totals

@@ -1,9 +1,10 @@
 """The form that every format is brought to: rows of text cells under a header."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
+
+from radiowatch.model.names import plain
 
 
 class Numeral(str):
@@ -37,7 +38,6 @@ class Table(NamedTuple):
 
 
 _PADDING = " \t\r\n\0\xa0\u2007\u202f\u3000\u200b\u200e\u200f\ufeff\x1a"
-_LOOK_ALIKES = str.maketrans("авекмнорстухі", "abekmhopctyxi")
 _BLANKS = frozenset(["", "-", "--", "–", "—", "n/a", "na", "null", "none", "nan", "nat", "\\n", "н/д"])
 
 
@@ -49,19 +49,6 @@ def trimmed(cell: str) -> str:
 
 def is_blank(cell: str) -> bool:
     return cell.lower() in _BLANKS
-
-
-def plain(cell: str) -> str:
-    """Lower case, with full-width characters, odd spaces and typographic dashes made ordinary."""
-    if not cell.isascii():
-        cell = re.sub("[‐‑–−]", "-", unicodedata.normalize("NFKC", cell))
-    return cell.lower()
-
-
-def spelling_key(name: str) -> str:
-    """One for names that differ only in case, spaces, dashes or look-alike letters. `1-1` is not `11`."""
-    key = re.sub(r"[\s_—-]+", " ", plain(name).translate(_LOOK_ALIKES)).strip()
-    return re.sub(r"(?<!\d) | (?!\d)", "", key)
 
 
 def squashed(text: str) -> str:

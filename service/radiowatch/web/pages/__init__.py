@@ -17,6 +17,7 @@ ROUTES = [
     Route("/facilities", composites.get_facilities),
     Route("/alarms", alarms.get_page),
     Route("/alarms/acknowledge", alarms.post_acknowledgement, methods=["POST"]),
+    Route("/doubts/dismiss", alarms.post_dismissal, methods=["POST"]),
     Route("/rejected", rejected.get_page),
 ]
 

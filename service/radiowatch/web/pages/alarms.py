@@ -1,4 +1,4 @@
-"""The alarms page, and its form for acknowledging one."""
+"""The alarms page, and the forms that acknowledge an alarm or dismiss a doubt."""
 
 from urllib.parse import parse_qsl
 
@@ -9,7 +9,7 @@ from starlette.responses import RedirectResponse, Response
 
 from radiowatch.model import input_limits
 from radiowatch.present.alarms import most_urgent_first
-from radiowatch.web.acknowledging import acknowledge
+from radiowatch.web.acknowledging import acknowledge, dismiss
 from radiowatch.web.api_reads import subject_asked
 from radiowatch.web.pages import links
 from radiowatch.web.pages.rendering import render
@@ -49,13 +49,19 @@ async def post_acknowledgement(request: Request) -> Response:
     return RedirectResponse(ways_back.get(form.get("back", ""), "/alarms"), 303)
 
 
+async def post_dismissal(request: Request) -> Response:
+    form = _fields(await body_of(request, input_limits.RECORD_BYTES))
+    doubt = await run_in_threadpool(dismiss, service_of(request), form["id"], form.get("note", ""))
+    return RedirectResponse(links.subject(*doubt.subject), 303)
+
+
 def _fields(body: bytes) -> dict[str, str]:
     try:
         form = dict(parse_qsl(body.decode(), errors="strict"))
     except ValueError:
         raise HTTPException(400, "the form is not in UTF-8") from None
     if "id" not in form:
-        raise HTTPException(400, "the form does not name an alarm in `id`")
+        raise HTTPException(400, "the form does not name an alarm or a doubt in `id`")
     if form.get("accept_baseline", "on") != "on":
         raise HTTPException(400, "give `accept_baseline` as `on`, or leave it out")
     return form

@@ -7,8 +7,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from radiowatch.config.reading import DateOrder
-from radiowatch.ingest.files.table import is_blank, plain
+from radiowatch.ingest.files.table import is_blank
 from radiowatch.model.errors import RecordError
+from radiowatch.model.names import plain
 from radiowatch.model.times import zone_named
 
 _MONTH_NAMES = (

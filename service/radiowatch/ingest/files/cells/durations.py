@@ -5,9 +5,9 @@ from decimal import Decimal
 
 from radiowatch.config.reading import DecimalMark
 from radiowatch.ingest.files.cells.numbers import number
-from radiowatch.ingest.files.table import plain
 from radiowatch.model.durations import LONGEST_TEXT, amounts_with_words, terms_of, unit_named
 from radiowatch.model.errors import RecordError, quoted
+from radiowatch.model.names import plain
 from radiowatch.model.times import micros
 
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\Z")

@@ -5,8 +5,9 @@ from functools import lru_cache
 from typing import Literal
 
 from radiowatch.config.reading import DateOrder, Role
-from radiowatch.ingest.files.table import plain, squashed
+from radiowatch.ingest.files.table import squashed
 from radiowatch.model.durations import UNIT_SECONDS, unit_named
+from radiowatch.model.names import plain
 
 _WHEN = (
     "(?:date|time|stamp|ts|and|of|at|on|utc|gmt|local|дата|время|час|и|та|і"

@@ -4,8 +4,9 @@ import re
 from decimal import Decimal
 
 from radiowatch.config.reading import DecimalMark
-from radiowatch.ingest.files.table import Numeral, plain
+from radiowatch.ingest.files.table import Numeral
 from radiowatch.model.errors import RecordError, quoted
+from radiowatch.model.names import plain
 
 _WITH_POINT, _WITH_COMMA = (
     re.compile(

@@ -11,7 +11,8 @@ from radiowatch.ingest.files.cells.dates import is_date
 from radiowatch.ingest.files.cells.header_names import header_unit, roles_of
 from radiowatch.ingest.files.cells.numbers import without_currency
 from radiowatch.ingest.files.notices import Notices
-from radiowatch.ingest.files.table import Row, Rows, Table, plain, squashed
+from radiowatch.ingest.files.table import Row, Rows, Table, squashed
+from radiowatch.model.names import plain
 
 _UNIT_OR_FORMAT = re.compile(
     r"[(\[].*[)\]]|%|utc|gmt|local(?: time)?|[dmyhsдмгчср]{1,4}(?:[-/.: t][dmyhsдмгчср]{1,4}){1,6}"

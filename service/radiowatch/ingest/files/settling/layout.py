@@ -13,8 +13,9 @@ from radiowatch.ingest.files.formats.text import UNDECODABLE, is_undecodable
 from radiowatch.ingest.files.notices import Notices, listed
 from radiowatch.ingest.files.settling.columns import Indexes, named_columns
 from radiowatch.ingest.files.settling.roles import choose_roles
-from radiowatch.ingest.files.table import Row, Table, is_blank, plain, spelling_key, squashed
+from radiowatch.ingest.files.table import Row, Table, is_blank, squashed
 from radiowatch.model.errors import RecordError, quoted
+from radiowatch.model.names import plain, spelling_key
 
 _ID_SAMPLE = 100_000
 _TOTAL = re.compile(

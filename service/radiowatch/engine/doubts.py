@@ -1,0 +1,79 @@
+"""A doubt is a place where the records are probably wrong. Each says what to check."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from hashlib import blake2b
+from typing import Literal, NamedTuple
+
+from radiowatch.engine.accounting.suspicions import Suspicion
+from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.model.names import spelling_key
+from radiowatch.model.records import Scope
+from radiowatch.model.times import rfc3339
+
+DoubtKind = Literal["lost_end", "hidden_faults", "stray_time", "similar_name", "unreported_member"]
+
+_TEXTS = {
+    "lost_end": "This {what} had not ended when another began at {later}. If its end was lost, send it.",
+    "hidden_faults": (
+        "This {what} is overdue and has no stated end, so faults from {later} on count as part of the work. "
+        "If it ended earlier, send its end."
+    ),
+    "stray_time": (
+        "This `{what}` is dated over 15 years before the other records, which begin at {later}, so it is set "
+        "aside. Check the sender's clock, and correct or retract it."
+    ),
+}
+
+
+class Doubt(NamedTuple):
+    scope: Scope
+    name: str
+    kind: DoubtKind
+    time: int
+    text: str
+
+    @classmethod
+    def of(cls, item: str, suspicion: Suspicion) -> "Doubt":
+        text = _TEXTS[suspicion.kind].format(what=suspicion.what, later=rfc3339(suspicion.later))
+        return cls("item", item, suspicion.kind, suspicion.time, text)
+
+    @property
+    def subject(self) -> Subject:
+        return Subject(self.scope, self.name)
+
+    @property
+    def id(self) -> str:
+        """A doubt about a name stays the same when older records arrive."""
+        place = self.text if self.kind == "similar_name" else self.time
+        return blake2b(f"{self.subject.key}\n{self.kind}\n{place}".encode(), digest_size=10).hexdigest()
+
+
+class Spellings:
+    """Finds the items whose names differ only in case, spaces, dashes or look-alike letters."""
+
+    def __init__(self) -> None:
+        self._keys: dict[str, str] = {}
+        self._names: dict[str, set[str]] = {}
+        self._clashes: set[str] = set()
+
+    def add(self, name: str) -> None:
+        if name not in self._keys:
+            key = self._keys[name] = spelling_key(name)
+            self._names.setdefault(key, set()).add(name)
+            if len(self._names[key]) > 1:
+                self._clashes.add(key)
+
+    def remove(self, name: str) -> None:
+        if name in self._keys:
+            self._names[self._keys.pop(name)].remove(name)
+
+    def alike(self) -> list[list[str]]:
+        return [sorted(names) for key in self._clashes if len(names := self._names[key]) > 1]
+
+
+def similar_names(alike: Iterable[list[str]], first_seen: Mapping[str, int]) -> Iterator[Doubt]:
+    for names in alike:
+        for name in names:
+            others = ", ".join(repr(other) for other in names[:6] if other != name)
+            text = f"Its name is almost that of {others}. If they are one item, list one under `aliases`."
+            yield Doubt("item", name, "similar_name", first_seen[name], text)
