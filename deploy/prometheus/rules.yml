@@ -76,12 +76,13 @@ groups:
           * on (item, facility, group, source) group_left (station) (radiowatch:subject_seen:timestamp_seconds ^ 0)
 
       # The present members of the facilities in service: items, and `inner` facilities. A facility and its
-      # items may be on different workers.
+      # items may be on different workers. A facility whose state is unknown may be down and has no alert
+      # of its own, so it must not soften those of its members.
       - record: radiowatch:facility_member
         expr: |
           group by (facility, item, inner) (
             radiowatch_facility_member_info
-            and on (facility) radiowatch_facility_state_since_timestamp_seconds{state=~"up|repair|maintenance|unknown"}
+            and on (facility) radiowatch_facility_state_since_timestamp_seconds{state=~"up|repair|maintenance"}
           )
           or (
             radiowatch:facility_member

@@ -32,7 +32,7 @@ CONFIG = {
             "availability_target": 0.999,
             "continuity": {"requirement": 0.999999},
         },
-        "site": {"items": ["pair", "mended"], "needs": "all", "labels": {"station": "north"}},
+        "site": {"items": ["pair", "unseen"], "needs": "all", "labels": {"station": "north"}},
     },
 }
 

@@ -94,6 +94,61 @@ def test_needed_member_taken_out_in_repair_keeps_the_service_down(events, items,
     assert booked(service(events, items, needs)) == expected
 
 
+def unseen(item, start, end):
+    return [event("contact_lost", start, item=item), event("contact_restored", end, item=item)]
+
+
+@pytest.mark.parametrize(
+    ("events", "needs", "expected", "unknown"),
+    [
+        (unseen("B", 10, 40), "any", (100, 0, 0, 0), 0),
+        (unseen("B", 10, 40), "all", (70, 0, 0, 0), 30),
+        ([*unseen("B", 10, 40), fault("A", 20, 30)], "any", (90, 0, 0, 0), 10),
+        ([*unseen("B", 10, 40), fault("A", 20, 30)], "all", (70, 10, 0, 1), 20),
+        ([*unseen("B", 10, 40), fault("A", 20, 20)], "any", (100, 0, 0, 0), 0),
+        ([*unseen("B", 10, 40), fault("A", 20, 20)], "all", (70, 0, 0, 1), 30),
+        ([*unseen("B", 10, 40), event("maintenance_start", 20, 30)], "any", (90, 0, 0, 0), 10),
+        ([*unseen("B", 10, 40), event("maintenance_start", 20, 30)], "all", (70, 0, 10, 0), 20),
+    ],
+)
+def test_service_is_unknown_while_it_may_rest_on_an_unknown_member(events, needs, expected, unknown):
+    found = service(events, ["A", "B"], needs)
+    assert (booked(found), found["unknown_seconds"]) == (expected, unknown * 3600)
+
+
+def test_silence_reaches_the_outer_facility_with_no_event():
+    engine = Engine(
+        [enters(item, 0) for item in ("A", "B", "GP")],
+        facilities=ILS,
+        by_item={item: {"silent_after": "10h"} for item in "AB"},
+    )
+    assert [engine.read(at(hours))["facilities"]["F"]["state"] for hours in (9, 11)] == ["up", "unknown"]
+
+
+@pytest.mark.parametrize(
+    ("events", "items", "settings", "hours"),
+    [
+        ([], ["A", "B"], {}, [10, 30]),
+        ([fault("B", 25, 26)], ["A", "B"], {}, [10]),
+        ([fault("B", 25, 26)], ["A", "B"], {"observed_from": rfc3339(0)}, [10]),
+        ([enters("B", 0)], ["A", "B"], {}, []),
+        ([enters("C", 0), fault("C", 12, 14)], ["A", "B", "C"], {}, [12]),
+        ([], ["A", term("B", 35)], {}, [35]),
+    ],
+)
+def test_outage_covered_only_by_a_member_with_no_record_yet_is_in_doubt(events, items, settings, hours):
+    engine = Engine(
+        [enters("A", 0), fault("A", 10, 20), fault("A", 30, 40)],
+        facilities={"F": {"items": items}},
+        **settings,
+    )
+    engine.settle(at(100))
+    engine.add(events, at(100))
+    doubts = engine.settle(at(100)).doubts
+    assert [one[:4] for one in doubts] == [("facility", "F", "unreported_member", at(h)) for h in hours]
+    assert all("'B'" in one.text for one in doubts)
+
+
 def test_standby_whose_only_record_is_its_decommission_covers_nothing_after_it():
     assert booked(service([leaves("B", 25), fault("A", 20, 30)], ["A", "B"])) == (95, 5, 0, 1)
 

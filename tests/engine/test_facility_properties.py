@@ -19,7 +19,11 @@ def life_of(item, draw):
     while len(states) < HOURS:
         states += ["up"] * draw.randint(1, 9)
         now, length = len(states), draw.randint(1, 8)
-        state = draw.choice(("repair", "repair", "maintenance", "out", "pulled"))
+        state = draw.choice(("repair", "repair", "maintenance", "out", "pulled", "unknown"))
+        if state == "unknown":
+            events += ("contact_lost", now), ("contact_restored", now + length)
+            states += [state] * length
+            continue
         if state in KINDS:
             events.append((KINDS[state], now, now + length))
             states += [state] * length
@@ -105,7 +109,9 @@ def test_times_match_the_oracle_in_any_order_with_repeats_and_under_any_name(see
     assert figures.keys() == lives.keys()
     for name, states in lives.items():
         expected = Counter(state for state in states[:HOURS] if state != "out")
-        found = {state: round(figures[name][f"{state}_seconds"] / 3600) for state in ("up", *KINDS)}
+        found = {
+            state: round(figures[name][f"{state}_seconds"] / 3600) for state in ("up", "unknown", *KINDS)
+        }
         assert +Counter(found) == expected, name
 
     live, late = Engine(config=whole.config), Engine(config=whole.config)

@@ -77,3 +77,11 @@ def similar_names(alike: Iterable[list[str]], first_seen: Mapping[str, int]) -> 
             others = ", ".join(repr(other) for other in names[:6] if other != name)
             text = f"Its name is almost that of {others}. If they are one item, list one under `aliases`."
             yield Doubt("item", name, "similar_name", first_seen[name], text)
+
+
+def unreported_members(facility: str, members: Iterable[str], time: int) -> Doubt:
+    text = (
+        f"The service counts as up only because of {', '.join(map(repr, members))}, with no record by then. "
+        "If that was in service, send its `commission`. If it came later, give it a `from` in the facility."
+    )
+    return Doubt("facility", facility, "unreported_member", time, text)

@@ -9,12 +9,23 @@ from msgspec import Struct
 
 from radiowatch.config.facilities import FacilitySettings, Makeup, Member
 from radiowatch.engine.accounting import rules
-from radiowatch.engine.accounting.edges import COMMISSION, END, FAULT, JOB, START, Edge
-from radiowatch.engine.accounting.states import LONG_AGO, NEVER, REPAIR, UNOBSERVED, UP, State, Transition
+from radiowatch.engine.accounting.edges import COMMISSION, CONTACT, END, FAULT, JOB, START, Edge
+from radiowatch.engine.accounting.states import (
+    LONG_AGO,
+    NEVER,
+    REPAIR,
+    UNKNOWN,
+    UNOBSERVED,
+    UP,
+    State,
+    Transition,
+)
+from radiowatch.engine.accounting.suspicions import MOST_KEPT
 from radiowatch.engine.accounting.timeline import Accounting, Timeline, TimelineStatus
 from radiowatch.engine.alarms.alarm import Subject
 from radiowatch.engine.alarms.book import AlarmBook
 from radiowatch.engine.alarms.kinds import REDUNDANCY_LOST
+from radiowatch.engine.doubts import Doubt, unreported_members
 from radiowatch.engine.membership import Membership
 from radiowatch.model.records import Acknowledgement
 
@@ -30,6 +41,7 @@ class FacilityStatus(Struct, frozen=True, gc=False):
     taken_out: tuple[Member, ...]
     members_up: int
     needed: int
+    doubts: tuple[Doubt, ...]
 
     @property
     def presumed_up(self) -> bool:
@@ -101,13 +113,15 @@ class _Level:
                 (COMMISSION, before.in_commission, self.service.in_commission),
                 (FAULT, before.fault_open, self.service.fault_open),
                 (JOB, before.job_open, self.service.job_open),
+                (CONTACT, before.unknown, self.service.unknown),
             )
             if was != is_now
         ]
         own = (changes[member] for member in membership.members if member in changes)
-        momentary_faults = sum(one.fault is not None and one.after is UP for one in own)
-        if self.service.in_commission and rules.service_drops(members[UP], momentary_faults, needed):
+        momentary_faults = sum(one.fault is not None and one.after in (UP, UNKNOWN) for one in own)
+        if self.service.in_commission and rules.service_drops(members, momentary_faults, needed):
             edges += Edge(time, FAULT, START), Edge(time, FAULT, END)
+            edges += [Edge(time, CONTACT, START)] * self.service.unknown  # a fault would restore contact
         self.timeline.push(edges)
         return self.timeline.step() if edges else None
 
@@ -119,8 +133,17 @@ class Facility:
     One that is decommissioned, or not yet commissioned, counts as absent.
     """
 
-    def __init__(self, makeups: Sequence[Makeup], accounting: Accounting, absent: Iterable[str] = ()) -> None:
-        """`makeups` are from `nested_in`. `absent` are the items that await their commission."""
+    def __init__(
+        self,
+        makeups: Sequence[Makeup],
+        accounting: Accounting,
+        absent: Iterable[str] = (),
+        first_records: Mapping[str, int] = {},
+    ) -> None:
+        """`makeups` are from `nested_in`. `absent` are the items that await their commission.
+
+        `first_records` has the time of each item's first event, if it has one.
+        """
         self.makeups, self.items = makeups, items_in(makeups)
         self.name, self.settings = makeups[-1].name, makeups[-1].settings
         self.alarms = AlarmBook(Subject("facility", self.name))
@@ -129,8 +152,12 @@ class Facility:
         self.timeline = self._own.timeline
         self._states = {Member("item", name): UP for name in self.items}
         self._states |= {Member("item", name): UNOBSERVED for name in absent}
-        for level in self._levels:
+        self._first_records = {Member("item", name): first_records.get(name, NEVER) for name in self.items}
+        for level, makeup in zip(self._levels, makeups, strict=True):
             self._states[level.as_member] = level.state(self._states)
+            self._first_records[level.as_member] = min(self._first_records[t.member] for t in makeup.terms)
+        self._doubts: tuple[Doubt, ...] = ()
+        self._in_doubt = False
         self._seen: set[Member] = set()
         self._queue: list[_Queued] = []
         self._sealed = LONG_AGO
@@ -155,6 +182,7 @@ class Facility:
             if transition := self._step(time):
                 own.append(transition)
             self._judge_redundancy(time)
+            self._judge_cover(time)
             self._sealed = time
         for level in self._levels[:-1]:
             level.timeline.thin(until)
@@ -175,6 +203,7 @@ class Facility:
             tuple(membership.taken_out),
             membership.count(self._states)[UP],
             membership.needed,
+            self._doubts,
         )
 
     def _next_time(self) -> int:
@@ -203,3 +232,12 @@ class Facility:
             self.alarms.close(REDUNDANCY_LOST, time)
         elif needed < membership.places and not self.alarms.is_open(REDUNDANCY_LOST):
             self.alarms.open(REDUNDANCY_LOST, "redundancy", time, time, value=members[UP], threshold=needed)
+
+    def _judge_cover(self, time: int) -> None:
+        """One doubt for each stretch in which the service rests on members that have no record yet."""
+        membership, states = self._own.membership, self._states
+        unreported = [m.name for m in membership.members if states[m] is UP and self._first_records[m] > time]
+        in_doubt = rules.rests_on_unreported(membership.count(states), len(unreported), membership.needed)
+        if in_doubt and not self._in_doubt:
+            self._doubts = (*self._doubts, unreported_members(self.name, unreported, time))[-MOST_KEPT:]
+        self._in_doubt = in_doubt

@@ -100,11 +100,12 @@ class History(NamedTuple):
         absent = {
             m for m in folded if self.policies.accounting.since is not None or awaits_commission(events[m])
         }
-        facility = Facility(makeups, self.policies.accounting, absent)
+        first_records = {m: min((event.time for event in events[m]), default=NEVER) for m in folded}
+        facility = Facility(makeups, self.policies.accounting, absent, first_records)
         for member, until in folded.items():
             transitions = self.transitions(member, events[member], until)
             if member not in absent:
-                transitions += _unobserved_exit(events[member], until)
+                transitions += _unobserved_exit(events[member], first_records[member], until)
             for transition in transitions:
                 facility.queue(member, transition)
         return facility
@@ -122,9 +123,8 @@ class History(NamedTuple):
         return sorted(found, key=lambda one: (one.time, one.kind, one.note, one.accept_baseline))
 
 
-def _unobserved_exit(events: Sequence[Event], until: int) -> list[Transition]:
+def _unobserved_exit(events: Sequence[Event], first: int, until: int) -> list[Transition]:
     """An item whose records open with its decommission is never observed, yet it must stop counting as up."""
-    first = min((event.time for event in events), default=NEVER)
     kinds = {event.event for event in events if event.time == first <= until}
     fault = FAILURE if "failure" in kinds else None
     return [Transition(first, UP, UNOBSERVED, fault)] if "decommission" in kinds else []

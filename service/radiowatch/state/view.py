@@ -93,6 +93,7 @@ class View:
         starts = {name: self.items[name].timeline.observed_from for names in self.alike for name in names}
         first_seen = {name: self.now if start is None else start for name, start in starts.items()}
         found += similar_names(self.alike, first_seen)
+        found += (doubt for facility in self.facilities.values() for doubt in facility.doubts)
         return sorted((one for one in found if one.id not in self.dismissed), key=lambda one: (one.time, one))
 
     def doubts_of(self, subject: Subject) -> Sequence[Doubt]:

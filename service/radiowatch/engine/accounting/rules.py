@@ -57,18 +57,31 @@ class Service(NamedTuple):
     in_commission: bool
     fault_open: bool
     job_open: bool
+    unknown: bool
 
 
 def service_of(members: Mapping[State, int], needed: int) -> Service:
-    """`members` counts them by state. It is a job if too few would be up even with every fault repaired."""
+    """`members` counts them by state. It is a job if too few would be up even with every fault repaired.
+
+    An outage needs evidence as much as service does, so for that the unknown members count as up.
+    """
     in_commission = sum(members.values()) - members[UNOBSERVED] >= needed
+    may_be_up = members[UP] + members[UNKNOWN]
     return Service(
         in_commission,
-        fault_open=in_commission and members[REPAIR] > 0 and members[UP] < needed,
-        job_open=in_commission and members[MAINTENANCE] > 0 and members[UP] + members[REPAIR] < needed,
+        fault_open=in_commission and members[REPAIR] > 0 and may_be_up < needed,
+        job_open=in_commission and members[MAINTENANCE] > 0 and may_be_up + members[REPAIR] < needed,
+        unknown=members[UP] < needed <= may_be_up,
     )
 
 
-def service_drops(up: int, momentary_faults: int, needed: int) -> bool:
+def rests_on_unreported(members: Mapping[State, int], unreported: int, needed: int) -> bool:
+    """Whether members' outages would stop the service, but for those that count as up with no record."""
+    is_out = members[REPAIR] + members[MAINTENANCE] > 0
+    return is_out and members[UP] >= needed > members[UP] - unreported
+
+
+def service_drops(members: Mapping[State, int], momentary_faults: int, needed: int) -> bool:
     """Members' faults of no length are one for the facility too, if they leave too few up."""
-    return up >= needed > up - momentary_faults
+    may_be_up = members[UP] + members[UNKNOWN]
+    return may_be_up >= needed > may_be_up - momentary_faults

@@ -1,4 +1,4 @@
-"""The groups page and the facilities page: what is down first, then what has an alarm."""
+"""The groups page and the facilities page: what is down or unknown first, then what has an alarm."""
 
 from collections.abc import Collection
 from typing import Any
@@ -7,7 +7,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
-from radiowatch.engine.accounting.states import REPAIR
+from radiowatch.engine.accounting.states import REPAIR, UNKNOWN
 from radiowatch.engine.alarms.alarm import Subject
 from radiowatch.model.errors import quoted
 from radiowatch.model.records import Scope
@@ -36,7 +36,7 @@ def _chart(request: Request, view: View, group: str) -> dict[str, Any]:
 def get_facilities(request: Request) -> Response:
     page, view = Page.of(request, default_limit=25), service_of(request).views.latest()
     names = _listed(request, view, "facility", view.facilities)
-    names.sort(key=lambda name: view.facilities[name].timeline.state is not REPAIR)
+    names.sort(key=lambda name: {REPAIR: 0, UNKNOWN: 1}.get(view.facilities[name].timeline.state, 2))
     facilities = [view.facility_figures(name) for name in names[page.rows]]
     return render(request, "facilities", view, page=page, total=len(names), facilities=facilities)
 
