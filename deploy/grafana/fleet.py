@@ -1,5 +1,6 @@
 """The fleet dashboard: what is wrong now, and which items are worst."""
 
+from grafana_foundation_sdk.builders import stat
 from grafana_foundation_sdk.builders.dashboard import Dashboard
 
 from deploy.grafana.parts import (
@@ -35,6 +36,10 @@ def _count(series: str) -> str:
     return f"count({series}) or 0 * max(radiowatch_items)"
 
 
+def _in_one_line(*figures: stat.Panel) -> list[stat.Panel]:
+    return [one.span(24 // len(figures)) for one in figures]
+
+
 def fleet_dashboard() -> Dashboard:
     availability = _of_items(f"radiowatch_availability_ratio{_WINDOW}")
     target = _of_items("radiowatch_availability_target_ratio")
@@ -54,12 +59,13 @@ def fleet_dashboard() -> Dashboard:
             figure("Down", _count(_of_items(_STATE + '{state="repair"}')), trouble="red"),
             figure("In maintenance", _count(_of_items(_STATE + '{state="maintenance"}'))),
             figure("With an alarm", _count(_of_items("radiowatch_alarm_active == 1")), trouble="orange"),
+            figure("No contact", _count(_of_items(_STATE + '{state="unknown"}')), trouble="red"),
             figure(
                 "Facilities down", _count(_of_facilities(facility_state + '{state="repair"}')), trouble="red"
             ),
             figure("Lowest availability, $window", f"min({availability})", RATIO),
-            figure("No contact", _count(_of_items(_STATE + '{state="unknown"}')), trouble="red"),
             figure("Doubts, at all stations", "sum(max by (kind) (radiowatch_doubts))", trouble="orange"),
+            ),
             listing("Out of service, or unknown", f"1000 * {out_of_service}", "since", DATE),
             listing("Active alarms", f"1000 * {onsets}", "onset", DATE, descending=True),
         ],
