@@ -5,7 +5,7 @@
 # Paths are relative to this file. Never write a secret here: give {file: PATH} or {env: NAME}.
 # docs/glossary.md explains the terms.
 
-# ---- Connections. A change to listen, store, kafka or http.tls needs a restart. Others need a reload. ----
+# ---- Connections. docs/configuration.md says which changes need a restart. Others need a reload. ----
 
 listen: 127.0.0.1:9780
 store: radiowatch.db                  # an SQLite file, or postgresql://USER@HOST:PORT/NAME
@@ -36,6 +36,44 @@ kafka:
   ssl_check_hostname: true
 
 feeds: {}                             # other systems' formats; `alertmanager` and `zabbix` are built in. docs/feeds.md
+
+queries: {}                           # PromQL results as the states of items. docs/queries.md
+#  radios:
+#    url: http://127.0.0.1:9090
+#    query: radio_tx_state
+#    item_label: item                 # the label that names the item
+#    states: {1: up, 0: down, 2: maintenance}   # or unknown, as is any value that is not listed
+#    absent: unknown                  # what a missing series means; up, for ALERTS
+#    labels: [station, model]         # the labels that describe the item
+#    step: 15s
+#    history: 15d                     # how far back a new query starts
+#    hold: 0s                         # a change counts once it has lasted this long
+#    delay: 15s                       # a step is read this long after its time; at least the scrape timeout
+#    token: {file: secrets/prometheus-token}    # or username: NAME, with password: {file: PATH}
+#    tls: {ca_file: tls/ca.pem, cert_file: tls/client.pem, key_file: tls/client.key}
+
+# traps:                              # SNMP traps and informs; needs the extra `snmp`. docs/traps.md
+#   listen: 127.0.0.1:1162            # UDP
+#   communities: [{file: secrets/community}]    # for v1 and v2c
+#   users:                            # for v3
+#     station:
+#       auth_protocol: SHA-256        # or MD5, SHA, SHA-224, SHA-384, SHA-512
+#       auth_password: {file: secrets/snmp-auth}
+#       priv_protocol: AES            # or DES, AES-192, AES-256
+#       priv_password: {file: secrets/snmp-priv}
+#       engine_ids: [80007ed90501020304]        # of the devices that send traps; informs need none
+#   engine_id: 80007ed905aabbccdd     # the daemon's own; by default it follows from the host's name and `listen`
+#   item_names: {192.0.2.20: NDB-1}   # other names for what a rule's `item` gives
+#   rules:                            # the first that fits a trap
+#     - oid: 1.3.6.1.4.1.32473.2.0.1
+#       sender: 192.0.2.0/24
+#       variables: {1.3.6.1.4.1.32473.2.1.2: 1}
+#       event: failure                # any event but retract; or ignore
+#       item: "{sender}"
+#       ref: trap                     # a repair ends the failure that has the same ref
+#       cause: "{1.3.6.1.4.1.32473.2.1.3}"
+#       labels: {station: north}
+
 profiles: {}                          # reusable options for reading files. docs/files.md
 
 metrics:                              # docs/metrics.md

@@ -9,6 +9,7 @@ NAMES = (
     "reads",
     "growth",
     "drill",
+    "queries",
     "detectors",
     "detectors_budgets",
     "detectors_life",

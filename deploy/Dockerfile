@@ -4,7 +4,7 @@ WORKDIR /src
 COPY pyproject.toml README.md ./
 COPY service service
 COPY detectors detectors
-RUN python -m venv /opt/radiowatch && /opt/radiowatch/bin/pip install --no-cache-dir '.[postgres]'
+RUN python -m venv /opt/radiowatch && /opt/radiowatch/bin/pip install --no-cache-dir '.[postgres,snmp]'
 
 FROM python:3.11-slim
 RUN groupadd --gid 10001 radiowatch \

@@ -113,10 +113,15 @@ def test_fields_of_the_reply_that_a_daemon_is_not_ready(start_daemon):
     assert_listed("unready", fields(f"GET /-/ready {reply.status_code}", reply.json()))
 
 
-def test_labels_of_every_metric(daemon):
+def test_labels_of_every_metric(daemon, start_daemon, monkeypatch):
+    monkeypatch.setenv("COMMUNITY", "any")
+    query = {"url": f"http://127.0.0.1:{free_port()}", "query": "up", "states": {1: "up"}}
+    traps = {"listen": f"127.0.0.1:{free_port()}", "communities": [{"env": "COMMUNITY"}]}
+    other = start_daemon({"queries": {"unheard": query}, "traps": traps}, wait=False)
+    of_sources = other.wait_until(lambda: other.samples(("radiowatch_query_", "radiowatch_traps_")))
     daemon.wait_until(lambda: daemon.metric("alarm_active", item="worn", kind="repair_overdue"))
     daemon.wait_until(lambda: daemon.samples("radiowatch_kafka_consumer_lag"))
-    samples, found = daemon.samples("radiowatch_"), []
+    samples, found = daemon.samples("radiowatch_") + of_sources, []
     for name, labels, *_ in samples:
         found.append((name, "{" + ",".join(sorted(labels)) + "}"))
         found += ((name, f"{key}={labels[key]}") for key in LABELS_WITH_FIXED_VALUES if key in labels)

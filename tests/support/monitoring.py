@@ -98,3 +98,13 @@ class Webhook:
     def __exit__(self, *_):
         self._server.shutdown()
         self._server.server_close()
+
+
+def backfill(prometheus, lines):
+    """Gives a Prometheus that has not started these samples, in OpenMetrics' text."""
+    with (prometheus.folder / "samples").open("w") as file:
+        file.writelines(f"{line}\n" for line in lines)
+        file.write("# EOF\n")
+    command = ("tsdb", "create-blocks-from", "openmetrics", "--max-block-duration=1458h", "samples", "data")
+    made = promtool(*command, cwd=prometheus.folder)
+    assert made.returncode == 0, made.stderr

@@ -23,8 +23,10 @@ from radiowatch.config.item_settings import (
     Period,
     Thresholds,
 )
+from radiowatch.config.queries import Query
 from radiowatch.config.reading import ReadOptions
 from radiowatch.config.sections import KeyedError, about
+from radiowatch.config.traps import Traps
 from radiowatch.model.durations import Duration, exact_duration, parse_duration, terms_of
 from radiowatch.model.errors import quoted, suggestion
 from radiowatch.model.times import parse_instant, zone_named
@@ -122,6 +124,8 @@ class Config(Struct, frozen=True, dict=True):
     http: Http = Http()
     kafka: Kafka = Kafka()
     feeds: dict[str, Feed] = {}
+    queries: dict[str, Query] = {}
+    traps: Traps | None = None
     profiles: dict[str, ReadOptions] = {}
     metrics: Metrics = Metrics()
     timezone: str | None = None
@@ -156,6 +160,11 @@ class Config(Struct, frozen=True, dict=True):
             )
         for key, settings in self.item_sections.items():
             _check_windows(settings.thresholds, f"{key}.thresholds")
+        for name in self.queries:
+            if not re.fullmatch(r"[\w.-]{1,100}", name):
+                raise KeyedError(
+                    "queries", f"in the name {quoted(name)}, use letters, digits, '.', '_' and '-'"
+                )
         for feed in self.kafka.feed_by_topic.values():
             if feed is not None and feed not in self.all_feeds:
                 raise KeyedError(

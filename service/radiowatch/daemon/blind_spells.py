@@ -13,9 +13,6 @@ from radiowatch.store import feeds
 from radiowatch.store.database import CursorMovedError, StoreUnavailableError
 from radiowatch.store.journal import Admission, Batch, Journal
 
-_NOTED_EVERY = 5 * SECOND
-_LONGEST_PAUSE = 30 * SECOND
-"""A shorter one, such as a restart, is no gap."""
 _AWAY = "no daemon could take this feed's messages, and its sender does not keep them"
 _TURNED_AWAY = "requests were answered with 429 or 503, and a Zabbix connector may have dropped them"
 
@@ -41,11 +38,15 @@ class BlindSpells(Loop):
     def _note_listening(self, now: int) -> None:
         config, turned_away = self._intake.config, dict(self._turned_away)
         known = feeds.listened_at(self._journal.database, now)
-        due = {name: at for name, at in known.items() if name in config.all_feeds and now - at > _NOTED_EVERY}
+        due = {
+            name: at
+            for name, at in known.items()
+            if name in config.all_feeds and now - at > feeds.NOTED_EVERY
+        }
         spells = {
             name: (first, _TURNED_AWAY) for name, (first, last) in turned_away.items() if now - last > SECOND
         }
-        spells |= {name: (at, _AWAY) for name, at in due.items() if now - at > _LONGEST_PAUSE}
+        spells |= {name: (at, _AWAY) for name, at in due.items() if now - at > feeds.LONGEST_PAUSE}
         if due or spells:
             gaps = [Gap(f"feed/{name}", now, *spell) for name, spell in spells.items()]
             batch = Batch(gaps, lambda _: "the daemon", move_cursor=partial(feeds.note_listening, due, now))

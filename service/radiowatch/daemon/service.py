@@ -22,6 +22,8 @@ from radiowatch.ingest.feeds import Headers, decoders_for
 from radiowatch.ingest.http import HttpSource
 from radiowatch.ingest.intake import Intake
 from radiowatch.ingest.kafka.source import KafkaSource, kafka_sources
+from radiowatch.ingest.queries.source import query_sources
+from radiowatch.ingest.traps.source import trap_sources
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Acknowledgement, Record
 from radiowatch.model.times import wall_clock
@@ -35,7 +37,7 @@ from radiowatch.store.workers import Fitness, Report
 
 log = logging.getLogger(__name__)
 
-_RUNNING_SOURCES = (kafka_sources,)
+_RUNNING_SOURCES = (kafka_sources, query_sources, trap_sources)
 """Each gives the sources of its kind that a configuration asks for."""
 
 
@@ -54,7 +56,7 @@ class Service:
         self._journal = self._new_journal()
         worker = f"{socket.gethostname()}-{secrets.token_hex(4)}"
         self.intake, self._decoders = Intake(config, joins_repeats=True), decoders_for(config)
-        self._sources = [source for sources_of in _RUNNING_SOURCES for source in sources_of(config, worker)]
+        self.sources = [source for sources_of in _RUNNING_SOURCES for source in sources_of(config, worker)]
         topic = next(iter(config.kafka.feed_by_topic))
         self.heartbeat = Heartbeat(self._new_journal(), worker, topic, self._report)
         self.pacing = Pacing()
@@ -62,7 +64,7 @@ class Service:
         self.views = self.monitor.views
         self.lookups = Lookups(self._new_journal(), self.pacing, lambda: not self.health().store)
         self.blind_spells = BlindSpells(self.intake, self._new_journal(), self.health)
-        self._source_loops = [SourceLoop(one, self.intake, self._new_journal()) for one in self._sources]
+        self._source_loops = [SourceLoop(one, self.intake, self._new_journal()) for one in self.sources]
         self._loops: list[Loop] = [*self._source_loops, self.blind_spells, self.monitor, self.heartbeat]
 
     @contextmanager
@@ -90,11 +92,11 @@ class Service:
     @property
     def source_names(self) -> list[str]:
         """The names under which the intake counts records."""
-        return list(dict.fromkeys([HttpSource.name, *(source.name for source in self._sources)]))
+        return list(dict.fromkeys([HttpSource.name, *(source.name for source in self.sources)]))
 
     @property
     def kafka(self) -> KafkaSource | None:
-        return next((source for source in self._sources if isinstance(source, KafkaSource)), None)
+        return next((source for source in self.sources if isinstance(source, KafkaSource)), None)
 
     def health(self) -> Health:
         failed_writes = (loop.store_trouble for loop in self._source_loops)
@@ -153,7 +155,7 @@ class Service:
                 log.error("reload failed; the old configuration stays", extra={"reason": str(error)})
                 raise
             self.intake.config, self._decoders = config, decoders_for(config)
-            for source in self._sources:
+            for source in self.sources:
                 source.configure(config)
             self.config, self.credentials = config, credentials
             self.reloaded_at, self.reload_failed = wall_clock(), False
@@ -216,7 +218,10 @@ def _refuse_restart_changes(old: Config, new: Config) -> None:
         ("listen", old.listen, new.listen),
         ("store", (old.store, old.store_password), (new.store, new.store_password)),
         ("kafka", old.kafka, new.kafka),
+        ("traps.listen", old.traps and old.traps.listen, new.traps and new.traps.listen),
         ("http.tls", old.http.tls, new.http.tls),
     ):
         if before != after:
             raise RadiowatchError(f"`{key}` has changed, which takes a restart, not a reload")
+    if old.queries.keys() != new.queries.keys():
+        raise RadiowatchError("adding or removing one of the `queries` takes a restart, not a reload")

@@ -171,6 +171,8 @@ SOURCE_UP = Metric("source_up", "1 when this worker can hear all of the source."
 WORKERS = Metric("workers", "Daemons alive on this store.")
 RECORDS = Metric("records_total", "Records received since the start, by source and outcome.", "counter")
 REFUSED = Metric("refused_records_total", "Records that the store has ever refused.", "counter")
+QUERY_READ_THROUGH = Metric("query_last_step_timestamp_seconds", "The last step of a query that is stored.")
+TRAPS = Metric("traps_total", "SNMP traps and informs received since the start, by outcome.", "counter")
 KAFKA_CONNECTED = Metric("kafka_connected", "1 when the broker answers.")
 KAFKA_LAG = Metric(
     "kafka_consumer_lag", "Messages not yet stored, for each partition that this worker reads."

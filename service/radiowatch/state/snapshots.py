@@ -20,7 +20,7 @@ from radiowatch.store.database import Database
 
 _NOT_DERIVED_FROM = {
     *("listen", "store", "store_password", "http", "kafka", "feeds", "profiles", "metrics"),
-    *("max_items", "max_clock_skew", "alarms"),
+    *("queries", "traps", "max_items", "max_clock_skew", "alarms"),
 }
 
 

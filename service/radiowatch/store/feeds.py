@@ -3,6 +3,9 @@
 from radiowatch.model.times import SECOND
 from radiowatch.store.database import CursorMovedError, Database
 
+NOTED_EVERY = 5 * SECOND
+LONGEST_PAUSE = 30 * SECOND
+"""A shorter one, such as a restart, is no gap."""
 _IN_USE_FOR = 365 * 86400 * SECOND
 
 

@@ -27,6 +27,8 @@ _MIGRATIONS = {
         "ALTER TABLE workers ADD COLUMN unheard INTEGER NOT NULL DEFAULT 0",
         "CREATE TABLE repeats (item TEXT PRIMARY KEY, body TEXT NOT NULL)",
         "CREATE TABLE feeds (name TEXT PRIMARY KEY, used_at BIGINT NOT NULL, listened_at BIGINT NOT NULL)",
+        """CREATE TABLE queries (name TEXT PRIMARY KEY, owner TEXT NOT NULL, epoch BIGINT NOT NULL,
+            read_through BIGINT, memory TEXT)""",
     ),
 }
 """The statements that make each format from the one before. Those of a released format never change.
@@ -35,7 +37,7 @@ Commands that only read do not migrate, so they must not rely on anything that c
 """
 FORMAT_VERSION = max(_MIGRATIONS)
 
-CURSOR_TABLES = ("partitions", "feeds")
+CURSOR_TABLES = ("partitions", "feeds", "queries")
 """They say how far each source has been heard. `copy-store` copies them as they are."""
 
 

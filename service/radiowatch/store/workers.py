@@ -7,7 +7,7 @@ from radiowatch.store.database import Database
 
 LEASE_SECONDS = 10
 """A worker that the store has not heard from for this long counts as gone."""
-_ALIVE = f"seen_at > {{now}} - {LEASE_SECONDS}"
+ALIVE = f"seen_at > {{now}} - {LEASE_SECONDS}"
 
 
 class Fitness(IntEnum):
@@ -50,7 +50,7 @@ def resign(database: Database, worker: str) -> None:
 
 
 def roster(database: Database, topic: str) -> Roster:
-    rows = database.query(f"SELECT name, fitness, lag, unheard FROM workers WHERE {_ALIVE}")
+    rows = database.query(f"SELECT name, fitness, lag, unheard FROM workers WHERE {ALIVE}")
     reports = {name: Report(Fitness(fitness), lag, bool(unheard)) for name, fitness, lag, unheard in rows}
     best = max((report.fitness for report in reports.values()), default=None)
     fittest = [name for name, report in reports.items() if report.fitness is best]
@@ -62,5 +62,5 @@ def roster(database: Database, topic: str) -> Roster:
 def partitions_in_hand(database: Database) -> set[tuple[str, int]]:
     """Those that a living worker has claimed."""
     return set(
-        database.query(f"SELECT topic, number FROM partitions JOIN workers ON owner = name AND {_ALIVE}")
+        database.query(f"SELECT topic, number FROM partitions JOIN workers ON owner = name AND {ALIVE}")
     )

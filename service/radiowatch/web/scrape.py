@@ -11,6 +11,8 @@ from prometheus_client.registry import Collector
 
 from radiowatch.daemon.service import Service
 from radiowatch.daemon.views import NotReadyError
+from radiowatch.ingest.queries.source import QuerySource
+from radiowatch.ingest.traps.source import TrapSource
 from radiowatch.metrics import catalogue
 from radiowatch.metrics.catalogue import Metric
 from radiowatch.metrics.exposition import Exposition
@@ -69,6 +71,16 @@ class Scraper(Collector):
                     {"source": source, "outcome": outcome},
                     service.intake.counts[source, outcome],
                 )
+        for running in service.sources:
+            if isinstance(running, QuerySource):
+                yield (
+                    catalogue.QUERY_READ_THROUGH,
+                    {"source": running.name},
+                    (running.read_through or 0) / SECOND,
+                )
+            elif isinstance(running, TrapSource):
+                for verdict, count in running.counts.items():
+                    yield catalogue.TRAPS, {"outcome": verdict}, count
         if service.kafka:
             yield catalogue.KAFKA_CONNECTED, {}, service.kafka.connected
             for (topic, partition), lag in (service.kafka.lag or {}).items():

@@ -9,14 +9,13 @@ import msgspec
 from msgspec.structs import replace
 
 from radiowatch.config.feeds import AlertmanagerFeed
+from radiowatch.config.queries import OWN_ALERTS
 from radiowatch.ingest.feeds.documents import elements, parse_record, parse_wrapper
 from radiowatch.ingest.feeds.parts import Attributes, Part, accepted, read_each, refused
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import Event
 from radiowatch.model.times import instant_of
 from radiowatch.model.validation import checked
-
-_OWN_ALERTS = "Radiowatch"
 
 
 class _Notification(msgspec.Struct, rename="camel"):
@@ -54,7 +53,7 @@ def is_about_an_alert(place: str) -> bool:
 def _read_alert(feed: AlertmanagerFeed, zone: tzinfo | None, text: bytes) -> list[Part]:
     alert = parse_record(text, _Alert, "an Alertmanager alert")
     labels, name = alert.labels, alert.labels.get("alertname", "")
-    if name.startswith(_OWN_ALERTS):
+    if name.startswith(OWN_ALERTS):
         return []  # an alarm about failures would itself count as one
     if not labels.get(feed.item_label):
         raise RecordError(

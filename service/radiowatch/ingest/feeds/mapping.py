@@ -10,6 +10,7 @@ import msgspec
 from radiowatch.config.feeds import JsonFeed, Status, folded
 from radiowatch.ingest.feeds.documents import elements, parse_record, parse_wrapper
 from radiowatch.ingest.feeds.parts import Attributes, Part, accepted, read_each
+from radiowatch.ingest.statuses import kinds_of_status
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import STATUS_REF, Event, EventKind
 from radiowatch.model.times import parse_instant
@@ -127,14 +128,8 @@ def _kinds_by_event(feed: JsonFeed) -> dict[str, tuple[EventKind, ...]]:
 def _kinds_by_status(feed: JsonFeed) -> dict[str, tuple[EventKind, ...]]:
     """Each status is read alone, so "up" and "down" must also end any maintenance that is open."""
     meanings = _PLAIN_STATUSES | feed.statuses
-    leaving: tuple[EventKind, ...] = ("maintenance_end",) if "maintenance" in meanings.values() else ()
-    kinds: dict[Status, tuple[EventKind, ...]] = {
-        "up": ("repair", *leaving),
-        "down": ("failure", *leaving),
-        "maintenance": ("maintenance_start",),
-        "ignore": (),
-    }
-    return {folded(value): kinds[status] for value, status in meanings.items()}
+    has_maintenance = "maintenance" in meanings.values()
+    return {folded(value): kinds_of_status(status, has_maintenance) for value, status in meanings.items()}
 
 
 def _text_at(document: bytes, path: str) -> bytes | None:

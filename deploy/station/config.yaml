@@ -1,0 +1,44 @@
+# Radiowatch for the station of docs/station.md. The OIDs and addresses are made up.
+queries:
+  radios:
+    url: http://127.0.0.1:9090
+    query: radio_tx_state
+    item_label: equipment
+    states: {1: up, 0: down, 2: maintenance}
+    labels: [station, model]
+    hold: 15s                         # one bad poll is no outage; two in a row are
+  probes:
+    url: http://127.0.0.1:9090
+    query: probe_success{job="probes"}
+    item_label: equipment
+    states: {1: up, 0: down}
+    labels: [station]
+    hold: 15s
+  alerts:
+    url: http://127.0.0.1:9090
+    query: ALERTS{alertstate="firing", outage_of!=""}
+    item_label: outage_of
+    states: {1: down}
+    absent: up
+    labels: [station]
+
+# A contact unit is wired to the alarm relays of the navigation aids. Its traps hold a contact's number and text.
+traps:
+  listen: 127.0.0.1:1162              # write this host's address on the station's network
+  communities: [{env: RADIOWATCH_SNMP_COMMUNITY}]
+  item_names: {contact 1: ILS-27-LOC, contact 2: ILS-27-GP}
+  rules:
+    - &contact
+      oid: 1.3.6.1.4.1.32473.2.0.1    # a contact is set
+      sender: 192.0.2.20
+      event: failure
+      item: contact {1.3.6.1.4.1.32473.2.1.1}
+      cause: "{1.3.6.1.4.1.32473.2.1.2}"
+      labels: {station: north}
+    - <<: *contact
+      oid: 1.3.6.1.4.1.32473.2.0.2    # it is cleared
+      event: repair
+    - {oid: 1.3.6.1.6.3.1.1.5.1, event: ignore}   # coldStart
+
+metrics:
+  silent_after: 1y                    # only changes are stored, so a healthy station is silent for months
