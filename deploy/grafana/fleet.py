@@ -53,18 +53,21 @@ def fleet_dashboard() -> Dashboard:
     life = "max by (group) (radiowatch_group_mttf_seconds / radiowatch_group_design_mttf_seconds)"
     rows: Rows = {
         "Now": [
-            figure(
-                "Items in service", _count(_of_items(_STATE + '{state=~"up|repair|maintenance|unknown"}'))
-            ),
-            figure("Down", _count(_of_items(_STATE + '{state="repair"}')), trouble="red"),
-            figure("In maintenance", _count(_of_items(_STATE + '{state="maintenance"}'))),
-            figure("With an alarm", _count(_of_items("radiowatch_alarm_active == 1")), trouble="orange"),
-            figure("No contact", _count(_of_items(_STATE + '{state="unknown"}')), trouble="red"),
-            figure(
-                "Facilities down", _count(_of_facilities(facility_state + '{state="repair"}')), trouble="red"
-            ),
-            figure("Lowest availability, $window", f"min({availability})", RATIO),
-            figure("Doubts, at all stations", "sum(max by (kind) (radiowatch_doubts))", trouble="orange"),
+            *_in_one_line(
+                figure(
+                    "Items in service", _count(_of_items(_STATE + '{state=~"up|repair|maintenance|unknown"}'))
+                ),
+                figure("Down", _count(_of_items(_STATE + '{state="repair"}')), trouble="red"),
+                figure("In maintenance", _count(_of_items(_STATE + '{state="maintenance"}'))),
+                figure("With an alarm", _count(_of_items("radiowatch_alarm_active == 1")), trouble="orange"),
+                figure("No contact", _count(_of_items(_STATE + '{state="unknown"}')), trouble="red"),
+                figure(
+                    "Facilities down",
+                    _count(_of_facilities(facility_state + '{state="repair"}')),
+                    trouble="red",
+                ),
+                figure("Lowest availability, $window", f"min({availability})", RATIO),
+                figure("Doubts, at all stations", "sum(max by (kind) (radiowatch_doubts))", trouble="orange"),
             ),
             listing("Out of service, or unknown", f"1000 * {out_of_service}", "since", DATE),
             listing("Active alarms", f"1000 * {onsets}", "onset", DATE, descending=True),
