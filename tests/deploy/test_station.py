@@ -137,6 +137,8 @@ def test_radio_that_fails_pages_and_no_outage_is_lost_to_a_kill_or_a_silence(sta
         lambda: is_in("unknown") and is_in("repair", "VOICE-GW") and is_in("repair", "ILS-27-GP")
     )
 
+    eventually(lambda: prometheus.query(f'ALERTS{{alertname="RadiowatchContactLost", item="{RADIO}"}}'))
+
     assert times_of(daemon, RADIO, "failure") == pytest.approx(failed, abs=2 * STEP)
     assert times_of(daemon, RADIO, "repair")[1:] == pytest.approx(repaired, abs=2 * STEP)
     assert [daemon.item(name)["failures"] for name in (RADIO, ANTENNA)] == [2, 1]

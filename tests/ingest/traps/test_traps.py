@@ -13,6 +13,8 @@ import yaml
 
 from radiowatch.config.loading import load_config
 from radiowatch.ingest.intake import Intake
+from radiowatch.ingest.traps.listener import receiver_for
+from radiowatch.ingest.traps.receiver import UnauthenticatedError
 from radiowatch.ingest.traps.source import LISTED_PER_MINUTE, TrapSource
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Gap
@@ -249,6 +251,27 @@ def test_inform_is_answered_only_once_stored_and_traps_outlast_a_failing_store(c
         "failure",
         "repair",
     ]
+
+
+@pytest.mark.parametrize(
+    ("auth", "priv"),
+    [("MD5", "DES"), ("SHA", "AES-192"), ("SHA-224", "AES-256"), ("SHA-384", None), ("SHA-512", "AES")],
+)
+def test_each_protocol_is_that_of_net_snmps_name(configure, datagram, auth, priv):
+    user = settings()["users"]["station"] | {"auth_protocol": auth}
+    user |= {"priv_protocol": priv} if priv else {"priv_password": None}
+    receiver = receiver_for(configure(users={"station": user}).traps)
+    login = (*V3_TRAP, "-a", auth, *(("-x", priv) if priv else ("-l", "authNoPriv")))
+    assert receiver.read(datagram(login, SET, "A"), ("127.0.0.1", 1)).variables[f"{NAME}.0"] == "A"
+
+
+def test_v3_trap_with_no_users_name_is_unauthenticated(configure, datagram):
+    """pysnmp checks no digest for it, whatever level it claims."""
+    named = datagram((*V3_TRAP, "-l", "authNoPriv"), SET, "A")
+    nameless = named.replace(b"\x04\x07station\x04\x18", b"\x04\x00\x04\x1fstation")  # into the digest
+    assert nameless != named
+    with pytest.raises(UnauthenticatedError, match="lacks the authentication"):
+        receiver_for(configure().traps).read(nameless, ("127.0.0.1", 1))
 
 
 def test_time_in_which_no_daemon_listened_is_a_gap(configure, tmp_path):
