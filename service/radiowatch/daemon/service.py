@@ -3,7 +3,7 @@
 import logging
 import secrets
 import socket
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from threading import Event, Lock, Thread
 
@@ -24,11 +24,11 @@ from radiowatch.ingest.intake import Intake
 from radiowatch.ingest.kafka.source import KafkaSource, kafka_sources
 from radiowatch.ingest.queries.source import query_sources
 from radiowatch.ingest.traps.source import trap_sources
-from radiowatch.model.errors import RadiowatchError
+from radiowatch.model.errors import RadiowatchError, RecordError
 from radiowatch.model.records import Acknowledgement, Record
 from radiowatch.model.times import wall_clock
 from radiowatch.store.database import StoreUnavailableError
-from radiowatch.store.journal import Batch, Journal, Outcome
+from radiowatch.store.journal import Admission, Batch, Journal, Outcome, from_the_future
 from radiowatch.store.opening import database_at, sqlite_path
 from radiowatch.store.refusals import StoredRefusal
 from radiowatch.store.schema import prepare
@@ -125,6 +125,25 @@ class Service:
         batch = Batch([acknowledgement], lambda _: "an acknowledgement")
         with self._using_store():
             self.intake.store(self._journal, HttpSource.name, batch)
+
+    def enter(self, records: Sequence[Record], check: Callable[[], None]) -> None:
+        """Store all or none. `check` runs with the store locked, and may raise to stop it.
+
+        Raises RecordError or NotReadyError.
+        """
+        for reason in from_the_future(records, Admission.by(self.config, wall_clock())).values():
+            raise RecordError(reason)
+        batch = Batch(records, lambda _: "the logbook", move_cursor=lambda _: check())
+        with self._using_store():
+            outcome = self.intake.store(self._journal, HttpSource.name, batch)
+        for refusal in outcome.refusals:
+            raise RecordError(refusal.reason)
+
+    def latest_records(self) -> list[Record]:
+        """The last few thousand to be stored. Raises NotReadyError."""
+        with self._using_store():
+            head = self._journal.head()
+            return [record for _, page in self._journal.read(max(head - 5000, 0), head) for record in page]
 
     def refusals(self, limit: int, offset: int) -> tuple[list[StoredRefusal], int]:
         """A page, newest first, and the count of all. Raises NotReadyError."""

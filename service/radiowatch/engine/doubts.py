@@ -13,14 +13,14 @@ from radiowatch.model.times import rfc3339
 DoubtKind = Literal["lost_end", "hidden_faults", "stray_time", "similar_name", "unreported_member"]
 
 _TEXTS = {
-    "lost_end": "This {what} had not ended when another began at {later}. If its end was lost, send it.",
+    "lost_end": "This {what} had not ended when another began at {later}. If its end was lost, give it.",
     "hidden_faults": (
         "This {what} is overdue and has no stated end, so faults from {later} on count as part of the work. "
-        "If it ended earlier, send its end."
+        "If it ended earlier, give its end."
     ),
     "stray_time": (
-        "This `{what}` is dated over 15 years before the other records, which begin at {later}, so it is set "
-        "aside. Check the sender's clock, and correct or retract it."
+        "This record is dated over 15 years before the others, which begin at {later}, so it is set "
+        "aside. Check the sender's clock, and correct or withdraw it."
     ),
 }
 

@@ -120,7 +120,9 @@ class History(NamedTuple):
 
     def _acknowledgements_in(self, records: Iterable[Record]) -> list[Acknowledgement]:
         found = (r for r in records if isinstance(r, Acknowledgement) and r.time <= self.horizon)
-        return sorted(found, key=lambda one: (one.time, one.kind, one.note, one.accept_baseline))
+        return sorted(
+            found, key=lambda one: (one.time, one.kind, one.note, one.accept_baseline, one.by or "")
+        )
 
 
 def _unobserved_exit(events: Sequence[Event], first: int, until: int) -> list[Transition]:

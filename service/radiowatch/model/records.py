@@ -47,6 +47,8 @@ class Event(_Stored, frozen=True, tag="e"):
     cause: str | None = None
     cost: float | None = None
     labour_hours: float | None = None
+    by: str | None = None
+    """The name that its author gives."""
 
 
 class Acknowledgement(_Stored, frozen=True, tag="a"):
@@ -58,6 +60,7 @@ class Acknowledgement(_Stored, frozen=True, tag="a"):
     time: int
     note: str = ""
     accept_baseline: bool = False
+    by: str | None = None
 
 
 class Opening(_Stored, frozen=True, tag="o"):

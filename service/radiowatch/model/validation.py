@@ -62,6 +62,7 @@ def checked(event: Event) -> Event:
         item=clean_name(event.item, "`item`"),
         ref=_optional_name(event.ref, "`ref`"),
         id=identity,
+        by=_optional_name(event.by, "`by`"),
         labels=_clean_labels(event.labels) if event.labels else None,
         cause=(clean_text(event.cause, "`cause`") or None) if event.cause else None,
         cost=None if event.cost is None else _amount(event.cost, "`cost`", -1e15),

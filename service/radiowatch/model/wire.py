@@ -38,6 +38,15 @@ class _Message(msgspec.Struct, gc=False):
     cause: str | None = None
     cost: float | None = None
     labour_hours: float | None = None
+    by: Any = None
+
+    @property
+    def author(self) -> str | None:
+        """A sender may use this field for something else, so only a name is taken."""
+        try:
+            return clean_name(self.by, "`by`") if isinstance(self.by, str) else None
+        except RecordError:
+            return None
 
 
 class _Bookkeeping(msgspec.Struct):
@@ -129,6 +138,7 @@ def _event(message: _Message, zone: tzinfo | None) -> Event:
             message.cause,
             message.cost,
             message.labour_hours,
+            message.author,
         )
     )
 
@@ -165,7 +175,7 @@ def _bookkeeping(message: _Message, fields: _Bookkeeping, zone: tzinfo | None) -
         onset = time if fields.onset is None else check_instant(_instant(fields.onset, zone), "`onset`")
         return Announcement(scopes[0], name, kind, time, clean_name(fields.detector, "`detector`"), onset)
     return Acknowledgement(
-        scopes[0], name, kind, time, clean_text(fields.note, "`note`"), fields.accept_baseline
+        scopes[0], name, kind, time, clean_text(fields.note, "`note`"), fields.accept_baseline, message.author
     )
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 from string import Formatter
-from typing import Any
+from typing import Any, NamedTuple
 
 from msgspec.structs import asdict
 
 from radiowatch.config.item_settings import FalseAlarms
-from radiowatch.engine.alarms.alarm import Alarm
+from radiowatch.engine.alarms.alarm import Alarm, Subject
+from radiowatch.engine.alarms.repeats import TWINS
 from radiowatch.present import wording
 from radiowatch.state.view import STANDING, View
 
@@ -41,6 +42,28 @@ def urgency(alarm: Alarm, view: View) -> tuple[int, int]:
 def most_urgent_first(alarms: Iterable[Alarm], view: View) -> list[Alarm]:
     """Among equals, the newest comes first."""
     return sorted(alarms, key=lambda alarm: (urgency(alarm, view), -alarm.raised_at))
+
+
+class Finding(NamedTuple):
+    """One trouble. A deterioration brings other alarms with it, which are its effects."""
+
+    lead: Alarm
+    effects: list[Alarm]
+
+
+def findings_among(standing: Iterable[Alarm], view: View) -> list[Finding]:
+    """The most urgent first. An effect that is more pressing than its cause stands by itself."""
+    findings: list[Finding] = []
+    causes: dict[Subject, Finding] = {}
+    for alarm in most_urgent_first(standing, view):
+        cause = causes.get(alarm.subject)
+        if cause and (alarm.kind.is_effect or alarm in view.twins_of(cause.lead)):
+            cause.effects.append(alarm)
+            continue
+        findings.append(Finding(alarm, []))
+        if alarm.kind in TWINS:
+            causes.setdefault(alarm.subject, findings[-1])
+    return findings
 
 
 def certainty(alarm: Alarm, view: View) -> str:

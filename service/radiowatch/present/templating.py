@@ -20,6 +20,8 @@ _TEMPLATES = Environment(
 _TEMPLATES.filters.update(
     alarm_figures=alarms.figures,
     certainty=alarms.certainty,
+    findings_among=alarms.findings_among,
+    lower_first=wording.lower_first,
     kind_named=kind_named,
     most_urgent_first=alarms.most_urgent_first,
     outage_kind=wording.outage_kind,

@@ -47,6 +47,12 @@ def duration(seconds: float | None) -> str:
     return UNDEFINED if seconds is None else rounded_duration(seconds)
 
 
+def lower_first(title: str) -> str:
+    """For the middle of a sentence. A name such as MTBF or Kd keeps its capital."""
+    word = title.partition(" ")[0]
+    return title[0].lower() + title[1:] if word.istitle() and len(word) > 2 else title
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

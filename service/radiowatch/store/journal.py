@@ -59,7 +59,7 @@ class Journal:
     def append(self, batch: Batch, admission: Admission) -> Outcome:
         """Store the records, the refusals and the source's cursor together, durably, or none of them."""
         rows = dict(enumerate(map(row_of, batch.records)))
-        reasons = _from_the_future(batch.records, admission)
+        reasons = from_the_future(batch.records, admission)
         items = {record.item for record in batch.records if isinstance(record, Event | Opening)}
         with self.database.writing():
             if batch.move_cursor is not None:
@@ -211,7 +211,7 @@ class Journal:
         self._insert([row_of(repair) for repair in repairs])
 
 
-def _from_the_future(records: Sequence[Record], admission: Admission) -> dict[int, str]:
+def from_the_future(records: Sequence[Record], admission: Admission) -> dict[int, str]:
     latest, reasons = admission.now + admission.max_clock_skew, {}
     for index, record in enumerate(records):
         time = record.end or 0 if isinstance(record, Event) and is_run(record) else record.time

@@ -43,7 +43,7 @@ class Joined(NamedTuple):
 
 def _may_repeat(event: Event) -> bool:
     plain = event.end is None and not event.revision and event.cost is None and event.labour_hours is None
-    return plain and (event.event == "heartbeat" or event.ref == STATUS_REF)
+    return plain and not event.by and (event.event == "heartbeat" or event.ref == STATUS_REF)
 
 
 def join_repeats(

@@ -1,17 +1,37 @@
 """Acknowledging an alarm and dismissing a doubt, for the API and the pages alike."""
 
+from typing import NamedTuple
+
 from starlette.exceptions import HTTPException
 
 from radiowatch.daemon.service import Service
-from radiowatch.engine.alarms.alarm import Alarm
+from radiowatch.engine.alarms.alarm import Alarm, Subject
 from radiowatch.engine.doubts import Doubt
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import DISMISSAL, Acknowledgement
-from radiowatch.model.validation import clean_text
+from radiowatch.model.validation import clean_name, clean_text
+from radiowatch.present.alarms import findings_among
 from radiowatch.state.view import STANDING, View
 
 
-def acknowledge(service: Service, alarm_id: str, note: str, accept_baseline: bool) -> tuple[Alarm, View]:
+class Remark(NamedTuple):
+    note: str
+    by: str
+
+    def on(self, subject: Subject, kind: str, now: int, accept_baseline: bool = False) -> Acknowledgement:
+        try:
+            note, by = (
+                clean_text(self.note, "the note"),
+                clean_name(self.by, "`by`") if self.by.strip() else None,
+            )
+        except RecordError as error:
+            raise HTTPException(400, str(error)) from None
+        return Acknowledgement(*subject, kind, now, note, accept_baseline, by)
+
+
+def acknowledge(
+    service: Service, alarm_id: str, remark: Remark, accept_baseline: bool, with_effects: bool = False
+) -> tuple[Alarm, View]:
     """Returns once the acknowledgement is stored and shows. Raises HTTPException or NotReadyError."""
     known = service.views.latest().alarm_log.get(alarm_id)
     view = service.views.current(*known.subject) if known else service.views.current()
@@ -29,29 +49,24 @@ def acknowledge(service: Service, alarm_id: str, note: str, accept_baseline: boo
         )
     if accept_baseline and not alarm.kind.has_baseline:
         raise HTTPException(400, f"a {alarm.kind.name} alarm has no baseline to accept")
-    note = _cleaned(note)
-    service.acknowledge(Acknowledgement(*alarm.subject, alarm.kind.name, view.now, note, accept_baseline))
-    for twin in view.twins_of(alarm):
-        if twin.acknowledged_at is None:
-            service.acknowledge(Acknowledgement(*twin.subject, twin.kind.name, view.now, note, False))
+    service.acknowledge(remark.on(alarm.subject, alarm.kind.name, view.now, accept_baseline))
+    findings = findings_among(view.alarms_of(alarm.subject), view) if with_effects else []
+    effects = (effect for finding in findings if finding.lead.id == alarm.id for effect in finding.effects)
+    for kind in dict.fromkeys(
+        one.kind for one in (*view.twins_of(alarm), *effects) if one.acknowledged_at is None
+    ):
+        service.acknowledge(remark.on(alarm.subject, kind.name, view.now))
     view = service.views.current(*alarm.subject)
     return view.alarm_log.get(alarm_id) or alarm, view
 
 
-def dismiss(service: Service, doubt_id: str, note: str) -> Doubt:
+def dismiss(service: Service, doubt_id: str, remark: Remark) -> Doubt:
     """Returns once the doubt has gone from the pages. Raises HTTPException or NotReadyError."""
     view = service.views.current()
     if (doubt := next((one for one in view.doubts if one.id == doubt_id), None)) is None:
         raise HTTPException(
             404, f"there is no doubt {quoted(doubt_id)}; it may have been mended or dismissed"
         )
-    service.acknowledge(Acknowledgement(*doubt.subject, DISMISSAL + doubt.id, view.now, _cleaned(note)))
+    service.acknowledge(remark.on(doubt.subject, DISMISSAL + doubt.id, view.now))
     service.views.current(*doubt.subject)
     return doubt
-
-
-def _cleaned(note: str) -> str:
-    try:
-        return clean_text(note, "the note")
-    except RecordError as error:
-        raise HTTPException(400, str(error)) from None

@@ -13,7 +13,7 @@ from radiowatch.ingest.feeds.alertmanager import is_about_an_alert
 from radiowatch.model import input_limits
 from radiowatch.model.errors import RadiowatchError, quoted, suggestion
 from radiowatch.present.json_output import alarm_json, doubt_json
-from radiowatch.web.acknowledging import acknowledge, dismiss
+from radiowatch.web.acknowledging import Remark, acknowledge, dismiss
 from radiowatch.web.requests import Json, body_of, service_of
 
 MAX_WRITERS = 24
@@ -21,6 +21,7 @@ MAX_WRITERS = 24
 
 class _DismissalBody(msgspec.Struct, forbid_unknown_fields=True):
     note: str = ""
+    by: str = ""
 
 
 class _AcknowledgementBody(_DismissalBody):
@@ -69,14 +70,20 @@ async def _wanted(request: Request, kind: type[B]) -> B:
 
 async def post_dismissal(request: Request) -> Json:
     wanted = await _wanted(request, _DismissalBody)
-    doubt = await run_in_threadpool(dismiss, service_of(request), request.path_params["id"], wanted.note)
+    doubt = await run_in_threadpool(
+        dismiss, service_of(request), request.path_params["id"], Remark(wanted.note, wanted.by)
+    )
     return Json(doubt_json(doubt))
 
 
 async def post_acknowledgement(request: Request) -> Json:
     service, wanted = service_of(request), await _wanted(request, _AcknowledgementBody)
     alarm, view = await run_in_threadpool(
-        acknowledge, service, request.path_params["id"], wanted.note, wanted.accept_baseline
+        acknowledge,
+        service,
+        request.path_params["id"],
+        Remark(wanted.note, wanted.by),
+        wanted.accept_baseline,
     )
     return Json(alarm_json(alarm, view))
 

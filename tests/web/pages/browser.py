@@ -39,10 +39,13 @@ class Browser(webdriver.Chrome):
         script = "return [...document.querySelectorAll(arguments[0])].map(e => e.innerText.trim())"
         return self.execute_script(script, selector)
 
-    def follow(self, element):
-        """Click, and wait for the next page."""
+    def unfold(self):
+        self.execute_script("document.querySelectorAll('details').forEach(one => one.open = true)")
+
+    def follow(self, element, keys=None):
+        """Click it, or press keys on it, and wait for the next page."""
         self.execute_script("window.left = true")
-        element.click()
+        element.click() if keys is None else element.send_keys(keys)
         arrived = "return !window.left && document.readyState == 'complete'"
         WebDriverWait(self, 60, 0.05, [WebDriverException]).until(lambda _: self.execute_script(arrived))
 

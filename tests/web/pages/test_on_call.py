@@ -26,8 +26,10 @@ def test_from_the_fleet_to_the_deteriorating_item_and_its_acknowledgement(browse
         assert conditions(browser)["ILS-NORTH-LOC"] == "▲ Alarm"
         browser.follow(browser.find_element(By.LINK_TEXT, "ILS-NORTH-LOC"))
 
-        browser.one("summary").click()
-        card = browser.one(f"#alarm-{alarm['id']}")
+        assert browser.one("#verdict").text.startswith("It works, but needs attention: failing more")
+        [card] = browser.all("article")
+        assert len(daemon.alarms(item="ILS-NORTH-LOC", status="active")) >= 7
+        browser.unfold()
         onset = alarm["onset"][:10]
         for words in ("Failing more often", onset, "0.2 times a year among 21 items", "Inspect the item"):
             assert words in card.text
@@ -39,8 +41,8 @@ def test_from_the_fleet_to_the_deteriorating_item_and_its_acknowledgement(browse
         [seen] = daemon.alarms(item="ILS-NORTH-LOC", kind=RATE_UP, status="acknowledged")
         assert (seen["id"], seen["note"]) == (alarm["id"], "Антена & feeder + 100% checked")
         assert daemon.metric("alarm_active", item="ILS-NORTH-LOC", kind=RATE_UP) == 0
-        browser.one("summary").click()
-        assert seen["note"] in browser.one(f"#alarm-{alarm['id']}").text
+        assert daemon.alarms(item="ILS-NORTH-LOC", status="active") == []
+        assert seen["note"] in browser.one("article").text
         for name in daemon.items():
             assert daemon.http.get(item_path(name)).status_code == 200
 
@@ -87,8 +89,10 @@ def test_search_label_and_condition_narrow_the_fleet_together(browser, site):
 )
 def test_paging_shows_every_row_once(browser, site, path, rows, limit):
     browser.get(f"{site.url}{path}&limit=1000")
+    browser.unfold()
     whole = browser.texts(rows)
     browser.get(f"{site.url}{path}&limit={limit}")
+    browser.unfold()
     paged = browser.texts(rows)
     while following := browser.all("[rel=next]"):
         browser.follow(following[0])
@@ -164,10 +168,12 @@ def test_no_page_scrolls_sideways_on_a_phone(browser, site):
     site.http.post("/api/v1/events", json={"item": LONG, "event": LONG, "time": NOW})
     browser.resize(PHONE)
     pages = ["/", f"/?q={LONG}", "/groups", "/facilities", "/alarms", "/alarms?show=history", "/rejected"]
+    pages += ["/logbook", f"/logbook?item={LONG}"]
     for path in pages + [
         item_path(name) for name in (HOSTILE, LONG, "LIMITED", "EARLY", "RETIRED", LONG[1:])
     ]:
         browser.get(site.url + path)
+        browser.unfold()
         assert browser.title.endswith("Radiowatch"), path
         overflow = "const page = document.documentElement; return page.scrollWidth - page.clientWidth"
         assert browser.execute_script(overflow) == 0, path

@@ -24,6 +24,7 @@ def test_from_the_fleet_to_the_chart_and_one_acknowledgement(browser, start_daem
     assert browser.texts("#items tbody th > a")[0] == "bad"
     assert "where its 20 peers would average" in browser.texts("#items .finding")[0]
     browser.follow(browser.find_element(By.LINK_TEXT, "bad"))
+    browser.unfold()
     assert "in all, where its 20 peers" in browser.one("#peers").text
     browser.follow(browser.one(f"[data-kind={PEERS}] button"))
     assert {one["kind"] for one in daemon.alarms(item="bad", status="acknowledged")} == {PEERS, OWN}

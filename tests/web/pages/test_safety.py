@@ -3,6 +3,7 @@
 import json
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
+from urllib.parse import quote
 
 import pytest
 from selenium.webdriver.common.by import By
@@ -19,7 +20,15 @@ def assert_shown_as_text(browser):
 
 def test_a_hostile_name_is_text_on_every_page(browser, site):
     site.http.post("/api/v1/events", content=HOSTILE)
-    for path in ("/groups", "/facilities", "/alarms", "/alarms?show=history", "/rejected", "/"):
+    for path in (
+        "/groups",
+        "/facilities",
+        "/alarms",
+        "/alarms?show=history",
+        "/rejected",
+        f"/logbook?item={quote(HOSTILE)}",
+        "/",
+    ):
         browser.get(site.url + path)
         assert_shown_as_text(browser)
     browser.one("[name=q]").send_keys(HOSTILE)

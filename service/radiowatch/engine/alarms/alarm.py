@@ -76,6 +76,7 @@ class Alarm(Struct, frozen=True, array_like=True, gc=False):
     ending: Ending | None = None
     acknowledged_at: int | None = None
     note: str = ""
+    acknowledged_by: str | None = None
     announced: bool = False
     """The journal records that it was active."""
 

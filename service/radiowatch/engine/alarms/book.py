@@ -132,7 +132,14 @@ class AlarmBook:
     def resume(self, kind: Kind, watch: AnyWatch, at: int) -> None:
         """Back in service: an alarm that decommission ended is raised again, unless its watch recovered."""
         if watch.alarmed and not self.is_open(kind):
-            unseen = replace(self._latest[kind], ended_at=None, ending=None, acknowledged_at=None, note="")
+            unseen = replace(
+                self._latest[kind],
+                ended_at=None,
+                ending=None,
+                acknowledged_at=None,
+                note="",
+                acknowledged_by=None,
+            )
             self._raise(replace(unseen, raised_at=at, last_evidence=at))
 
     def acknowledge(self, acknowledgement: Acknowledgement, watch: AnyWatch | None = None) -> None:
@@ -141,7 +148,12 @@ class AlarmBook:
         if alarm is None:
             return
         self._put(
-            replace(alarm, acknowledged_at=acknowledgement.time, note=acknowledgement.note or alarm.note)
+            replace(
+                alarm,
+                acknowledged_at=acknowledgement.time,
+                note=acknowledgement.note or alarm.note,
+                acknowledged_by=acknowledgement.by,
+            )
         )
         if acknowledgement.accept_baseline and watch is not None and alarm.ending is None:
             watch.accept()

@@ -28,6 +28,7 @@ class Kind:
         has_baseline: bool = False,
         good_news: bool = False,
         held: bool = True,
+        is_effect: bool = False,
     ) -> None:
         self.name, self.title = name, title
         self.urgency = urgency
@@ -42,6 +43,8 @@ class Kind:
         self.has_baseline = has_baseline
         """It marks a change of level, which staff may accept as the new normal."""
         self.good_news = good_news
+        self.is_effect = is_effect
+        """A rise in the failure rate leads to it, so the pages show the two as one trouble."""
         self.held = held
         """A brief alarm stays active for `alarms.hold`."""
 
@@ -96,7 +99,7 @@ REPAIR_OVERDUE: Final = _defined(
         "repair_overdue",
         "Repair overdue",
         urgency=110,
-        advice="Ask the crew what holds the repair up. If it is done, send the repair event.",
+        advice="Ask the crew what holds the repair up. If it is done, put the item back in service.",
         figures=_OVERDUE,
     )
 )
@@ -105,7 +108,7 @@ MAINTENANCE_OVERDUE: Final = _defined(
         "maintenance_overdue",
         "Maintenance overdue",
         urgency=100,
-        advice="Ask whether the work is still going on. If it is done, send its end event.",
+        advice="Ask whether the work is still going on. If it is done, put the item back in service.",
         figures=_OVERDUE,
     )
 )
@@ -161,6 +164,7 @@ CONTINUITY_LOW: Final = _defined(
         urgency=70,
         advice="Ask the engineer in charge whether the service may stay in its category.",
         figures=_PASSED,
+        is_effect=True,
     )
 )
 REPAIRS_LONGER: Final = _defined(
@@ -221,6 +225,7 @@ def _at_each_level(
                 urgency=urgency + rank,
                 advice=advice,
                 figures=figures,
+                is_effect=True,
             )
         )
         for rank, level in enumerate(LEVELS)

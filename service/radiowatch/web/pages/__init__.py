@@ -7,7 +7,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from radiowatch.web.pages import alarms, composites, fleet, item, rejected
+from radiowatch.web.pages import alarms, composites, fleet, item, logbook, logbook_forms, rejected
 from radiowatch.web.pages.rendering import render
 
 ROUTES = [
@@ -18,6 +18,9 @@ ROUTES = [
     Route("/alarms", alarms.get_page),
     Route("/alarms/acknowledge", alarms.post_acknowledgement, methods=["POST"]),
     Route("/doubts/dismiss", alarms.post_dismissal, methods=["POST"]),
+    Route("/logbook", logbook.get_page),
+    Route("/logbook", logbook_forms.post_form, methods=["POST"]),
+    Route("/logbook/entry", logbook.get_entry),
     Route("/rejected", rejected.get_page),
 ]
 

@@ -7,7 +7,7 @@ from typing import Any
 from starlette.requests import Request
 from starlette.responses import Response
 
-from radiowatch.engine.accounting.states import REPAIR
+from radiowatch.engine.accounting.states import REPAIR, UNKNOWN
 from radiowatch.present.alarms import most_urgent_first
 from radiowatch.present.conditions import CONDITIONS
 from radiowatch.present.ranking import worst_first
@@ -45,7 +45,9 @@ def _beyond_items(view: View) -> dict[str, Any]:
     """Trouble that no item's row would show."""
     active = most_urgent_first((alarm for alarm in view.active_alarms if alarm.scope != "item"), view)
     return {
-        "facilities_down": [one for one in view.facilities.values() if one.timeline.state is REPAIR],
+        "facilities_down": [
+            one for one in view.facilities.values() if one.timeline.state in (REPAIR, UNKNOWN)
+        ],
         "wider_alarms": [alarm for alarm in active if alarm.scope != "group"],
         "groups_alarmed": [alarm.name for alarm in active if alarm.scope == "group"],
     }

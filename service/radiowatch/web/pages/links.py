@@ -18,6 +18,10 @@ def subject(scope: Scope, name: str) -> str:
     return to(_PAGES[scope], name=name) if scope in _PAGES else to("/alarms", source=name)
 
 
+def entry(item: str, identity: str) -> str:
+    return to("/logbook/entry", item=item, id=identity)
+
+
 def here(request: Request, **changes: object) -> str:
     """This page with some parameters replaced, or dropped by None. It starts at the first row unless told."""
     changes.setdefault("offset", None)

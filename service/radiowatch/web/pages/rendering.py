@@ -11,6 +11,7 @@ from radiowatch.present.clock import Clock
 from radiowatch.present.templating import fill
 from radiowatch.state.view import View
 from radiowatch.web.pages import links
+from radiowatch.web.pages.forms import known_author
 from radiowatch.web.requests import service_of
 
 
@@ -23,6 +24,7 @@ def render(request: Request, template: str, view: View | None, **data: Any) -> H
         view=view,
         obstacles=service_of(request).health().obstacles,
         links=links,
+        author=known_author(request),
         id_of=id_of,
         NOTE_LENGTH=input_limits.TEXT_LENGTH,
         **data,

@@ -1,0 +1,1 @@
+"""What staff enter by hand: an item's records as entries, and the records that each change makes."""
