@@ -14,19 +14,21 @@ import typer
 from radiowatch.cli import options
 from radiowatch.cli.daemon_client import DaemonClient
 from radiowatch.cli.file_options import FileOptions, read_files, with_file_options
-from radiowatch.cli.inventory import InventoryOption, enrolment_at, enrolment_in, known_in, outlast_revision
-from radiowatch.cli.loading import Loaded, list_refusals, load_entries, with_reading
+from radiowatch.cli.inventory import InventoryOption, enrolment_at, enrolment_in, known_in
+from radiowatch.cli.loading import list_refusals, load_entries, with_reading
 from radiowatch.cli.output import notice
-from radiowatch.cli.reimport import Edits, compared_at, to_send
+from radiowatch.cli.reimport import compared_at, to_send
 from radiowatch.cli.sending import send_to_daemon, send_to_kafka
 from radiowatch.config.schema import Config
+from radiowatch.ingest.enrolment import outlast_revision
+from radiowatch.ingest.files.changes import Edits
 from radiowatch.ingest.files.events.rows import RowResult
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Received, Refusal
 from radiowatch.model.times import parse_instant
-from radiowatch.model.wire import encode_record
 from radiowatch.present.coverage import biased, inventory_cautions, quality_lines
 from radiowatch.reports.analysis import quality_of
+from radiowatch.reports.loading import Loaded
 from radiowatch.state.past import first_time, run_until
 from radiowatch.state.view import View
 
@@ -94,14 +96,9 @@ def command(
             if inventory is None and (late := quality.fleet.starts_at_outage):
                 notice(f"{biased(late)} Unless the daemon has earlier records of them, give --inventory.")
         listed = [] if inventory is None else _listed(inventory, since, reading, settings, loaded, client)
-        logged: Iterable[Received] = _unspooled(spool, loaded.outcome.refusals if loaded else [])
+        logged: Iterable[Received] = loaded.admitted(_unspooled(spool)) if loaded else ()
         if client is not None and loaded is not None:
-            refused = {refusal.where: refusal for refusal in loaded.outcome.refusals}
-            rows = [
-                RowResult(row.where, refusal=refused[row.where]) if row.where in refused else row
-                for row in rows
-            ]
-            logged = to_send(logged, compared_at(client, rows, complete), edits, strict)
+            logged = to_send(logged, compared_at(client, loaded.judged(rows), complete), edits, strict)
         entries = chain(listed, logged)
         if client is None:
             send_to_kafka(settings.kafka, entries)
@@ -159,12 +156,9 @@ def _check_start(client: DaemonClient, view: View) -> None:
             )
 
 
-def _unspooled(spool: IO[bytes], refusals: Iterable[Refusal]) -> Iterator[Received]:
-    refused = {(refusal.where, refusal.text) for refusal in refusals}
+def _unspooled(spool: IO[bytes]) -> Iterator[Received]:
     spool.seek(0)
-    for entry in map(msgspec.json.Decoder(Received).decode, spool):
-        if not refused or (entry.where, encode_record(entry.record).decode()) not in refused:
-            yield entry
+    yield from map(msgspec.json.Decoder(Received).decode, spool)
 
 
 def _spooled(entries: Iterable[Received | Refusal], spool: IO[bytes]) -> Iterator[Received | Refusal]:

@@ -1,9 +1,8 @@
 """`--inventory`: joins an inventory to a history, or to what a running daemon has."""
 
-import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import count
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import typer
 
@@ -16,15 +15,16 @@ from radiowatch.engine.labels import Labels
 from radiowatch.ingest.enrolment import (
     COMMISSION_ID,
     DECOMMISSION_ID,
+    Enrolment,
+    Held,
     Known,
+    enrolment_beside,
     not_in_inventory,
     records_of,
     starts_of,
 )
-from radiowatch.ingest.inventory import Listing, read_inventory
-from radiowatch.model.errors import RadiowatchError
-from radiowatch.model.records import Received
-from radiowatch.model.times import SECOND, parse_instant, wall_clock
+from radiowatch.ingest.inventory import read_inventory
+from radiowatch.model.times import parse_instant, wall_clock
 from radiowatch.state.past import events_by_item
 from radiowatch.store.journal import Journal
 
@@ -35,18 +35,6 @@ InventoryOption = Annotated[
     ),
 ]
 _PAGE = 1000
-
-
-class Enrolment(NamedTuple):
-    records: list[Received]
-    not_in_inventory: dict[str, str | None]
-
-
-class _Held(NamedTuple):
-    """An item as a daemon has it."""
-
-    known: Known
-    retired_at: int | None
 
 
 def known_in(journal: Journal, aliases: Aliases = NO_ALIASES) -> dict[str, Known]:
@@ -79,44 +67,12 @@ def enrolment_in(
 def enrolment_at(
     client: DaemonClient, name: str, options: ReadOptions, in_logs: Mapping[str, Known], start: int | None
 ) -> Enrolment:
-    """Only the rows that would change the daemon. By default they start with its records, or the logs'."""
     listings, held = read_inventory(name, options, notice), _items_at(client)
-    earliest = min((one.known.first for one in held.values()), default=None)
-    known = dict(in_logs)
-    for item, (stored, _) in held.items():
-        logged = in_logs.get(item)
-        if logged is None or stored.first <= logged.first:
-            # One that starts with all the records has no date of its own, so an older log may move it.
-            own_date = stored.commissioned and stored.first != earliest
-            known[item] = Known(stored.first, own_date, logged.labels if logged else {})
-    start = min((one.first for one in known.values()), default=None) if start is None else start
-    if start is None:
-        raise RadiowatchError("the daemon has no records yet: say with --since when its records will begin")
-    now = wall_clock()
-    dated = starts_of(listings, known, start, now, notice)
-    changed = [one for one in dated if one.item not in held or _differs(one, held[one.item], known[one.item])]
-    notice(f"  {len(changed):,} new or changed, {len(dated) - len(changed):,} as the daemon has them")
-    records = [
-        record
-        for one in changed
-        for record in records_of(one, now, one.item in held and held[one.item].retired_at is not None)
-    ]
-    return Enrolment(records, not_in_inventory(known, listings))
+    return enrolment_beside(held, listings, in_logs, start, notice)
 
 
-def outlast_revision(records: Sequence[Received]) -> None:
-    """Revisions count seconds, so the next import must not begin within this one."""
-    if records:
-        time.sleep(1 - wall_clock() % SECOND / SECOND)
-
-
-def _differs(listing: Listing, held: _Held, known: Known) -> bool:
-    wanted = Known(listing.since or 0, True, {**listing.labels, **known.labels})
-    return held != (wanted, listing.until)
-
-
-def _items_at(client: DaemonClient) -> dict[str, _Held]:
-    held: dict[str, _Held] = {}
+def _items_at(client: DaemonClient) -> dict[str, Held]:
+    held: dict[str, Held] = {}
     for offset in count(0, _PAGE):
         rows = client.call(f"/api/v1/items?limit={_PAGE}&offset={offset}")["items"]
         held |= {row["item"]: _held(row) for row in rows if row["observed_from"]}
@@ -125,7 +81,7 @@ def _items_at(client: DaemonClient) -> dict[str, _Held]:
     return held
 
 
-def _held(row: dict[str, Any]) -> _Held:
+def _held(row: dict[str, Any]) -> Held:
     first = parse_instant(row["observed_from"], None)
     retired_at = parse_instant(row["state_since"], None) if row["state"] == "decommissioned" else None
-    return _Held(Known(first, not row["quality"].get("starts_at_outage"), row["labels"]), retired_at)
+    return Held(Known(first, not row["quality"].get("starts_at_outage"), row["labels"]), retired_at)

@@ -1,6 +1,6 @@
 """How a command gets its history: from the store, or from files by way of a scratch journal."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -15,10 +15,11 @@ from radiowatch.config.schema import Config
 from radiowatch.ingest.files.source import FileSource
 from radiowatch.ingest.intake import Intake
 from radiowatch.model.errors import RadiowatchError
-from radiowatch.model.records import Event, Received, Refusal
-from radiowatch.model.times import micros, rfc3339, wall_clock
-from radiowatch.state.past import first_time, last_time
-from radiowatch.store.journal import Journal, Outcome
+from radiowatch.model.records import Received, Refusal
+from radiowatch.model.times import rfc3339
+from radiowatch.reports.loading import Loaded, load
+from radiowatch.state.past import first_time
+from radiowatch.store.journal import Journal
 from radiowatch.store.opening import open_journal, scratch_journal
 
 _LISTED = 200
@@ -26,13 +27,6 @@ FilesArgument = Annotated[
     list[Path] | None,
     typer.Argument(metavar="[FILE]...", help="Logs to read in place of the store; - is standard input."),
 ]
-
-
-class Loaded(NamedTuple):
-    journal: Journal
-    outcome: Outcome
-    last_time: int
-    """The last time in the data."""
 
 
 def with_reading(config: Config, reading: FileOptions, since: str | None) -> Config:
@@ -52,35 +46,7 @@ def entries_of(paths: Sequence[Path], reading: FileOptions, config: Config) -> I
 
 def load_entries(entries: Iterable[Received | Refusal], config: Config, strict: bool) -> Loaded:
     """Lists refused rows on standard error. Raises RadiowatchError if there is nothing to work on."""
-    journal, now = scratch_journal(), wall_clock()
-    source = FileSource(_noting_future_ends(entries, now + micros(config.max_clock_skew)))
-    Intake(config).take(source, journal)
-    outcome = source.outcome
-    list_refusals(outcome.refusals, strict)
-    latest = last_time(journal, now, config.item_names)
-    if latest is None:
-        raise RadiowatchError(
-            "every row was refused" if outcome.refusals else "there are no events to work on"
-        )
-    if len(outcome.refusals) > max(outcome.accepted + outcome.duplicates, 1):
-        raise RadiowatchError("most rows were refused, so there are no figures")
-    return Loaded(journal, outcome, latest)
-
-
-def _noting_future_ends(entries: Iterable[Received | Refusal], latest: int) -> Iterator[Received | Refusal]:
-    """Planned work may end in the future, but so does a mistyped year."""
-    noted = 0
-    for entry in entries:
-        event = entry.record if isinstance(entry, Received) else None
-        if (
-            isinstance(event, Event)
-            and event.time <= latest < (event.end or 0)
-            and (noted := noted + 1) <= _LISTED
-        ):
-            notice(
-                f"{entry.where}: the end {rfc3339(event.end or 0)} is in the future; it is down until then"
-            )
-        yield entry
+    return load(entries, config, notice, lambda refusals: list_refusals(refusals, strict))
 
 
 def list_refusals(refusals: Sequence[Refusal], strict: bool) -> None:

@@ -2,8 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
-from typing import Literal
 from urllib.parse import urlencode
 
 import msgspec
@@ -11,14 +9,12 @@ import msgspec
 from radiowatch.cli.daemon_client import DaemonClient, NoRouteError
 from radiowatch.cli.file_options import command_with
 from radiowatch.cli.output import notice
-from radiowatch.ingest.files.changes import Change, Comparison, compare, items_to_compare
+from radiowatch.ingest.files.changes import Comparison, Edits, compare, items_to_compare, records_to_send
 from radiowatch.ingest.files.events.rows import RowResult
 from radiowatch.model.errors import RadiowatchError
-from radiowatch.model.records import Event, Received, id_of
-from radiowatch.model.times import rfc3339
+from radiowatch.model.records import Event, Received
 from radiowatch.model.wire import decode_record
-
-Edits = Literal["hold", "replace", "add"]
+from radiowatch.present.changes import change_line
 
 _LISTED = 200
 _QUERY_BYTES = 4000
@@ -53,7 +49,7 @@ def to_send(entries: Iterable[Received], found: Comparison, edits: Edits, strict
     """Lists the changes. Raises RadiowatchError if `strict` and the log would be left unlike the store."""
     changes = [*found.changed, *found.vanished]
     for change in changes[:_LISTED]:
-        notice(_line(change))
+        notice(change_line(change))
     if changes:
         notice(f"Since the last import: {len(found.changed):,} changed, {len(found.vanished):,} vanished.")
     if found.beyond:
@@ -71,33 +67,4 @@ def to_send(entries: Iterable[Received], found: Comparison, edits: Edits, strict
         notice(f"The daemon's records stand, and the changed rows are not sent. {advice}")
     if edits == "replace" and not all(change.corrections for change in changes):
         notice("Vanished outages are not withdrawn while rows are refused, as they may be those rows.")
-    withheld = found.repeats | (set() if edits == "add" else found.edited)
-    return chain(
-        (Received(change.where or "a vanished row", one) for change in changes for one in change.corrections)
-        if edits == "replace"
-        else (),
-        (
-            entry
-            for entry in entries
-            if not (withheld and isinstance(entry.record, Event))
-            or (entry.where, id_of(entry.record)) not in withheld
-        ),
-    )
-
-
-def _line(change: Change) -> str:
-    where, row, stored, _ = change
-    if row is None:
-        return f"called off: {where}: {_outage(stored)}" if where else f"vanished: {_outage(stored)}"
-    if _outage(row) != _outage(stored):
-        return f"changed: {where}: {_outage(row)}; the daemon has {_outage(stored)}"
-    fields = ("cause", "cost", "labour_hours", "labels", "ref")
-    differ = [name for name in fields if getattr(row, name) != getattr(stored, name)]
-    return f"changed: {where}: {_outage(row)}; the daemon has it with other {', '.join(differ)}"
-
-
-def _outage(event: Event | None) -> str:
-    if event is None:
-        return "withdrawn it"
-    until = "" if event.end is None else f" to {rfc3339(event.end)}"
-    return f"{event.item} {event.event} {rfc3339(event.time)}{until}"
+    return records_to_send(entries, found, edits)

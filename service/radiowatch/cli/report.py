@@ -1,11 +1,10 @@
 """`radiowatch report`."""
 
+import sys
 from datetime import UTC
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-import msgspec
 import typer
 
 from radiowatch.cli.file_options import FileOptions, with_file_options
@@ -23,19 +22,10 @@ from radiowatch.cli.output import notice, plain_errors, result_stream
 from radiowatch.model.errors import RadiowatchError, quoted
 from radiowatch.model.times import rfc3339, wall_clock
 from radiowatch.present.coverage import cautions, extent
-from radiowatch.present.csv_output import period_csv
-from radiowatch.present.documents import period_page
-from radiowatch.present.period_json import period_json
-from radiowatch.reports.period import parse_period
-from radiowatch.reports.period_report import Basis, Report, period_report
+from radiowatch.present.report_formats import Format, encoded
+from radiowatch.reports.period import begun_period
+from radiowatch.reports.period_report import Basis, period_report
 from radiowatch.state.past import run_until
-
-
-class Format(StrEnum):
-    HTML = "html"
-    CSV = "csv"
-    JSON = "json"
-
 
 _BY_EXTENSION = {"": Format.HTML, ".htm": Format.HTML} | {f".{form}": form for form in Format}
 
@@ -72,10 +62,10 @@ def command(
     """Write the figures of a month or another period, by item, station and facility."""
     settings, now = with_reading(configuration(config, store=store), reading, since), wall_clock()
     form, given = output_format or _format_of(output), until_option(until, settings, now)
+    if form is Format.XLSX and output is None and sys.stdout.isatty():
+        raise RadiowatchError("a workbook cannot be shown on a terminal; give --output FILE")
     with plain_errors():
-        period = parse_period(period_name, settings.zone or UTC)
-    if period.start > now:
-        raise RadiowatchError(f"the period {period.name} has not begun: it starts at {rfc3339(period.start)}")
+        period = begun_period(period_name, settings.zone or UTC, now)
     source = open_history(files, store, reading, settings, strict, inventory)
     journal, settings, missing = observed(
         source.journal, settings, reading, since, inventory, is_store=not files
@@ -96,20 +86,14 @@ def command(
     for line in (extent(report), *cautions(report)):
         notice(line)
     with result_stream(output) as out:
-        out.write(_encoded(report, form))
+        out.write(encoded(report, form))
 
 
 def _format_of(output: Path | None) -> Format:
     extension = "" if output is None else output.suffix.lower()
     if extension not in _BY_EXTENSION:
         raise RadiowatchError(
-            f"cannot tell the format from {quoted(extension)}: end the name in .html, .csv or .json, "
+            f"cannot tell the format from {quoted(extension)}: end the name in .html, .csv, .xlsx or .json, "
             "or give --format"
         )
     return _BY_EXTENSION[extension]
-
-
-def _encoded(report: Report, form: Format) -> bytes:
-    if form is Format.JSON:
-        return msgspec.json.format(msgspec.json.encode(period_json(report)), indent=2) + b"\n"
-    return (period_page(report) if form is Format.HTML else "".join(period_csv(report))).encode()

@@ -19,13 +19,14 @@ from radiowatch.daemon.pacing import Pacing
 from radiowatch.daemon.source_loop import SourceLoop
 from radiowatch.daemon.views import NotReadyError
 from radiowatch.ingest.feeds import Headers, decoders_for
+from radiowatch.ingest.files.source import FileSource
 from radiowatch.ingest.http import HttpSource
 from radiowatch.ingest.intake import Intake
 from radiowatch.ingest.kafka.source import KafkaSource, kafka_sources
 from radiowatch.ingest.queries.source import query_sources
 from radiowatch.ingest.traps.source import trap_sources
 from radiowatch.model.errors import RadiowatchError, RecordError
-from radiowatch.model.records import Acknowledgement, Record
+from radiowatch.model.records import Acknowledgement, Received, Record
 from radiowatch.model.times import wall_clock
 from radiowatch.store.database import StoreUnavailableError
 from radiowatch.store.journal import Admission, Batch, Journal, Outcome, from_the_future
@@ -144,6 +145,15 @@ class Service:
         with self._using_store():
             head = self._journal.head()
             return [record for _, page in self._journal.read(max(head - 5000, 0), head) for record in page]
+
+    def import_records(self, entries: Iterable[Received]) -> Outcome:
+        """Those of an uploaded file. Returns as `receive` does. Raises NotReadyError."""
+        source = FileSource(entries)
+        source.name = HttpSource.name
+        with self._using_store():
+            self.intake.take(source, self._journal)
+        self.monitor.await_write(source.outcome.accepted)
+        return source.outcome
 
     def refusals(self, limit: int, offset: int) -> tuple[list[StoredRefusal], int]:
         """A page, newest first, and the count of all. Raises NotReadyError."""

@@ -5,15 +5,17 @@ is commissioned no earlier than the records begin.
 """
 
 import re
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from radiowatch.ingest.files.notices import listed
 from radiowatch.ingest.files.table import squashed
 from radiowatch.ingest.inventory import Listing
+from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.names import LOOK_ALIKES
 from radiowatch.model.records import Event, Received
-from radiowatch.model.times import SECOND, rfc3339
+from radiowatch.model.times import SECOND, rfc3339, wall_clock
 
 COMMISSION_ID, DECOMMISSION_ID = "inventory", "inventory-end"
 _REVISION_ZERO = 1_577_836_800  # 2020, in Unix seconds
@@ -27,6 +29,60 @@ class Known(NamedTuple):
     commissioned: bool
     """Whether `first` is when it entered service, and not merely when it was first heard of."""
     labels: Mapping[str, str]
+
+
+class Enrolment(NamedTuple):
+    records: list[Received]
+    not_in_inventory: dict[str, str | None]
+
+
+class Held(NamedTuple):
+    """An item as a daemon has it."""
+
+    known: Known
+    retired_at: int | None
+
+
+def enrolment_beside(
+    held: Mapping[str, Held],
+    listings: Sequence[Listing],
+    in_logs: Mapping[str, Known],
+    start: int | None,
+    notify: Callable[[str], None],
+) -> Enrolment:
+    """Only the rows that would change a daemon. By default they start with its records, or the logs'."""
+    earliest = min((one.known.first for one in held.values()), default=None)
+    known = dict(in_logs)
+    for item, (stored, _) in held.items():
+        logged = in_logs.get(item)
+        if logged is None or stored.first <= logged.first:
+            # One that starts with all the records has no date of its own, so an older log may move it.
+            own_date = stored.commissioned and stored.first != earliest
+            known[item] = Known(stored.first, own_date, logged.labels if logged else {})
+    start = min((one.first for one in known.values()), default=None) if start is None else start
+    if start is None:
+        raise RadiowatchError("the daemon has no records yet: say with --since when its records will begin")
+    now = wall_clock()
+    dated = starts_of(listings, known, start, now, notify)
+    changed = [one for one in dated if one.item not in held or _differs(one, held[one.item], known[one.item])]
+    notify(f"  {len(changed):,} new or changed, {len(dated) - len(changed):,} as the daemon has them")
+    records = [
+        record
+        for one in changed
+        for record in records_of(one, now, one.item in held and held[one.item].retired_at is not None)
+    ]
+    return Enrolment(records, not_in_inventory(known, listings))
+
+
+def outlast_revision(records: Sequence[Received]) -> None:
+    """Revisions count seconds, so the next import must not begin within this one."""
+    if records:
+        time.sleep(1 - wall_clock() % SECOND / SECOND)
+
+
+def _differs(listing: Listing, held: Held, known: Known) -> bool:
+    wanted = Known(listing.since or 0, True, {**listing.labels, **known.labels})
+    return held != (wanted, listing.until)
 
 
 def starts_of(

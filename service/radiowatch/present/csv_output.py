@@ -24,6 +24,10 @@ def analysis_csv(analysis: Analysis) -> Iterator[str]:
 
 
 def period_csv(report: Report) -> Iterator[str]:
+    return csv_lines(*period_table(report))
+
+
+def period_table(report: Report) -> tuple[Sequence[str], Iterable[Sequence[object]]]:
     """Every row names its period, so that the files of several periods can be joined."""
     result, heading = period_json(report), ("period", "timezone", "complete", "as_of")
     figures = ("observed_ratio", *_TOTALS, "availability_target", "allowed_repair_seconds", "target_met")
@@ -46,7 +50,7 @@ def period_csv(report: Report) -> Iterator[str]:
         for level, found in levels.items()
         for row in found
     )
-    return csv_lines(("level", "name", "station", *figures, *heading, *later, *_LATER), rows)
+    return ("level", "name", "station", *figures, *heading, *later, *_LATER), rows
 
 
 def csv_lines(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:

@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Literal, NamedTuple
 
 from radiowatch.model.errors import quoted
-from radiowatch.model.times import datetime_of, instant_of, parse_instant
+from radiowatch.model.times import datetime_of, instant_of, parse_instant, rfc3339
 
 _MONTHS = re.compile(r"([1-8]\d{3})(?:-(0[1-9]|1[0-2])|-Q([1-4]))?", re.ASCII)
 _DAYS = re.compile(r"[1-8]\d{3}-(?:\d\d-\d\d|(W)\d\d)", re.ASCII)
@@ -67,6 +67,14 @@ def parse_period(text: str, zone: tzinfo) -> Period:
             "a week, 2026-W10; or a span, 2026-03-01/2026-03-15"
         )
     return _cut(name, title, zone, _midnight(first, zone), _midnight(following, zone))
+
+
+def begun_period(text: str, zone: tzinfo, now: int) -> Period:
+    """Raises ValueError."""
+    period = parse_period(text, zone)
+    if period.start > now:
+        raise ValueError(f"the period {period.name} has not begun: it starts at {rfc3339(period.start)}")
+    return period
 
 
 def _cut(name: str, title: str, zone: tzinfo, start: int, end: int) -> Period:

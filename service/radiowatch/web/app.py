@@ -12,6 +12,7 @@ from radiowatch.daemon.views import NotReadyError
 from radiowatch.store.database import StoreUnavailableError
 from radiowatch.web import api_reads, api_writes, pages
 from radiowatch.web.access import Access
+from radiowatch.web.apart import Line
 from radiowatch.web.requests import Json
 from radiowatch.web.scrape import CONTENT_TYPE, Scraper
 
@@ -27,6 +28,7 @@ def create_app(service: Service) -> Starlette:
         ),
     )
     app.state.service, app.state.writers = service, 0
+    app.state.uploads, app.state.reports = Line("uploads"), Line("reports")
     return app
 
 

@@ -8,7 +8,8 @@ import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from itertools import chain
+from typing import Literal, NamedTuple
 
 from msgspec.structs import replace
 
@@ -17,6 +18,9 @@ from radiowatch.ingest.files.cells.moments import DAY
 from radiowatch.ingest.files.events.rows import RowResult
 from radiowatch.model.names import spelling_key
 from radiowatch.model.records import OPEN_ROW_REF, Event, Received, id_of
+
+Edits = Literal["hold", "replace", "add"]
+"""What becomes of a changed row: it is not sent, it replaces the stored one, or it stands beside it."""
 
 
 class Change(NamedTuple):
@@ -102,6 +106,22 @@ def compare(rows: Sequence[RowResult], stored: Mapping[str, Sequence[Event]], co
     if is_known or result.changed or complete:
         return _with_vanished(result, store, by_item, complete, any(row.refusal for row in rows))
     return result
+
+
+def records_to_send(entries: Iterable[Received], found: Comparison, edits: Edits) -> Iterable[Received]:
+    changes = [*found.changed, *found.vanished]
+    withheld = found.repeats | (set() if edits == "add" else found.edited)
+    return chain(
+        (Received(change.where or "a vanished row", one) for change in changes for one in change.corrections)
+        if edits == "replace"
+        else (),
+        (
+            entry
+            for entry in entries
+            if not (withheld and isinstance(entry.record, Event))
+            or (entry.where, id_of(entry.record)) not in withheld
+        ),
+    )
 
 
 def _with_vanished(

@@ -7,7 +7,17 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from radiowatch.web.pages import alarms, composites, fleet, item, logbook, logbook_forms, rejected
+from radiowatch.web.pages import (
+    alarms,
+    composites,
+    fleet,
+    item,
+    logbook,
+    logbook_forms,
+    rejected,
+    reports,
+    upload,
+)
 from radiowatch.web.pages.rendering import render
 
 ROUTES = [
@@ -21,6 +31,8 @@ ROUTES = [
     Route("/logbook", logbook.get_page),
     Route("/logbook", logbook_forms.post_form, methods=["POST"]),
     Route("/logbook/entry", logbook.get_entry),
+    Route("/upload", upload.page, methods=["GET", "POST"]),
+    Route("/reports", reports.get_page),
     Route("/rejected", rejected.get_page),
 ]
 

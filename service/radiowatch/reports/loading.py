@@ -1,0 +1,78 @@
+"""Puts what was read from files into a scratch journal, which judges it as a daemon's journal would."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from radiowatch.config.schema import Config
+from radiowatch.ingest.files.events.rows import RowResult
+from radiowatch.ingest.files.source import FileSource
+from radiowatch.ingest.intake import Intake
+from radiowatch.model.errors import RadiowatchError
+from radiowatch.model.records import Event, Received, Refusal
+from radiowatch.model.times import micros, rfc3339, wall_clock
+from radiowatch.model.wire import encode_record
+from radiowatch.state.past import last_time
+from radiowatch.store.journal import Journal, Outcome
+from radiowatch.store.opening import scratch_journal
+
+_LISTED = 200
+
+
+class Loaded(NamedTuple):
+    journal: Journal
+    outcome: Outcome
+    last_time: int
+    """The last time in the data."""
+
+    def admitted(self, entries: Iterable[Received]) -> Iterator[Received]:
+        refused = {(refusal.where, refusal.text) for refusal in self.outcome.refusals}
+        for entry in entries:
+            if not refused or (entry.where, encode_record(entry.record).decode()) not in refused:
+                yield entry
+
+    def judged(self, rows: Iterable[RowResult]) -> list[RowResult]:
+        """The rows, with the journal's refusals beside the reader's."""
+        refused = {refusal.where: refusal for refusal in self.outcome.refusals}
+        return [
+            RowResult(row.where, refusal=refused[row.where]) if row.where in refused else row for row in rows
+        ]
+
+
+def load(
+    entries: Iterable[Received | Refusal],
+    config: Config,
+    notify: Callable[[str], None],
+    see_refusals: Callable[[Sequence[Refusal]], None],
+) -> Loaded:
+    """Raises RadiowatchError if there is nothing to work on, but only after `see_refusals`."""
+    journal, now = scratch_journal(), wall_clock()
+    source = FileSource(_noting_future_ends(entries, now + micros(config.max_clock_skew), notify))
+    Intake(config).take(source, journal)
+    outcome = source.outcome
+    see_refusals(outcome.refusals)
+    latest = last_time(journal, now, config.item_names)
+    if latest is None:
+        raise RadiowatchError(
+            "every row was refused" if outcome.refusals else "there are no events to work on"
+        )
+    if len(outcome.refusals) > max(outcome.accepted + outcome.duplicates, 1):
+        raise RadiowatchError("most rows were refused, so there are no figures")
+    return Loaded(journal, outcome, latest)
+
+
+def _noting_future_ends(
+    entries: Iterable[Received | Refusal], latest: int, notify: Callable[[str], None]
+) -> Iterator[Received | Refusal]:
+    """Planned work may end in the future, but so does a mistyped year."""
+    noted = 0
+    for entry in entries:
+        event = entry.record if isinstance(entry, Received) else None
+        if (
+            isinstance(event, Event)
+            and event.time <= latest < (event.end or 0)
+            and (noted := noted + 1) <= _LISTED
+        ):
+            notify(
+                f"{entry.where}: the end {rfc3339(event.end or 0)} is in the future; it is down until then"
+            )
+        yield entry
