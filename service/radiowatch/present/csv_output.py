@@ -12,6 +12,8 @@ from radiowatch.present.period_json import period_json
 from radiowatch.reports.analysis import Analysis
 from radiowatch.reports.period_report import Report
 
+Cell = str | float | None
+
 _FORMULA = re.compile(r"(?:^|[;\t\r\n])(?=[ \"]*[-=+@＝＋－＠])")
 _TOTALS = tuple(name for name in totals_json(Totals()) if name != "unknown_seconds")
 _LATER = ("unknown_seconds", "equipment_availability")
@@ -27,7 +29,7 @@ def period_csv(report: Report) -> Iterator[str]:
     return csv_lines(*period_table(report))
 
 
-def period_table(report: Report) -> tuple[Sequence[str], Iterable[Sequence[object]]]:
+def period_table(report: Report) -> tuple[Sequence[str], Iterable[Sequence[Cell]]]:
     """Every row names its period, so that the files of several periods can be joined."""
     result, heading = period_json(report), ("period", "timezone", "complete", "as_of")
     figures = ("observed_ratio", *_TOTALS, "availability_target", "allowed_repair_seconds", "target_met")

@@ -10,7 +10,7 @@ from xlsxwriter import Workbook
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.times import SECOND, datetime_of
 from radiowatch.present.coverage import cautions, extent
-from radiowatch.present.csv_output import period_table
+from radiowatch.present.csv_output import Cell, period_table
 from radiowatch.present.wording import outage_kind
 from radiowatch.reports.period_report import Report
 
@@ -43,7 +43,7 @@ def period_workbook(report: Report) -> bytes:
         )
         for one in report.outages
     )
-    alarms = ((*one.subject, one.kind, local(one.raised_at)) for one in report.alarms)
+    alarms = ((*one.subject, one.kind.name, local(one.raised_at)) for one in report.alarms)
     doubts = ((*one.subject, one.kind, local(one.time), one.text) for one in report.doubts)
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True, "default_date_format": "yyyy-mm-dd hh:mm:ss"}) as book:
@@ -56,7 +56,9 @@ def period_workbook(report: Report) -> bytes:
     return content.getvalue()
 
 
-def _add_sheet(book: Any, name: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def _add_sheet(
+    book: Any, name: str, columns: Sequence[str], rows: Iterable[Sequence[Cell | datetime]]
+) -> None:
     sheet = book.add_worksheet(name)
     sheet.write_row(0, 0, columns, book.add_format({"bold": True}))
     sheet.freeze_panes(1, 0)

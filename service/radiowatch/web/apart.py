@@ -13,6 +13,7 @@ import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import TypeVar, cast
 
 from radiowatch.daemon.views import NotReadyError
@@ -80,6 +81,8 @@ def _work() -> None:
     # The alarm's default action ends the process even inside native code, and even if the daemon has gone.
     signal.alarm(seconds)
     os.nice(5)
+    with suppress(OSError):  # if memory runs out, Linux should end this process and not the daemon
+        Path("/proc/self/oom_score_adj").write_text("1000")
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     if memory is not None:
         with suppress(ValueError):  # a lower limit is in force

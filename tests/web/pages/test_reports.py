@@ -20,6 +20,8 @@ def daemon(tmp_path_factory):
     with Daemon(tmp_path_factory.mktemp("reports"), {"timezone": "Europe/Kyiv"}) as daemon:
         outage = {"event": "failure", "time": "2025-03-01T10:00:00Z", "end": "2025-03-01T11:00:00Z"}
         daemon.post(*({"item": name, "cause": name, **outage} for name in NAMES))
+        drops = [{"time": 1740900000 + 300 * n, "end": 1740900020 + 300 * n} for n in range(5)]
+        daemon.post(*({"item": "NDB", "event": "failure", **drop} for drop in drops))
         yield daemon
 
 
@@ -63,7 +65,7 @@ def test_csv_has_the_figures_of_the_command_and_a_plain_name(daemon):
         for text in (reply.text, command(daemon, "--format=csv"))
     )
     assert page == own
-    assert page[0]["repair_seconds"] == "18000"
+    assert page[0]["repair_seconds"] == "18100"
 
 
 def test_workbook_has_numbers_local_times_and_text_that_stays_text(daemon, tmp_path):
@@ -72,8 +74,9 @@ def test_workbook_has_numbers_local_times_and_text_that_stays_text(daemon, tmp_p
     for book in map(openpyxl.load_workbook, (download, tmp_path / "march.xlsx")):
         header, *rows = book["Figures"].values
         repairs = {row[1]: row[header.index("repair_seconds")] for row in rows if row[0] == "item"}
-        assert repairs == dict.fromkeys(NAMES, 3600)
-        outages = {(row[1], row[3], row[-1]) for row in list(book["Outages"].values)[1:]}
+        assert repairs == dict.fromkeys(NAMES, 3600) | {"NDB": 100}
+        assert ("item", "NDB", "flapping") in [row[:3] for row in book["Alarms"].values]
+        outages = {(row[1], row[3], row[-1]) for row in list(book["Outages"].values)[1:] if row[1] != "NDB"}
         assert outages == {(name, datetime.fromisoformat("2025-03-01 12:00"), name) for name in NAMES}
         assert not any(
             cell.data_type == "f" or cell.hyperlink for sheet in book for row in sheet for cell in row

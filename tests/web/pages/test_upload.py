@@ -85,7 +85,7 @@ def test_changed_row_is_shown_and_replaced_once(daemon, tmp_path):
     (path := tmp_path / "log.csv").write_text(LOG.format("DME"))
     assert radiowatch("import", path, "--url", daemon.url).status == 0
     page = read(daemon, LOG.format("DME").replace("12:00", "13:00"))
-    assert "changed: log.csv line 3" in page.text
+    assert "log.csv line 3: DME failure 2025-04-01 10:00:00 EEST to 2025-04-01 13:00:00 EEST" in page.text
 
     unseen = send(daemon, page, edits="replace", timezone="Asia/Tokyo")
     assert unseen.status_code == 409

@@ -44,7 +44,9 @@ async def get_page(request: Request) -> Response:
                     return Response(status_code=400)
                 content = await run_apart(partial(_report, config, period, form), _SECONDS)
     except GaveUpError as error:
-        return _form(request, typed, f"the report was given up: {error}. Use `radiowatch report`", 500)
+        return _form(
+            request, typed, f"the report was given up: {error}. Use the command “radiowatch report”", 500
+        )
     except RadiowatchError as error:
         return _form(request, typed, str(error))
     name = f"radiowatch-{re.sub(r'[^0-9A-Z-]+', '_', period.name)}.{form}"

@@ -46,7 +46,7 @@ _TYPED = (
 )
 _TOO_LARGE = (
     f"the file is larger than the limit of {FILE_MEGABYTES} MB, and nothing was stored. "
-    "Split it, or send it with `radiowatch import`"
+    "Split it, or send it with the command “radiowatch import”"
 )
 _DAMAGED = "the form is damaged; choose the file again"
 

@@ -18,6 +18,7 @@ from radiowatch.ingest.inventory import read_inventory
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Event, Received, Refusal
 from radiowatch.present.changes import change_line
+from radiowatch.present.clock import Clock
 from radiowatch.present.coverage import biased, inventory_cautions, quality_lines
 from radiowatch.reports.analysis import quality_of
 from radiowatch.reports.loading import load
@@ -155,6 +156,8 @@ def _read_log(preview: Preview, upload: Upload, path: Path, config: Config) -> N
         if rows
         else {"New or stored already": len(admitted)}
     ) | {"Refused": len(loaded.outcome.refusals), "Left out": found.rows_left_out}
-    preview.changes, preview.beyond = [change_line(one) for one in changes[:LISTED]], compared.beyond
+    clock = Clock.of(config, loaded.last_time)
+    preview.changes = [change_line(one, clock.second) for one in changes[:LISTED]]
+    preview.beyond = compared.beyond
     preview.has_news = bool(compared.new or changes or not rows)
     preview.offer(upload, (admitted, changes), list(records_to_send(admitted, compared, upload.edits)))
