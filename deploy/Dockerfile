@@ -2,6 +2,7 @@
 FROM python:3.11-slim AS build
 WORKDIR /src
 COPY pyproject.toml README.md ./
+COPY docs/runbook.md docs/
 COPY service service
 COPY detectors detectors
 RUN python -m venv /opt/radiowatch && /opt/radiowatch/bin/pip install --no-cache-dir '.[postgres,snmp]'

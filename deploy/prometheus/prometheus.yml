@@ -2,6 +2,8 @@
 global:
   scrape_interval: 15s
   evaluation_interval: 15s
+  # Where staff open the daemon's pages, for the links in alerts:
+  # external_labels: {pages_url: "https://radiowatch.example.org"}
 
 rule_files: [rules.yml]
 

@@ -1,5 +1,6 @@
 # Alerts for one Radiowatch installation. docs/alerting.md explains them; docs/runbook.md says what to do.
 # critical wakes someone, warning waits for working hours, info is for the record.
+# Links lead to the address in Prometheus's external label `pages_url`.
 groups:
   # Keep these rules in one group and in this order: each reads what those above it have just recorded.
   - name: radiowatch-equipment
@@ -110,6 +111,12 @@ groups:
           summary: >-
             {{ $labels.facility }} has been out of service since {{ ($value | toTime).Format "2006-01-02 15:04 UTC" }}.
           runbook: docs/runbook.md#radiowatchfacilitydown
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchfacilitydown'
+          page_url: &page >-
+            {{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/
+            {{- if $labels.item }}item?name={{ urlquery $labels.item }}
+            {{- else if $labels.facility }}facilities?name={{ urlquery $labels.facility }}
+            {{- else if $labels.group }}groups?name={{ urlquery $labels.group }}{{ end }}
 
       - alert: RadiowatchItemDown
         expr: radiowatch:condition{kind="down", item!=""} unless on (item) radiowatch:facility_member
@@ -119,6 +126,8 @@ groups:
           summary: >-
             {{ $labels.item }} has been down since {{ ($value | toTime).Format "2006-01-02 15:04 UTC" }}.
           runbook: docs/runbook.md#radiowatchitemdown
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchitemdown'
+          page_url: *page
 
       - alert: RadiowatchMemberDown
         expr: radiowatch:condition{kind="down", item!=""} and on (item) radiowatch:facility_member
@@ -130,6 +139,8 @@ groups:
             {{- range printf "radiowatch:facility_member{item=%q}" $labels.item | query | sortByLabel "facility" }}
             It is part of {{ .Labels.facility }}.{{ end }}
           runbook: docs/runbook.md#radiowatchmemberdown
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchmemberdown'
+          page_url: *page
 
       - alert: RadiowatchRedundancyLost
         expr: radiowatch:condition{kind="redundancy_lost"}
@@ -143,6 +154,8 @@ groups:
             {{- range printf "max(radiowatch_facility_members_needed{facility=%q})" $labels.facility | query }},
             {{ .Value }} needed{{ end }}.
           runbook: docs/runbook.md#radiowatchredundancylost
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchredundancylost'
+          page_url: *page
 
       # From here on the figures come from `query`: metrics.series_per_item may have cut them, and the
       # alert must fire all the same. %q quotes names that hold quotes or backslashes.
@@ -156,6 +169,8 @@ groups:
             {{- range printf "max(radiowatch_alarm_onset_timestamp_seconds{item=%q, kind='flapping'})" $labels.item | query }},
             since {{ (.Value | toTime).Format "2006-01-02 15:04 UTC" }}{{ end }}.
           runbook: docs/runbook.md#radiowatchitemflapping
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchitemflapping'
+          page_url: *page
 
       - alert: RadiowatchMemberFlapping
         expr: radiowatch:condition{kind="flapping"} and on (item) radiowatch:item_with_standby
@@ -163,6 +178,8 @@ groups:
         annotations:
           summary: *flapping_summary
           runbook: docs/runbook.md#radiowatchmemberflapping
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchmemberflapping'
+          page_url: *page
 
       - alert: RadiowatchRepairOverdue
         expr: radiowatch:condition{kind="repair_overdue"}
@@ -175,6 +192,8 @@ groups:
             {{- range printf "max(radiowatch_alarm_threshold%s) / 3600" $of | query }}:
             it has taken more than {{ printf "%.1f" .Value }} h{{ end }}.
           runbook: docs/runbook.md#radiowatchrepairoverdue
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchrepairoverdue'
+          page_url: *page
 
       - alert: RadiowatchMaintenanceOverdue
         expr: radiowatch:condition{kind="maintenance_overdue"}
@@ -187,6 +206,8 @@ groups:
             {{- range printf "max(radiowatch_alarm_threshold%s) / 3600" $of | query }}:
             it has taken more than {{ printf "%.1f" .Value }} h{{ end }}.
           runbook: docs/runbook.md#radiowatchmaintenanceoverdue
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchmaintenanceoverdue'
+          page_url: *page
 
       # An item that cannot be seen may be down. The daemon has already waited, so there is no `for`.
       - alert: RadiowatchContactLost
@@ -198,6 +219,8 @@ groups:
             {{- range printf "max(radiowatch_alarm_onset_timestamp_seconds{item=%q, kind='contact_lost'})" $labels.item | query }}:
             there has been no contact since {{ (.Value | toTime).Format "2006-01-02 15:04 UTC" }}{{ end }}.
           runbook: docs/runbook.md#radiowatchcontactlost
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchcontactlost'
+          page_url: *page
 
       - alert: RadiowatchMemberContactLost
         expr: radiowatch:condition{kind="contact_lost"} and on (item) radiowatch:item_with_standby
@@ -205,6 +228,8 @@ groups:
         annotations:
           summary: *contact_summary
           runbook: docs/runbook.md#radiowatchmembercontactlost
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchmembercontactlost'
+          page_url: *page
 
       - alert: RadiowatchRecordsInDoubt
         expr: max by (kind) (last_over_time(radiowatch_doubts[5m])) > 0
@@ -213,6 +238,8 @@ groups:
         annotations:
           summary: The records are probably wrong in {{ $value }} places, of the kind {{ $labels.kind }}.
           runbook: docs/runbook.md#radiowatchrecordsindoubt
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchrecordsindoubt'
+          page_url: *page
 
       # Limits. Planned maintenance lowers Ku, so no limit on Ku pages.
       - alert: RadiowatchLimitCritical
@@ -234,6 +261,8 @@ groups:
             {{- range printf "100 * max by (window) (radiowatch_%s_ratio and on (item, window) radiowatch_limit_ratio%s)" $indicator $of | query }},
             at {{ printf "%.6g" .Value }}% over the window {{ .Labels.window }}{{ end }}.
           runbook: docs/runbook.md#radiowatchlimitcritical
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchlimitcritical'
+          page_url: *page
 
       - alert: RadiowatchLimitCrossed
         expr: radiowatch:condition{kind=~"(availability|downtime_ratio|utilization)_warning|utilization_critical"}
@@ -242,6 +271,8 @@ groups:
         annotations:
           summary: *limit_summary
           runbook: docs/runbook.md#radiowatchlimitcrossed
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchlimitcrossed'
+          page_url: *page
 
       - alert: RadiowatchControlLimitCrossed
         expr: radiowatch:condition{kind=~"(downtime_ratio|utilization)_control_(warning|critical)"}
@@ -250,6 +281,8 @@ groups:
         annotations:
           summary: *limit_summary
           runbook: docs/runbook.md#radiowatchcontrollimitcrossed
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchcontrollimitcrossed'
+          page_url: *page
 
       - alert: RadiowatchFailuresHigh
         expr: radiowatch:condition{kind=~"failures_(warning|critical)"}
@@ -263,6 +296,8 @@ groups:
             {{- range printf "max by (window) (radiowatch_failures and on (item, window) radiowatch_limit_failures%s)" $of | query }},
             with {{ .Value }} over the window {{ .Labels.window }}{{ end }}.
           runbook: docs/runbook.md#radiowatchfailureshigh
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchfailureshigh'
+          page_url: *page
 
       - alert: RadiowatchMtbfLow
         expr: radiowatch:condition{kind=~"mtbf_(warning|critical)"}
@@ -276,6 +311,8 @@ groups:
             {{- range printf "max by (window) (radiowatch_mtbf_seconds and on (item, window) radiowatch_limit_seconds%s) / 3600" $of | query }},
             at {{ printf "%.1f" .Value }} h over the window {{ .Labels.window }}{{ end }}.
           runbook: docs/runbook.md#radiowatchmtbflow
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchmtbflow'
+          page_url: *page
 
       - alert: RadiowatchContinuityLow
         expr: radiowatch:condition{kind="continuity_low"}
@@ -289,6 +326,8 @@ groups:
             {{- range printf "100 * max(radiowatch_continuity_ratio{item=%q} or radiowatch_facility_continuity_ratio{facility=%q})" $labels.item $labels.facility | query }},
             at {{ printf "%.8g" .Value }}%{{ end }}.
           runbook: docs/runbook.md#radiowatchcontinuitylow
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchcontinuitylow'
+          page_url: *page
 
       - alert: RadiowatchDowntimeBudgetSpent
         expr: radiowatch:condition{kind="downtime_budget"} > 1
@@ -299,6 +338,8 @@ groups:
             {{ or $labels.item $labels.facility }} has used {{ humanizePercentage $value }} of the downtime
             that its availability target allows over {{ $labels.window }}.
           runbook: docs/runbook.md#radiowatchdowntimebudgetspent
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchdowntimebudgetspent'
+          page_url: *page
 
       - alert: RadiowatchDowntimeBudgetLow
         expr: radiowatch:condition{kind="downtime_budget"} > 0.75
@@ -307,6 +348,8 @@ groups:
         annotations:
           summary: *budget_summary
           runbook: docs/runbook.md#radiowatchdowntimebudgetlow
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchdowntimebudgetlow'
+          page_url: *page
 
       - alert: RadiowatchCrossingForecast
         expr: radiowatch:condition{kind="crossing_forecast"} < time() + 30 * 86400
@@ -317,6 +360,8 @@ groups:
             At its present rate of wear, {{ $labels.item }} crosses its {{ $labels.indicator }} limit
             by about {{ ($value | toTime).Format "2006-01-02" }}.
           runbook: docs/runbook.md#radiowatchcrossingforecast
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchcrossingforecast'
+          page_url: *page
 
       # Changepoints and single repairs. The daemon latches these, so they need no `for`.
       - alert: RadiowatchFailureRateIncrease
@@ -337,6 +382,8 @@ groups:
             {{ if $repairs }}MTTR{{ else }}MTBF{{ end }} went from {{ printf "%.1f" $before.Value }} h
             to {{ printf "%.1f" .Value }} h{{ end }}{{ end }}.
           runbook: docs/runbook.md#radiowatchfailurerateincrease
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchfailurerateincrease'
+          page_url: *page
 
       - alert: RadiowatchFailureRateAbovePeers
         expr: radiowatch:condition{kind="failure_rate_above_peers"}
@@ -352,6 +399,8 @@ groups:
             {{ $failures.Value }} failures in {{ $days.Value }} d, where its {{ $peers.Value }} peers
             would average {{ printf "%.2f" .Value }}{{ end }}{{ end }}{{ end }}{{ end }}.
           runbook: docs/runbook.md#radiowatchfailurerateabovepeers
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchfailurerateabovepeers'
+          page_url: *page
 
       - alert: RadiowatchGroupFailureRateIncrease
         expr: radiowatch:condition{kind="failure_rate_increase", group!=""}
@@ -359,6 +408,8 @@ groups:
         annotations:
           summary: *changepoint_summary
           runbook: docs/runbook.md#radiowatchgroupfailurerateincrease
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchgroupfailurerateincrease'
+          page_url: *page
 
       - alert: RadiowatchFailureRateDecrease
         expr: radiowatch:condition{kind="failure_rate_decrease"}
@@ -366,6 +417,8 @@ groups:
         annotations:
           summary: *changepoint_summary
           runbook: docs/runbook.md#radiowatchfailureratedecrease
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchfailureratedecrease'
+          page_url: *page
 
       - alert: RadiowatchRepairTimeIncrease
         expr: radiowatch:condition{kind="repair_time_increase"}
@@ -373,6 +426,8 @@ groups:
         annotations:
           summary: *changepoint_summary
           runbook: docs/runbook.md#radiowatchrepairtimeincrease
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchrepairtimeincrease'
+          page_url: *page
 
       - alert: RadiowatchRepairCostHigh
         expr: radiowatch:condition{kind="repair_cost_high"}
@@ -386,6 +441,8 @@ groups:
             {{- range printf "max(radiowatch_alarm_threshold%s)" $of | query }}:
             {{ printf "%.1f" $spent.Value }} against a limit of {{ printf "%.1f" .Value }}{{ end }}{{ end }}.
           runbook: docs/runbook.md#radiowatchrepaircosthigh
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchrepaircosthigh'
+          page_url: *page
 
       - alert: RadiowatchRepairLabourHigh
         expr: radiowatch:condition{kind="repair_labour_high"}
@@ -393,6 +450,8 @@ groups:
         annotations:
           summary: *effort_summary
           runbook: docs/runbook.md#radiowatchrepairlabourhigh
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchrepairlabourhigh'
+          page_url: *page
 
       - alert: RadiowatchGroupMttfBelowDesign
         expr: radiowatch:condition{kind="mttf_below_design"}
@@ -406,6 +465,8 @@ groups:
             {{- range printf "max(radiowatch_group_mttf_bound_seconds{group=%q, bound='upper'}) / 3600" $labels.group | query }}:
             it is at most {{ printf "%.0f" .Value }} h{{ end }}.
           runbook: docs/runbook.md#radiowatchgroupmttfbelowdesign
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchgroupmttfbelowdesign'
+          page_url: *page
 
       - alert: RadiowatchStreamGap
         expr: radiowatch:condition{kind="stream_gap"}
@@ -416,6 +477,8 @@ groups:
             {{- range printf "max(radiowatch_source_alarm_onset_timestamp_seconds{source=%q})" $labels.source | query }},
             after {{ (.Value | toTime).Format "2006-01-02 15:04 UTC" }}{{ end }}. Outages may be missing.
           runbook: docs/runbook.md#radiowatchstreamgap
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchstreamgap'
+          page_url: *page
 
   - name: radiowatch-monitor
     rules:
@@ -427,6 +490,8 @@ groups:
         annotations:
           summary: No Radiowatch daemon has given equipment figures for 3 minutes. New failures raise no alert.
           runbook: docs/runbook.md#radiowatchabsent
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchabsent'
+          page_url: *page
 
       - alert: RadiowatchWorkerDown
         expr: up{job="radiowatch"} == 0 and on () radiowatch_items
@@ -435,6 +500,8 @@ groups:
         annotations:
           summary: The worker {{ $labels.instance }} has not answered for 5 minutes. Others are running.
           runbook: docs/runbook.md#radiowatchworkerdown
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchworkerdown'
+          page_url: *page
 
       - alert: RadiowatchWorkerUnseen
         expr: max(radiowatch_workers) - count(radiowatch_workers) > 0
@@ -445,6 +512,8 @@ groups:
             Prometheus gets no equipment figures from {{ $value }} of the running workers.
             Failures in their share raise no alert.
           runbook: docs/runbook.md#radiowatchworkerunseen
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchworkerunseen'
+          page_url: *page
 
       - alert: RadiowatchStoreDown
         expr: count(radiowatch_store_up == 0)
@@ -453,6 +522,8 @@ groups:
         annotations:
           summary: The store cannot be used by {{ $value }} of the workers, which take no events meanwhile.
           runbook: docs/runbook.md#radiowatchstoredown
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchstoredown'
+          page_url: *page
 
       - alert: RadiowatchBrokerUnreachable
         expr: max(radiowatch_kafka_connected) == 0
@@ -462,6 +533,8 @@ groups:
         annotations:
           summary: No worker has reached Kafka for 2 minutes. Failures reported there raise no alert.
           runbook: docs/runbook.md#radiowatchbrokerunreachable
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchbrokerunreachable'
+          page_url: *page
 
       - alert: RadiowatchSourceUnheard
         expr: min by (source) (radiowatch_source_up) == 0
@@ -473,6 +546,8 @@ groups:
             A worker has not heard all of the source {{ $labels.source }} for 2 minutes.
             Failures reported there may raise no alert.
           runbook: docs/runbook.md#radiowatchsourceunheard
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchsourceunheard'
+          page_url: *page
 
       - alert: RadiowatchLagging
         expr: sum(max by (topic, partition) (radiowatch_kafka_consumer_lag)) > 1000
@@ -482,6 +557,8 @@ groups:
         annotations:
           summary: Radiowatch is {{ printf "%.0f" $value }} messages behind Kafka, so its figures are late.
           runbook: docs/runbook.md#radiowatchlagging
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchlagging'
+          page_url: *page
 
       - alert: RadiowatchNotReady
         expr: radiowatch_ready == 0
@@ -490,6 +567,8 @@ groups:
         annotations:
           summary: The worker {{ $labels.instance }} has not been ready for 15 minutes.
           runbook: docs/runbook.md#radiowatchnotready
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchnotready'
+          page_url: *page
 
       # An installation that has never had an event is silent since its configuration was loaded.
       - alert: RadiowatchSourceSilent
@@ -503,6 +582,8 @@ groups:
         annotations:
           summary: There has been no event for {{ humanizeDuration $value }}. Without silent_after, silence is booked as up time.
           runbook: docs/runbook.md#radiowatchsourcesilent
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchsourcesilent'
+          page_url: *page
 
       # The count is the store's, so it is the same on every worker and a restart does not reset it.
       - alert: RadiowatchRefusingRecords
@@ -513,6 +594,8 @@ groups:
         annotations:
           summary: Radiowatch refused {{ printf "%.0f" $value }} of the records sent in the last hour.
           runbook: docs/runbook.md#radiowatchrefusingrecords
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchrefusingrecords'
+          page_url: *page
 
       - alert: RadiowatchReloadFailed
         expr: radiowatch_config_last_reload_successful == 0
@@ -521,6 +604,8 @@ groups:
         annotations:
           summary: The worker {{ $labels.instance }} refused a new configuration, and runs on the old one.
           runbook: docs/runbook.md#radiowatchreloadfailed
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchreloadfailed'
+          page_url: *page
 
       - alert: RadiowatchSeriesCut
         expr: sum(radiowatch_items_at_series_limit) > 0
@@ -532,3 +617,5 @@ groups:
             metrics.series_per_item cuts the series of {{ printf "%.0f" $value }} of the items.
             Their bounds and limits may be missing.
           runbook: docs/runbook.md#radiowatchseriescut
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchseriescut'
+          page_url: *page

@@ -10,6 +10,7 @@ import venv
 import httpx
 import pytest
 
+from tests.cli.tutorial import follow_tutorial
 from tests.support.commands import ROOT
 from tests.support.histories import deteriorated, write_events
 from tests.support.processes import Process, program
@@ -34,12 +35,15 @@ def git_url(source, folder):
 
 
 @pytest.mark.parametrize("package", [wheel, git_url])
-def test_installed_copy_serves_and_analyzes_with_no_config(package, tmp_path, start_daemon):
+def test_installed_copy_serves_and_analyzes_with_no_config(package, tmp_path, start_daemon, run):
     source, home = tmp_path / "source", tmp_path / "venv"
     for part in ("service", "detectors"):
-        shutil.copytree(ROOT / part, source / part, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md"):
-        shutil.copy(ROOT / name, source)
+        shutil.copytree(
+            ROOT / part, source / part, symlinks=True, ignore=shutil.ignore_patterns("__pycache__")
+        )
+    (source / "docs").mkdir()
+    for name in ("pyproject.toml", "README.md", "docs/runbook.md"):
+        shutil.copy(ROOT / name, source / name)
     venv.create(home)
     # The dependencies come from this environment, but not its link to the checkout.
     next(home.glob("lib/*/site-packages")).joinpath("dependencies.pth").write_text(
@@ -55,7 +59,11 @@ def test_installed_copy_serves_and_analyzes_with_no_config(package, tmp_path, st
     command, log = home / "bin" / "radiowatch", write_events(tmp_path / "log.jsonl", deteriorated())
     assert "failure_rate_increase" in call(command, "analyze", log, cwd=tmp_path)
     assert "<svg" in call(command, "analyze", log, "--format=html", cwd=tmp_path)
-    daemon = start_daemon(program=[command])
+    if package is wheel:
+        daemon = follow_tutorial(command, tmp_path / "tutorial", run)
+    else:
+        daemon = start_daemon(program=[command])
+    assert "RadiowatchItemDown" in daemon.http.get("/runbook").text
     daemon.post(*deteriorated())
     assert "Failing more often" in daemon.http.get("/").text
 

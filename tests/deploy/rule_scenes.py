@@ -1,12 +1,14 @@
 """Writes series and expectations as `promtool test rules` wants them. One step is a minute, from 1970."""
 
 import json
+from urllib.parse import quote_plus
 
 from radiowatch.metrics.exposition import pair
 from tests.deploy.shipped import RULES
 from tests.support.monitoring import promtool
 
 MINUTES = 40
+PAGES = "http://127.0.0.1:9780/"
 
 
 def series(metric, value, instance="a", **labels):
@@ -24,12 +26,22 @@ def during(first, last, value=1):
 
 def firing(minute, alert, *expected):
     """`expected` is every alert of this name, each as its labels and summary."""
-    runbook = f"docs/runbook.md#{alert.lower()}"
+    runbook = {
+        "runbook": f"docs/runbook.md#{alert.lower()}",
+        "runbook_url": f"{PAGES}runbook#{alert.lower()}",
+    }
     alerts = [
-        {"exp_labels": labels, "exp_annotations": {"summary": summary, "runbook": runbook}}
+        {"exp_labels": labels, "exp_annotations": {"summary": summary, "page_url": _page(labels), **runbook}}
         for labels, summary in expected
     ]
     return {"eval_time": f"{minute}m", "alertname": alert, "exp_alerts": alerts}
+
+
+def _page(labels):
+    for label, path in (("item", "item"), ("facility", "facilities"), ("group", "groups")):
+        if label in labels:
+            return f"{PAGES}{path}?name={quote_plus(labels[label])}"
+    return PAGES
 
 
 def firing_names(minute, *alerts):

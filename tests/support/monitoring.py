@@ -32,12 +32,16 @@ class _Server(Process):
 class Prometheus(_Server):
     """Scrapes and evaluates every second. Its data is in `folder / "data"`."""
 
-    def __init__(self, folder, daemons=(), rule_files=(), alertmanager=None):
+    def __init__(self, folder, daemons=(), rule_files=(), alertmanager=None, external_labels=None):
         def static(servers):
             return {"static_configs": [{"targets": [f"127.0.0.1:{server.port}" for server in servers]}]}
 
         config = {
-            "global": {"scrape_interval": "1s", "evaluation_interval": "1s"},
+            "global": {
+                "scrape_interval": "1s",
+                "evaluation_interval": "1s",
+                "external_labels": external_labels or {},
+            },
             "scrape_configs": [{"job_name": "radiowatch", **static(daemons)}],
             "rule_files": [str(path) for path in rule_files],
             "alerting": {"alertmanagers": [static([alertmanager])] if alertmanager else []},

@@ -37,6 +37,12 @@ class Format(StrEnum):
     HTML = "html"
 
 
+def _print_example(asked: bool) -> None:
+    if asked:
+        print((Path(__file__).parents[1] / "examples" / "outages.csv").read_text("utf-8"), end="")
+        raise typer.Exit
+
+
 @with_file_options
 def command(
     files: Annotated[
@@ -56,6 +62,10 @@ def command(
     strict: StrictOption = False,
     list_all: Annotated[
         bool, typer.Option("--all", help="List every item in the table, not only the worst.")
+    ] = False,
+    _: Annotated[
+        bool,
+        typer.Option("--print-example", callback=_print_example, is_eager=True, help="Print a sample log."),
     ] = False,
 ) -> None:
     """Work out figures and alarms from files, with no daemon."""

@@ -16,6 +16,7 @@ from radiowatch.web.pages import (
     logbook_forms,
     rejected,
     reports,
+    runbook,
     upload,
 )
 from radiowatch.web.pages.rendering import render
@@ -33,6 +34,7 @@ ROUTES = [
     Route("/logbook/entry", logbook.get_entry),
     Route("/upload", upload.page, methods=["GET", "POST"]),
     Route("/reports", reports.get_page),
+    Route("/runbook", runbook.get_page),
     Route("/rejected", rejected.get_page),
 ]
 
