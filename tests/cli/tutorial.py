@@ -3,15 +3,12 @@
 import os
 import re
 import subprocess
-from urllib.parse import urlsplit
 
 import openpyxl
 
-from tests.deploy.shipped import RULES
 from tests.support.commands import ROOT
 from tests.support.daemon import Daemon
-from tests.support.monitoring import Prometheus
-from tests.support.processes import eventually, program
+from tests.support.processes import program
 
 BLOCKS = re.findall(r"```(sh|text)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.DOTALL)
 
@@ -27,11 +24,7 @@ def follow_tutorial(command, folder, run):
                 assert " ".join(line.split()) in " ".join(printed.split())
         elif text == "radiowatch serve\n":
             run(daemon)
-            labels = {"pages_url": daemon.url}
-            prometheus = run(Prometheus(folder / "prometheus", [daemon], [RULES], external_labels=labels))
         else:
-            if "--kind flapping" in text:
-                check_alert(prometheus, daemon)
             script = text.replace("http://127.0.0.1:9780", daemon.url)
             done = subprocess.run(
                 ["sh", "-ec", script],
@@ -49,16 +42,3 @@ def follow_tutorial(command, folder, run):
     [worst] = [dict(zip(header, row, strict=True)) for row in rows if row[1] == "DME-EAST-1"]
     assert (worst["failures"], worst["repair_seconds"]) == (2, (192 + 103) * 60)
     return daemon
-
-
-def check_alert(prometheus, daemon):
-    def firing():
-        alerts = prometheus.http.get("/api/v1/alerts").json()["data"]["alerts"]
-        return [one for one in alerts if one["labels"]["alertname"] == "RadiowatchItemFlapping"]
-
-    [alert] = eventually(firing)
-    page, runbook = (alert["annotations"][name] for name in ("page_url", "runbook_url"))
-    assert (alert["state"], page) == ("firing", f"{daemon.url}/item?name=DME-WEST-1")
-    assert "<title>DME-WEST-1" in daemon.http.get(page).text
-    assert runbook.startswith(daemon.url)
-    assert f'<h3 id="{urlsplit(runbook).fragment}">RadiowatchItemFlapping' in daemon.http.get(runbook).text

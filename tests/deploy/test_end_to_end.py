@@ -57,7 +57,9 @@ def test_alert_reaches_a_webhook_outlasts_a_restart_and_resolves_when_acknowledg
     daemon = start_daemon(settings, wait=False)
     webhook = run(Webhook())
     alertmanager = run(Alertmanager(tmp_path / "alertmanager", webhook_config(webhook.url)))
-    prometheus = run(Prometheus(tmp_path / "prometheus", [daemon], [RULES], alertmanager))
+    prometheus = run(
+        Prometheus(tmp_path / "prometheus", [daemon], [RULES], alertmanager, {"pages_url": daemon.url})
+    )
 
     def delivered(status):
         return [a for a in webhook.alerts if (a["labels"]["alertname"], a["status"]) == (ALERT, status)]
@@ -73,10 +75,14 @@ def test_alert_reaches_a_webhook_outlasts_a_restart_and_resolves_when_acknowledg
         "alertname": ALERT,
         "item": item,
         "kind": "failure_rate_increase",
+        "pages_url": daemon.url,
         "severity": "warning",
         **labels,
     }
     assert alert["annotations"]["summary"].startswith(f"{item} is failing more often")
+    page, runbook = (alert["annotations"][name] for name in ("page_url", "runbook_url"))
+    assert (page, runbook) == (f"{daemon.url}/item?name={item}", f"{daemon.url}/runbook#{ALERT.lower()}")
+    assert f"<title>{item}" in daemon.http.get(page).text
 
     before = firing_since()
     assert daemon.stop() == 0

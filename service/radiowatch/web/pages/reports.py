@@ -14,6 +14,7 @@ from radiowatch.present.report_formats import Format, encoded
 from radiowatch.reports.period import Period, begun_period
 from radiowatch.reports.period_report import Basis, period_report
 from radiowatch.state.past import run_until
+from radiowatch.store.database import StoreUnavailableError
 from radiowatch.store.opening import open_journal
 from radiowatch.web.apart import GaveUpError, run_apart
 from radiowatch.web.pages.rendering import render
@@ -47,6 +48,8 @@ async def get_page(request: Request) -> Response:
         return _form(
             request, typed, f"the report was given up: {error}. Use the command “radiowatch report”", 500
         )
+    except StoreUnavailableError:
+        raise
     except RadiowatchError as error:
         return _form(request, typed, str(error))
     name = f"radiowatch-{re.sub(r'[^0-9A-Z-]+', '_', period.name)}.{form}"

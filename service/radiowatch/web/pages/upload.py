@@ -60,7 +60,8 @@ async def _read_or_import(request: Request, upload: Upload) -> Response:
         status, preview.error = 503, str(error)
     except RadiowatchError as error:
         preview.error = (
-            f"{upload.name} could not be read: {error}. If it is damaged, save it again as XLSX or CSV"
+            f"{upload.name} could not be read: {error}. "
+            "If it is damaged, save it again as XLSX or CSV. If it is very long, split it"
         )
     if status == 200 and (preview.error or (preview.questions and "import" in upload.fields)):
         status = 400

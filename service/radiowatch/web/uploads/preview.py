@@ -1,6 +1,7 @@
 """Reads an uploaded file as `radiowatch import` does, and tells what importing it would do."""
 
 import hashlib
+import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -24,6 +25,7 @@ from radiowatch.reports.analysis import quality_of
 from radiowatch.reports.loading import load
 from radiowatch.state.past import run_until
 from radiowatch.state.view import View
+from radiowatch.store.database import StoreUnavailableError
 from radiowatch.store.opening import open_journal
 from radiowatch.web.uploads.form import Upload
 
@@ -69,7 +71,8 @@ def held_in(view: View) -> dict[str, Held]:
 
 
 def preview_of(upload: Upload, folder: Path, config: Config, held: Mapping[str, Held]) -> Preview:
-    """`folder` is empty, for the file. Only an inventory needs `held`."""
+    """For a process of its own. `folder` is empty, for the file. Only an inventory needs `held`."""
+    tempfile.tempdir = str(folder)  # so that nothing is left behind if this process is ended
     preview, path = Preview(), folder / upload.name
     path.write_bytes(upload.content)
     try:
@@ -79,6 +82,8 @@ def preview_of(upload: Upload, folder: Path, config: Config, held: Mapping[str, 
             _read_log(preview, upload, path, config)
     except StopError as stop:
         preview.questions = stop.questions
+    except StoreUnavailableError:
+        raise
     except RadiowatchError as error:
         preview.error = str(error).replace(str(path), upload.name)
     del preview.notices[LISTED:]
