@@ -145,7 +145,7 @@ def test_alert_names():
 
 def test_page_routes(daemon):
     """Links are followed, so that a new page is noticed."""
-    waiting = ["/", "/item?name=worn", "/alarms", "/facilities", "/groups", "/rejected"]
+    waiting = ["/", "/item?name=worn", "/alarms", "/facilities", "/groups", "/rejected", "/runbook"]
     replies = {}
     while waiting:
         address = waiting.pop(0)
