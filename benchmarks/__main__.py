@@ -8,6 +8,7 @@ NAMES = (
     "scrape",
     "reads",
     "growth",
+    "commands",
     "drill",
     "queries",
     "detectors",

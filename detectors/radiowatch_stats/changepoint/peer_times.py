@@ -7,6 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+Floats = NDArray[np.float64]
+_sum = np.add.reduce  # half the time of `sum` on arrays this small
+
 KEPT = 512
 """Times are dropped in the order in which they began, finished or not, so that what is left has no bias."""
 
@@ -19,28 +22,54 @@ _COLUMNS = {"_owner": "i8", "_began": "f8", "_length": "f8", "_running_since": "
 class Reference:
     """The peers' times as one item sees them, in seconds. The unfinished ones are censored."""
 
-    __slots__ = ("_at_risk", "_censored", "_finished", "mean")
+    __slots__ = ("_at_risk", "_began", "_censored", "_finished", "mean")
 
-    def __init__(self, finished: NDArray[np.float64], censored: NDArray[np.float64]) -> None:
-        self._finished, self._censored = np.sort(finished), np.sort(censored)
-        self.mean = float(finished.sum() + censored.sum()) / len(finished)
+    def __init__(self, finished: Floats, censored: Floats, began: Floats) -> None:
+        """`began` is when each censored time did. The arrays are sorted in place."""
+        self.mean = float(_sum(finished) + _sum(censored)) / len(finished)
+        for array in (finished, censored, began):
+            array.sort()
+        self._finished, self._censored, self._began = finished, censored, began
         # For each finished time, the number of times that are at least as long, counting ties one by one.
         total = len(finished) + len(censored)
-        self._at_risk = total - np.arange(len(finished)) - self._censored.searchsorted(self._finished)
+        self._at_risk = np.arange(total, len(censored), -1.0) - self._censored.searchsorted(self._finished)
 
-    def rank(self, value: float, factors: NDArray[np.float64]) -> tuple[NDArray[np.float64], float]:
+    def rank(self, value: float, factors: Floats) -> tuple[Floats, float]:
         """The log probability of the value's rank at each multiple of the peers' hazard, and its score.
 
         This is Cox's partial likelihood. A tied value gets the sum over the ranks that it might have. The
         score is the peers' cumulative hazard at the value, which for one of them is 1 on average.
         """
-        shorter, tied = self._finished.searchsorted(value), self._finished.searchsorted(value, "right")
-        at_risk = len(self._finished) - shorter + len(self._censored) - self._censored.searchsorted(value)
-        outlasted, beside = self._at_risk[:shorter], at_risk - np.arange(tied - shorter + 1)
-        column = factors[:, None]
-        survives = -np.log1p(column / outlasted).sum(axis=1)
+        finished, censored = self._finished, self._censored
+        shorter = tied = int(finished.searchsorted(value))
+        if shorter < len(finished) and finished[shorter] == value:
+            tied = int(finished.searchsorted(value, "right"))
+        at_risk = len(finished) - shorter + len(censored) - int(censored.searchsorted(value))
+        outlasted, column = self._at_risk[:shorter], factors[:, None]
+        survives, score = -_sum(np.log1p(column / outlasted), axis=1), float(_sum(1 / (outlasted + 1)))
+        if tied == shorter:
+            return survives + np.log(factors / (at_risk + factors)), score + 1 / (at_risk + 1)
+        beside = at_risk - np.arange(tied - shorter + 1)
         ends_here = np.log1p(-(beside / (beside + column)).prod(axis=1))
-        return survives + ends_here, float((1 / (outlasted + 1)).sum() + (1 / (beside + 1)).cumsum().mean())
+        return survives + ends_here, score + float((1 / (beside + 1)).cumsum().mean())
+
+    def storm_factor(self, since: float, at: float, peers: int) -> float:
+        """How many times their usual rate the peers had from `since` to `at`; 1 unless a rise is plain.
+
+        It counts the peers that failed, not their failures, so that a few bad items make no storm.
+        """
+        mean = self.mean
+        if not (peers and mean and at > since):
+            return 1.0
+        own = at - since
+        stretches = [own, *(length for share in _STORM_STRETCHES if (length := share * mean / peers) > own)]
+        ago = at - self._began[::-1]
+        factor = 1.0
+        for length, failed in zip(stretches, ago.searchsorted(stretches, "right").tolist(), strict=True):
+            usual = -peers * math.expm1(-length / mean)
+            if failed > usual and failed * math.log(failed / usual) - failed + usual > _STORM_LOG_ODDS:
+                factor = max(factor, -math.log1p(-min(failed, peers) / (peers + 1)) * mean / length)
+        return factor
 
     def is_all(self, value: float) -> bool:
         """Whether every finished time equals the value, which then tells nothing."""
@@ -99,27 +128,15 @@ class PeerTimes:
     def finished_by_others(self, owner: int) -> int:
         return int(np.count_nonzero(self._finished & self._of_others(owner)))
 
-    def reference(self, owner: int, at: float) -> Reference:
-        """Someone else must have finished a time."""
-        lengths, others = self._length + np.maximum(at - self._running_since, 0), self._of_others(owner)
-        return Reference(lengths[others & self._finished], lengths[others & ~self._finished])
-
-    def storm_factor(self, owner: int, since: float, at: float, peers: int, mean: float) -> float:
-        """How many times their usual rate the peers had from `since` to `at`; 1 unless a rise is plain.
-
-        It counts the peers that failed, not their failures, so that a few bad items make no storm.
-        """
-        if not (peers and mean and at > since):
-            return 1.0
-        own = at - since
-        stretches = [own, *(length for share in _STORM_STRETCHES if (length := share * mean / peers) > own)]
-        ago = np.sort(at - self._began[~self._finished & self._of_others(owner)])
-        factor = 1.0
-        for length, failed in zip(stretches, ago.searchsorted(stretches, "right").tolist(), strict=True):
-            usual = -peers * math.expm1(-length / mean)
-            if failed > usual and failed * math.log(failed / usual) - failed + usual > _STORM_LOG_ODDS:
-                factor = max(factor, -math.log1p(-min(failed, peers) / (peers + 1)) * mean / length)
-        return factor
+    def reference(self, owner: int, at: float, least: int = 1) -> Reference | None:
+        """None until the others have finished so many times."""
+        others = self._of_others(owner)
+        finished = self._length[others & self._finished]
+        if len(finished) < least:
+            return None
+        still_open = (others > self._finished).nonzero()[0]
+        censored = self._length[still_open] + np.maximum(at - self._running_since[still_open], 0)
+        return Reference(finished, censored, self._began[still_open])
 
     def _of_others(self, owner: int) -> NDArray[np.bool_]:
         return (self._owner != owner) & (self._owner >= 0)  # type: ignore[no-any-return]

@@ -143,14 +143,15 @@ class PeerWatch:
     [2]
     """
 
-    __slots__ = ("_alarmed", "_keys", "_members", "_now", "_times")
+    __slots__ = ("_alarmed", "_deadline", "_keys", "_members", "_now", "_times")
 
     name = "peer_rank_shiryaev_roberts"
 
     def __init__(self) -> None:
         self._members: dict[str, _Member] = {}
         self._keys: list[int] = []  # of those in service, sorted; the first are the panel
-        self._alarmed: set[str] = set()
+        self._alarmed: dict[str, Deadline | None] = {}  # each with when it would recover
+        self._deadline: Deadline | None = None
         self._times = PeerTimes()
         self._now: int | None = None
 
@@ -171,9 +172,7 @@ class PeerWatch:
 
     def deadline(self) -> Deadline | None:
         """The next instant at which an item recovers by not failing. Call `quiet` then."""
-        return (
-            min(filter(None, map(self._recovers_at, self._alarmed)), default=None) if self._alarmed else None
-        )
+        return self._deadline
 
     def update(
         self,
@@ -224,9 +223,12 @@ class PeerWatch:
     def _put(self, item: str, member: _Member) -> None:
         self._members[item] = member
         if member.level is not None and member.level.alarmed:
-            self._alarmed.add(item)
+            self._alarmed[item] = self._recovers_at(item)
+        elif item in self._alarmed:
+            del self._alarmed[item]
         else:
-            self._alarmed.discard(item)
+            return
+        self._deadline = min(filter(None, self._alarmed.values()), default=None)
 
     def _limit(self, member: _Member) -> float:
         rarity = _FURTHER_SHIFT_RARITY if member.level and member.level.alarmed else 1
@@ -242,16 +244,11 @@ class PeerWatch:
     def _judge(self, member: _Member, at: int) -> tuple[_Member, Transitions]:
         """The item's open time has ended in a failure."""
         times, seconds = self._times, member.length / 1e6
-        if times.finished_by_others(member.key) < LEAST_HISTORY:
-            reference, value = None, seconds
+        if (reference := times.reference(member.key, at / 1e6, least=LEAST_HISTORY)) is None:
+            value = seconds
         else:
-            reference, peers = (
-                times.reference(member.key, at / 1e6),
-                min(len(self._keys) - member.in_service, _PANEL),
-            )
-            value = seconds * times.storm_factor(
-                member.key, member.began / 1e6, at / 1e6, peers, reference.mean
-            )
+            peers = min(len(self._keys) - member.in_service, _PANEL)
+            value = seconds * reference.storm_factor(member.began / 1e6, at / 1e6, peers)
         if member.ticket is not None:
             times.note(member.ticket, value, None, finished=True)
         if reference is None or reference.is_all(value):

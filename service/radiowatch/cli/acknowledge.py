@@ -30,7 +30,6 @@ def command(
     token_file: options.TokenFileOption = None,
     ca_file: options.CaFileOption = None,
 ) -> None:
-    """Acknowledge an alarm on a running daemon."""
     client = options.daemon_client(url or Config().listen, token_file, ca_file)
     if alarm is None:
         rows = ([a["id"], _subject(a), a["kind"], a["raised_at"]] for a in _alarms(client, "active"))

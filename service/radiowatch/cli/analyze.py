@@ -68,7 +68,6 @@ def command(
         typer.Option("--print-example", callback=_print_example, is_eager=True, help="Print a sample log."),
     ] = False,
 ) -> None:
-    """Work out figures and alarms from files, with no daemon."""
     settings = with_reading(configuration(config), reading, since)
     end = None if until is None else instant_option("--until", until, settings.timezone)
     loaded = load_entries(entries_of(files, reading, settings), settings, strict)

@@ -63,7 +63,6 @@ def command(
     output: OutputOption = None,
     strict: StrictOption = False,
 ) -> None:
-    """Write what /metrics would have shown in the past, as OpenMetrics for promtool."""
     settings, now = with_reading(configuration(config, store=store), reading, since), wall_clock()
     labels, stride = dict(map(_target_label, target_labels or ())), _step(step)
     first = None if start is None else instant_option("--start", start, settings.timezone)

@@ -31,7 +31,6 @@ def command(
         str, typer.Option(metavar="DURATION", help="With --try, how long to wait for traps and for Kafka.")
     ] = "10s",
 ) -> None:
-    """Check a configuration file, with the secrets and files that it names."""
     path = file or config or Path("config.yaml")
     try:
         seconds = parse_duration(wait)

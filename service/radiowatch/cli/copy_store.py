@@ -17,7 +17,6 @@ def command(
     target: Annotated[str, typer.Argument(help="A new SQLite file, or an empty PostgreSQL database.")],
     config: ConfigOption = None,
 ) -> None:
-    """Copy a store, as a backup or to move to PostgreSQL: records, refusals and Kafka offsets."""
     password = configuration(config).store_password
     origin, path = open_journal(source, password), sqlite_path(target)
     with closing(database_at(target, password, COMMAND_PATIENCE_SECONDS)) as destination:

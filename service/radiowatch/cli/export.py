@@ -7,7 +7,6 @@ from radiowatch.store.opening import open_journal
 
 
 def command(config: ConfigOption = None, store: StoreOption = None, output: OutputOption = None) -> None:
-    """Write the whole journal as JSON Lines, which `import` restores. The daemon may keep running."""
     settings = configuration(config, store=store)
     journal, count = open_journal(settings.store, settings.store_password), 0
     with result_stream(output) as out:

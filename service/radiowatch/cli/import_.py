@@ -62,7 +62,6 @@ def command(
         bool, typer.Option("--complete", help="The files are the whole record of their items.")
     ] = False,
 ) -> None:
-    """Send files to a running installation. It is safe to repeat."""
     settings = options.configuration(config, kafka=kafka, topic=topic)
     if (url is None) == (kafka is None and topic is None):
         raise RadiowatchError("give either --url URL, or --kafka HOST:PORT with --topic NAME")

@@ -25,7 +25,6 @@ def command(
     reading: FileOptions,
     config: ConfigOption = None,
 ) -> None:
-    """Show how a file is read: its columns, first rows and totals, and a profile for the configuration."""
     settings = configuration(config)
     found = inspect_file(file, reading.resolve(settings.profiles, settings.timezone), settings)
     for message in found.notices:

@@ -3,30 +3,31 @@
 import importlib
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection
 from importlib.metadata import version
+from keyword import iskeyword
 from typing import Annotated
 
 import typer
 
 from radiowatch.model.errors import RadiowatchError
 
-# Command name to module. A module offers `command`, a function or a Typer group. Only the one asked
-# for is imported, since scipy and matplotlib take a second to load.
+# Each has a module of its name that offers `command`, a function or a Typer group. Only the one asked for is
+# imported, since scipy and matplotlib take a second to load.
 _COMMANDS = {
-    "serve": "serve",
-    "analyze": "analyze",
-    "inspect": "inspect",
-    "import": "import_",
-    "simulate": "simulate",
-    "check-config": "check_config",
-    "acknowledge": "acknowledge",
-    "report": "report",
-    "export": "export",
-    "backfill": "backfill",
-    "copy-store": "copy_store",
-    "design": "design",
-    "model": "model",
+    "serve": "Run the daemon. With no options: SQLite in this folder, and HTTP on loopback.",
+    "analyze": "Work out figures and alarms from files, with no daemon.",
+    "inspect": "Show how a file is read: its columns, first rows and totals, and a profile.",
+    "import": "Send files to a running installation. It is safe to repeat.",
+    "simulate": "Make a seeded fleet history, as JSON Lines or sent to a daemon or Kafka.",
+    "check-config": "Check a configuration file, with the secrets and files that it names.",
+    "acknowledge": "Acknowledge an alarm on a running daemon.",
+    "report": "Write the figures of a month or another period, by item, station and facility.",
+    "export": "Write the whole journal as JSON Lines, which `import` restores. The daemon may keep running.",
+    "backfill": "Write what /metrics would have shown in the past, as OpenMetrics for promtool.",
+    "copy-store": "Copy a store, as a backup or to move to PostgreSQL: records, refusals and Kafka offsets.",
+    "design": "Give a detector's threshold, expected delay and operating characteristic.",
+    "model": "Calculate with the reliability models, without any data.",
 }
 
 
@@ -42,16 +43,19 @@ def _overview(
     """Reliability monitoring for ground aviation radio equipment."""
 
 
-def application(names: Sequence[str] = ()) -> typer.Typer:
-    """With the named commands, or all of them."""
+def application(wanted: Collection[str] = _COMMANDS) -> typer.Typer:
+    """A command that is not wanted is only listed."""
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_overview)
-    for name in names or _COMMANDS:
-        command = importlib.import_module(f"radiowatch.cli.{_COMMANDS[name]}").command
+    for name, summary in _COMMANDS.items():
+        module = name.replace("-", "_") + "_" * iskeyword(name)
+        command = (
+            importlib.import_module(f"radiowatch.cli.{module}").command if name in wanted else lambda: None
+        )
         if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
+            app.add_typer(command, name=name, help=summary)
         else:
-            app.command(name)(command)
+            app.command(name, help=summary)(command)
     return app
 
 
@@ -59,7 +63,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console's code page may lack a name's letters
     try:
-        application([name for name in sys.argv[1:2] if name in _COMMANDS])(prog_name="radiowatch")
+        application([word for word in sys.argv[1:] if not word.startswith("-")][:1])(prog_name="radiowatch")
     except RadiowatchError as error:
         print(f"radiowatch: {error}", file=sys.stderr)
         sys.exit(2)

@@ -59,7 +59,6 @@ def command(
     output: OutputOption = None,
     strict: StrictOption = False,
 ) -> None:
-    """Write the figures of a month or another period, by item, station and facility."""
     settings, now = with_reading(configuration(config, store=store), reading, since), wall_clock()
     form, given = output_format or _format_of(output), until_option(until, settings, now)
     if form is Format.XLSX and output is None and sys.stdout.isatty():

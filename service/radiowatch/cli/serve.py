@@ -26,7 +26,6 @@ def command(
     kafka: options.KafkaOption = None,
     topic: options.TopicOption = None,
 ) -> None:
-    """Run the daemon. With no options: SQLite in this folder, and HTTP on loopback."""
 
     def load() -> Config:
         settings = options.configuration(

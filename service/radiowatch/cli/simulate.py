@@ -55,7 +55,6 @@ def command(
     token_file: options.TokenFileOption = None,
     ca_file: options.CaFileOption = None,
 ) -> None:
-    """Make a seeded fleet history, as JSON Lines or sent to a daemon or Kafka."""
     settings, fleet = options.configuration(config, kafka=kafka, topic=topic), fleet_of(items, equipment)
     if sum(target is not None for target in (output, url, kafka or topic)) > 1:
         raise RadiowatchError("give at most one of --output, --url and --kafka")

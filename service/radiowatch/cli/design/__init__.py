@@ -56,7 +56,6 @@ def command(
     output_format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
     plot: Annotated[Path | None, typer.Option(help="Draw the operating characteristic to this file.")] = None,
 ) -> None:
-    """Give a detector's threshold, expected delay and operating characteristic."""
     given = _given(
         factor=factor, one_in_failures=one_in_failures, per_year=per_year, across=across, mtbf=mtbf,
         declared=declared, direction=direction, history=history, within=within, runs=runs, items=items,

@@ -4,7 +4,7 @@ import typer
 
 from radiowatch.cli.model import dn, indicators, repair
 
-command = typer.Typer(no_args_is_help=True, help="Calculate with the reliability models, without any data.")
+command = typer.Typer(no_args_is_help=True)
 command.command("indicators")(indicators.command)
 command.command("dn")(dn.command)
 command.command("repair")(repair.command)
