@@ -130,4 +130,8 @@ def test_halfbeak_alarms_by_21000_hours_and_grampus_and_the_aircraft_do_not(real
         a for a in documented(real_data, "halfbeak.csv")["alarms"] if a["kind"] == "failure_rate_increase"
     ]
     assert parse_instant(rises[0]["raised_at"], None) == 19_944 * 3600 * SECOND
-    assert [documented(real_data, name)["alarms"] for name in ("grampus.csv", "proschan.csv")] == [[], []]
+    assert documented(real_data, "grampus.csv")["alarms"] == []
+    # No aircraft changes, but their rates are known to differ, and one stands out among its peers.
+    assert [a["kind"] for a in documented(real_data, "proschan.csv")["alarms"]] == [
+        "failure_rate_above_peers"
+    ]

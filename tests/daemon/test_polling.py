@@ -78,7 +78,7 @@ def test_plans_doubts_and_times_that_are_refused(start_daemon):
     assert [one["id"] for one in daemon.get("/api/v1/planned")["planned"]] == ["W"]
     [doubt] = daemon.get("/api/v1/doubts", item="A")["doubts"]
     assert (doubt["kind"], daemon.metric("doubts", kind="lost_end")) == ("lost_end", 1)
-    assert all(words in daemon.http.get("/item?name=A").text for words in ("figures are in doubt", "mast"))
+    assert all(words in daemon.http.get("/item?name=A").text for words in ("are in doubt", "mast"))
     assert daemon.http.post("/doubts/dismiss", data={"id": doubt["id"]}).status_code == 303
     assert daemon.get("/api/v1/doubts")["doubts"] == []
     assert daemon.http.post(f"/api/v1/doubts/{doubt['id']}/dismiss").status_code == 404

@@ -66,7 +66,9 @@ def test_scrapes_and_pages_are_served_while_the_store_is_locked_against_writes(s
 
 def test_every_series_is_served_while_the_store_is_away_and_an_item_is_due_for_a_replay(start_daemon, run):
     server = run(Postgres())
-    daemon = start_daemon({"windows": {"calendar": ["1h"]}}, "--store", server.new_database())
+    daemon = start_daemon(
+        {"windows": {"calendar": ["1h"]}, "merge_gap": "0s"}, "--store", server.new_database()
+    )
     # Outages half a second apart leave the window, which soon needs checkpoints that were thinned out.
     busy = failures([0.25 / 3600] * 7200, "busy", repair=0.25 / 3600)
     daemon.post(*deteriorated(), *ending_now(busy, hours_ago=0)[:4000])

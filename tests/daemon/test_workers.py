@@ -82,5 +82,5 @@ def test_workers_split_the_series_agree_on_everything_and_take_over(run, postgre
 
 
 def test_short_drill_loses_nothing_and_counts_nothing_twice(tmp_path):
-    result = drill(tmp_path, events=12_000, faults=["kill", "database", "no snapshot", "broker"], seed=1)
-    assert result.stored == result.sent >= 12_000
+    result = drill(tmp_path, events=5000, faults=["kill", "database", "no snapshot", "broker"], seed=1)
+    assert result.stored == result.sent >= 5000

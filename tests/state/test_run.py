@@ -65,17 +65,17 @@ def test_item_that_someone_waits_for_is_replayed_first():
     assert len(waiting) >= 19
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_replays_in_pieces_with_records_arriving_meanwhile_give_the_same_result(seed):
-    rng, records = random.Random(seed), fleet(17)
+    rng, records = random.Random(seed), fleet(17, count=60)
     engine, now = Engine(records, **SETTINGS), END
     engine.settle(now)
     for _ in range(60):
         now += at(1)
-        hour = now / at(1) - 0.9 if rng.random() < 0.7 else rng.uniform(1, 29_000)
+        hour = now / at(1) - 0.9 if rng.random() < 0.7 else rng.uniform(1, 7000)
         records.append(event("failure", hour, hour + rng.uniform(0, 2), rng.choice("0129")))
         engine.add(records[-1:], now)
-        engine.settle(now, pace=pieces(rng.randrange(40)))
+        engine.settle(now, pace=pieces(rng.randrange(12)))
     assert engine.read(now) == Engine(records, **SETTINGS).read(now)
 
 

@@ -30,13 +30,8 @@ class Clock(NamedTuple):
         return self.written(time, "%Y-%m-%d %H:%M:%S %Z")
 
     def for_input(self, time: int) -> str:
-        """As a form's field of local time holds it."""
-        return (
-            datetime_of(time, self.zone)
-            .replace(tzinfo=None)
-            .isoformat(timespec="seconds")
-            .removesuffix(":00")
-        )
+        """As a form's field of local time holds it: to the minute."""
+        return self.written(time, "%Y-%m-%dT%H:%M")
 
     def since(self, time: int) -> str:
         return duration(max(self.now - time, 0) / SECOND)

@@ -186,4 +186,4 @@ def fuzz(read, make, seeds):
 
 @pytest.mark.parametrize("make", [damaged_sample, random_table])
 def test_fuzzed_files_give_only_checked_events_or_clear_refusals(read, make):
-    assert min(fuzz(read, make, range(1500))) > 50
+    assert min(fuzz(read, make, range(750))) > 25

@@ -32,7 +32,7 @@ class Form(dict[str, str]):
         return clean_name(self["by"], "your name")
 
     def instant(self, name: str, clock: Clock, was: int | None = None) -> int | None:
-        """A time that was left as it was shown keeps its fractions of a second, and its pass of the clock."""
+        """A time that was left as it was shown keeps its seconds, and its pass of the clock."""
         if not (text := self[name].strip()):
             return None
         try:

@@ -43,7 +43,7 @@ def logbook_page(request: Request, item: str, refused: Form | None = None, error
             return RedirectResponse(links.entry(item, entry.id), 303)
     chosen = [one for name, one in view.items.items() if name == item or not item]
     out = (one for one in chosen if one.timeline.state in (REPAIR, MAINTENANCE))
-    now = Clock.of(view.config, view.now).for_input(view.now)[:16]
+    now = Clock.of(view.config, view.now).for_input(view.now)
     blank = {"record": Form(item=item, start=now), "add": Form(start=now), "end": Form()}
     forms = {name: Form(form, token=secrets.token_hex(8)) for name, form in blank.items()}
     return render(
