@@ -42,7 +42,7 @@ def write_log(path):
             )
 
 
-def seconds(*command, runs=3):
+def seconds(*command, runs=2):
     return best_of(runs, lambda: subprocess.run(command, check=True, capture_output=True))
 
 
@@ -51,7 +51,7 @@ def show(name, own, peer_name, peer):
 
 
 def main():
-    print(f"{ROWS:,} rows of {ITEMS:,} items; each time is the best of three, for the whole process")
+    print(f"{ROWS:,} rows of {ITEMS:,} items; each time is the best of two, for the whole process")
     scipy = seconds(sys.executable, "-c", "import scipy.stats")
     for flag in ("--help", "--version"):
         show(flag, seconds(*RADIOWATCH, flag), "importing scipy.stats", scipy)

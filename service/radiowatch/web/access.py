@@ -6,9 +6,13 @@ import ipaddress
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from radiowatch.daemon.service import Service
+from radiowatch.present.templating import fill
 from radiowatch.web.requests import Json
 
 _OPEN_PATHS = ("/-/healthy", "/-/ready")
@@ -34,25 +38,23 @@ class Access:
         refusal = None
         if scope["path"] not in _OPEN_PATHS:
             refusal = self._refusal(Headers(scope=scope), writing=scope["method"] not in ("GET", "HEAD"))
-        await (refusal or self._app)(scope, receive, send_safely)
+        await (self._app if refusal is None else _reply(Request(scope), refusal))(scope, receive, send_safely)
 
-    def _refusal(self, headers: Headers, writing: bool) -> Json | None:
+    def _refusal(self, headers: Headers, writing: bool) -> HTTPException | None:
         credentials = self._service.credentials
         if writing and _from_another_site(headers):
-            return Json({"error": "a page on another site cannot write here"}, 403)
+            return HTTPException(403, "a page on another site cannot write here")
         if (credentials.write if writing else credentials.read) is None:
             if self._known_host(headers.get("host", "")):
                 return None
-            return Json({"error": "unknown host name; list it in http.allowed_hosts"}, 403)
+            return HTTPException(403, "unknown host name; list it in http.allowed_hosts")
         offered = _token(headers.get("authorization", ""))
         accepted = [credentials.write] if writing else [credentials.read, credentials.write]
         if any(token and hmac.compare_digest(offered, token.encode()) for token in accepted):
             return None
         role = "write" if writing else "read"
         challenge = {"WWW-Authenticate": f'Basic realm="Radiowatch {role}", charset="UTF-8"'}
-        return Json(
-            {"error": f"this needs the {role} token, as a bearer token or a password"}, 401, challenge
-        )
+        return HTTPException(401, f"this needs the {role} token, as a bearer token or a password", challenge)
 
     def _known_host(self, host: str) -> bool:
         """A site that points its own name at this address would otherwise pass as the same origin."""
@@ -64,6 +66,17 @@ class Access:
             return name in ("", "localhost", *allowed) or bool(ipaddress.ip_address(name))
         except ValueError:
             return False
+
+
+def _reply(request: Request, refusal: HTTPException) -> Response:
+    """A browser gets a page, which says nothing of the daemon's state."""
+    if "text/html" in request.headers.get("accept", "") and not request.scope["path"].startswith(
+        ("/api/", "/-/")
+    ):
+        return HTMLResponse(
+            fill("pages/refused.html", None, reason=refusal.detail), refusal.status_code, refusal.headers
+        )
+    return Json({"error": refusal.detail}, refusal.status_code, refusal.headers)
 
 
 def _from_another_site(headers: Headers) -> bool:

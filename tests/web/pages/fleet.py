@@ -64,6 +64,7 @@ def events():
     yield event("LIMITED", "commission", 20 * DAY, labels={"batch": "old"})
     yield outage("LIMITED", 10 * DAY, lasting=5 * HOUR)
     yield event("LIMITED", "failure", 2 * HOUR)
+    yield outage("LIMITED", 20_000 * DAY)  # from a clock that was reset, so that a doubt is shown
     yield event("DOWN", "failure", 600, labels={"station": "north"})
     yield event("SERVICED", "maintenance_start", 600, labels={"station": "north"})
     yield event("NEW", "commission", DAY, labels={"station": "south"})

@@ -199,7 +199,7 @@ def test_a_read_token_and_another_sites_form_change_nothing(start_daemon, tmp_pa
     reader, writer = (("me", f"{role}-token-0123456789") for role in ("read", "write"))
     browser = {"Accept": "text/html"}
     refused = guarded.http.post("/logbook", data=form, auth=reader, headers=browser)
-    assert (refused.status_code, "needs the write token" in refused.text) == (401, True)
+    assert (refused.status_code, "changed: this needs the write token" in refused.text) == (401, True)
     refused = guarded.http.post("/logbook", data=form, auth=writer, headers={"Sec-Fetch-Site": "cross-site"})
     assert (refused.status_code, "another site" in refused.text) == (403, True)
     assert guarded.http.get("/api/v1/items", auth=reader).json()["items"] == []

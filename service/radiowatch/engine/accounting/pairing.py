@@ -103,7 +103,7 @@ class Pairing:
             if ref == (NO_REF if self._topic is JOB else STATUS_REF):
                 found = self._end_everything() or ref == STATUS_REF
             elif ref == NO_REF:
-                found = self._end_unnamed() or time in self._wholes.values()
+                found = self._end_unnamed() or time in (*self._wholes.values(), *(one.end for one in beginning))
             else:
                 found = self._end_named(ref) or ref == STATUS_REF or any(one.ref == ref for one in beginning)
             self.unmatched += not found
