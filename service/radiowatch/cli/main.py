@@ -1,5 +1,6 @@
 """The entry point: finds the subcommand and turns errors into a plain message and status 2."""
 
+import gc
 import importlib
 import io
 import sys
@@ -60,6 +61,7 @@ def application(wanted: Collection[str] = _COMMANDS) -> typer.Typer:
 
 
 def main() -> None:
+    gc.set_threshold(100_000, 20, 20)  # a fleet is millions of objects, with hardly a cycle among them
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console's code page may lack a name's letters
     try:

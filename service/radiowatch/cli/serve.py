@@ -38,7 +38,6 @@ def command(
     service = Service(load)
     # By default the collector would walk the whole fleet every few thousand events.
     gc.freeze()
-    gc.set_threshold(100_000, 20, 20)
     # A request changes threads often, and would wait 5 ms for a busy one each time.
     sys.setswitchinterval(0.001)
     serve(service)

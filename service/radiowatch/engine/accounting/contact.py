@@ -22,7 +22,7 @@ class Contact:
     def __init__(self, silent_after: int | None) -> None:
         self._silent_after = silent_after
         self.heard: int | None = None
-        """When the item last reported. While a run of repeats goes on, it is that run's end."""
+        """When the item last reported. Within a run, it is the run's end. Exact only with `silent_after`."""
         self.lost_at: int | None = None
         self.said_lost = False
         """A `contact_lost` event said so, and not mere silence."""
@@ -38,6 +38,12 @@ class Contact:
 
     def take(self, time: int, together: Sequence[Edge]) -> None:
         """Take the edges of the next instant. There are none if only the silence has run out."""
+        if self._silent_after is None and self.lost_at is None and not self._runs:
+            for edge in together:
+                if edge.topic is CONTACT:
+                    break
+            else:
+                return
         self._only_repeats = bool(together) and all(edge.role is REPEATS for edge in together)
         begun = sorted(
             (one for one in together if one.role is REPEATS and one.end >= time), key=lambda one: one.ref

@@ -51,9 +51,15 @@ class Pairing:
         self.lost_ends = ()
         if not (edges := [edge for edge in together if edge.topic is self._topic]):
             return False
-        starts = _causes_by_ref(edge for edge in edges if edge.role is START)
-        ends = {edge.ref for edge in edges if edge.role is END}
-        wholes = [edge for edge in edges if edge.role is WHOLE]
+        starts: dict[str, str | None] = {}
+        ends, wholes = set(), []
+        for edge in edges:
+            if edge.role is START:  # of two with one ref, the same cause wins in any order
+                starts[edge.ref] = max(starts.get(edge.ref) or "", edge.cause or "") or None
+            elif edge.role is END:
+                ends.add(edge.ref)
+            elif edge.role is WHOLE:
+                wholes.append(edge)
         was_open = self.open
         # With a start and its end at one instant, an open outage stays open and a closed one closed.
         if ends:
@@ -65,7 +71,8 @@ class Pairing:
                 self._wholes[edge.ref, edge.cause] = max(
                     self._wholes.get((edge.ref, edge.cause), time), edge.end
                 )
-        self._wholes = {key: end for key, end in self._wholes.items() if end > time}
+        if self._wholes:
+            self._wholes = {key: end for key, end in self._wholes.items() if end > time}
         if starts:
             self._start_all(time, {ref: starts[ref] for ref in starts.keys() - ends}, bool(wholes))
         self.open = bool(self._wholes or self.unended)
@@ -103,7 +110,10 @@ class Pairing:
             if ref == (NO_REF if self._topic is JOB else STATUS_REF):
                 found = self._end_everything() or ref == STATUS_REF
             elif ref == NO_REF:
-                found = self._end_unnamed() or time in (*self._wholes.values(), *(one.end for one in beginning))
+                found = self._end_unnamed() or time in (
+                    *self._wholes.values(),
+                    *(one.end for one in beginning),
+                )
             else:
                 found = self._end_named(ref) or ref == STATUS_REF or any(one.ref == ref for one in beginning)
             self.unmatched += not found
@@ -130,8 +140,3 @@ class Pairing:
         others = {key: end for key, end in self._wholes.items() if key[0] != ref}
         shortened, self._wholes = len(others) < len(self._wholes), others
         return self.unended.pop(ref, None) is not None or shortened
-
-
-def _causes_by_ref(starts: Iterable[Edge]) -> dict[str, str | None]:
-    """If two starts share a `ref` and an instant, the same cause wins in any order."""
-    return {edge.ref: edge.cause for edge in sorted(starts, key=lambda edge: edge.cause or "")}

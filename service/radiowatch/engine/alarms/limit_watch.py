@@ -1,12 +1,14 @@
 """Watches an item's indicators against its limits.
 
 While an item is down its indicators only worsen, and while it is up they only improve. So the instant of
-a crossing can be found by bisection, and does not depend on when anyone looked. A count of failures and
+a crossing can be found by a search, and does not depend on when anyone looked. A count of failures and
 an MTBF can be breached only at a transition. The count falls in any state, and the MTBF rises while up.
 """
 
 from bisect import bisect_left
 from collections.abc import Callable
+
+from scipy.optimize import brentq
 
 from radiowatch.engine.accounting.states import (
     FAILURE,
@@ -19,12 +21,17 @@ from radiowatch.engine.accounting.states import (
     Transition,
 )
 from radiowatch.engine.accounting.timeline import Timeline
+from radiowatch.engine.accounting.totals import Totals
+from radiowatch.engine.accounting.windows import Window
 from radiowatch.engine.alarms.book import AlarmBook
 from radiowatch.engine.alarms.limits import Limit
 from radiowatch.engine.policy import Policy
 from radiowatch.model.times import SECOND, micros
 
 _LOOK_AHEAD = 3600 * SECOND
+_SLACK = 3
+
+TotalsAt = Callable[[int, Window], Totals]
 
 
 class LimitWatch:
@@ -39,52 +46,89 @@ class LimitWatch:
     def judge(self, transition: Transition) -> None:
         """Take a transition, at which the indicators may jump."""
         self._judged = time = transition.time
+        totals = self._shared_totals()
         for limit in self._policy.limits:
             if transition.fault is FAILURE and not limit.is_ratio:
                 self._alarms.renew(limit.kind, time)
-            self._raise_if_breached(limit, time)
+            self._raise_if_breached(limit, time, totals)
 
     def deadline(self, now: int) -> int:
         """When to look again: at the next crossing, or in an hour if one may come later."""
         now = max(now, self._timeline.at)
         ahead = range(now + 1, min(now + _LOOK_AHEAD, self._timeline.ledger.uncovered_from(now)))
-        deadline = NEVER
+        deadline, totals = NEVER, self._shared_totals()
         for limit in self._policy.limits:
             if now < (first := self._judged_from(limit)):
                 deadline = min(deadline, first)
-            elif has_turned := self._turning(limit):
-                deadline = min(deadline, _first(has_turned, ahead, otherwise=ahead.stop))
+            elif self._may_turn(limit):
+                deadline = min(deadline, self._turn(limit, ahead, totals), ahead.stop)
         return deadline
 
     def elapse(self, until: int) -> None:
         after = max(self._judged, self._timeline.at)
         if until <= after:
             return
+        totals = self._shared_totals()
         for limit in self._policy.limits:
             if after < (first := self._judged_from(limit)) <= until:
-                self._raise_if_breached(limit, first)
-            if not (has_turned := self._turning(limit)):
+                self._raise_if_breached(limit, first, totals)
+            if not self._may_turn(limit):
                 continue
-            if (time := _first(has_turned, range(max(after, first), until + 1), otherwise=NEVER)) == NEVER:
+            if (time := self._turn(limit, range(max(after, first), until + 1), totals)) == NEVER:
                 continue
             if self._alarms.is_open(limit.kind):
                 self._alarms.close(limit.kind, time)
                 self._timeline.seal(time)
             else:
-                self._raise_if_breached(limit, time)
+                self._raise_if_breached(limit, time, totals)
         self._judged = until
 
-    def _turning(self, limit: Limit) -> Callable[[int], bool] | None:
-        """Tells whether the alarm has ended, or begun, by some time. None if the state allows neither."""
-        state, totals = self._timeline.state, self._timeline.ledger.totals
-        if self._alarms.is_open(limit.kind):
-            improves = state is UP or limit.indicator == "failures"
-            return (lambda time: limit.has_recovered(totals(time, limit.window))) if improves else None
-        down = state is REPAIR or (state is MAINTENANCE and limit.indicator == "utilization")
-        worsens = down and limit.is_ratio
-        return (lambda time: limit.is_breached(totals(time, limit.window))) if worsens else None
+    def _shared_totals(self) -> TotalsAt:
+        """For one call. A warning and a critical limit ask for the same."""
+        known: dict[tuple[int, str], Totals] = {}
+        ledger = self._timeline.ledger
 
-    def _raise_if_breached(self, limit: Limit, time: int) -> None:
+        def totals(time: int, window: Window) -> Totals:
+            if (found := known.get((time, window.name))) is None:
+                found = known[time, window.name] = ledger.totals(time, window)
+            return found
+
+        return totals
+
+    def _may_turn(self, limit: Limit) -> bool:
+        """Whether the present state can end the limit's alarm, or raise it."""
+        state = self._timeline.state
+        if self._alarms.is_open(limit.kind):
+            return state is UP or limit.indicator == "failures"
+        return limit.is_ratio and (
+            state is REPAIR or (state is MAINTENANCE and limit.indicator == "utilization")
+        )
+
+    def _turn(self, limit: Limit, span: range, totals: TotalsAt) -> int:
+        """The first instant in the span at which the alarm ends or begins, or NEVER."""
+        is_open = self._alarms.is_open(limit.kind)
+        test = limit.has_recovered if is_open else limit.is_breached
+        if not (span and test(totals(span[-1], limit.window))):
+            return NEVER
+
+        def has_turned(time: int) -> bool:
+            return test(totals(time, limit.window))
+
+        def beyond(offset: float) -> float:
+            return limit.excess(totals(span[round(offset)], limit.window)) - (
+                limit.recovered_below if is_open else 1
+            )
+
+        if has_turned(span[0]):
+            return span[0]
+        if limit.is_ratio and beyond(0) * beyond(len(span) - 1) < 0:
+            # A ratio moves smoothly, so a root finder needs a third of the steps that bisection does.
+            near = round(brentq(beyond, 0, len(span) - 1, xtol=1, disp=False))
+            around = span[max(near - _SLACK, 0) : near + _SLACK]
+            span = around if has_turned(around[-1]) and not has_turned(around[0]) else span
+        return span[bisect_left(span, True, key=has_turned)]
+
+    def _raise_if_breached(self, limit: Limit, time: int, totals_at: TotalsAt) -> None:
         timeline = self._timeline
         if (
             timeline.state is UNOBSERVED
@@ -92,7 +136,7 @@ class LimitWatch:
             or time < self._judged_from(limit)
         ):
             return
-        totals = timeline.ledger.totals(time, limit.window)
+        totals = totals_at(time, limit.window)
         if limit.is_breached(totals):
             self._alarms.open(
                 limit.kind,
@@ -112,7 +156,3 @@ class LimitWatch:
             return NEVER
         wait = 0 if limit.indicator == "failures" else micros(limit.settings.thresholds.min_observed)
         return observed_from + wait
-
-
-def _first(has_turned: Callable[[int], bool], span: range, otherwise: int) -> int:
-    return span[bisect_left(span, True, key=has_turned)] if span and has_turned(span[-1]) else otherwise

@@ -51,13 +51,17 @@ class Limit(NamedTuple):
 
     def is_breached(self, totals: Totals) -> bool:
         """A count need only reach its limit."""
-        excess = self._excess(totals)
+        excess = self.excess(totals)
         return excess >= 1 if self.indicator == "failures" else excess > 1
 
     def has_recovered(self, totals: Totals) -> bool:
-        return self._excess(totals) < 1 - self.settings.thresholds.hysteresis
+        return self.excess(totals) < self.recovered_below
 
-    def _excess(self, totals: Totals) -> float:
+    @property
+    def recovered_below(self) -> float:
+        return 1 - self.settings.thresholds.hysteresis
+
+    def excess(self, totals: Totals) -> float:
         """The loss as a share of the loss allowed: above 1 is a breach. NaN if there is nothing to judge."""
         value = self.value(totals)
         if self.indicator == "failures":
