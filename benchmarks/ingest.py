@@ -50,12 +50,12 @@ def wait_until_answered(daemon):
 
 
 def ingest(daemon, total):
-    """From the assignment of partitions to the first complete answer."""
+    """From the daemon's first line of log to the first complete answer."""
     wait_until_answered(daemon.start(wait=False))
     ended = time.time()
     assert daemon.metric("records_total", source="kafka", outcome="accepted") == total
-    assigned = next(line for line in daemon.log.splitlines() if "assigned partitions" in line)
-    return ended - datetime.fromisoformat(json.loads(assigned)["time"]).timestamp()
+    first = next(line for line in daemon.log.splitlines() if line.startswith("{"))
+    return ended - datetime.fromisoformat(json.loads(first)["time"]).timestamp()
 
 
 def restart(daemon):
@@ -68,7 +68,7 @@ def restart(daemon):
     return times[0]
 
 
-def main(events_per_item=100, rounds=3):
+def main(events_per_item=30, rounds=1):
     events = fleet_events(ITEMS, events_per_item)
     keys, total = iter([event.item.encode() for event in events]), len(events)
     seconds = defaultdict(list)

@@ -36,7 +36,7 @@ def command(
 
     start_logging()
     service = Service(load)
-    # By default the collector would walk the whole fleet every few thousand events.
+    # What is loaded by now lives for ever, so the collector need not walk it.
     gc.freeze()
     # A request changes threads often, and would wait 5 ms for a busy one each time.
     sys.setswitchinterval(0.001)
