@@ -58,6 +58,8 @@ class Site:
     def __init__(self, folder, stack):
         cluster = external_cluster() if os.environ.get("RADIOWATCH_TEST_KAFKA_CONTROL") else None
         self.broker = cluster or stack.enter_context(Tansu(folder / "broker"))
+        # Tansu's rebalance can stall for minutes if it begins while a dead member is still in the group.
+        self.takes_turns = cluster is None
         self.database = stack.enter_context(Postgres())
         self.topic, self.store = self.broker.create_topic(partitions=6), self.database.new_database()
         self.links = [stack.enter_context(Relay(self.database.port)) for _ in range(3)]
@@ -85,6 +87,8 @@ class Site:
         victim = self.workers[number]
         if fault == "kill":
             victim.kill()
+            if self.takes_turns:
+                time.sleep(SESSION_SECONDS + 2)
             victim.start(wait=False)
         elif fault == "no snapshot":
             victim.wait_until(lambda: victim.http.get("/-/healthy"))
@@ -141,6 +145,8 @@ def drill(folder, events, faults, seed):
                 assert [worker.log for worker in site.workers if worker.process.poll() is not None] == []
                 print(f"{time.strftime('%X')} {number + 1}: {fault}", file=sys.stderr)
                 site.inflict(fault, rng.randrange(3))
+                if site.takes_turns:
+                    eventually(site.all_ready, 120)
             eventually(site.all_ready, 180)
         return _verdict(folder, site, watch, [*messages, *watch.sent], len(faults))
 

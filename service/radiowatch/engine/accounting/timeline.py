@@ -1,12 +1,11 @@
 """Folds edges, in time order, into transitions."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, groupby, takewhile
+from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from radiowatch.engine.accounting import rules
 from radiowatch.engine.accounting.causes import (
@@ -23,7 +22,6 @@ from radiowatch.engine.accounting.edges import (
     END,
     FAULT,
     JOB,
-    NO_REF,
     OBSERVATION,
     REPEATS,
     START,
@@ -35,6 +33,7 @@ from radiowatch.engine.accounting.edges import (
     status_edges,
 )
 from radiowatch.engine.accounting.ledger import Ledger
+from radiowatch.engine.accounting.lookahead import job_beginning_by, with_cause_of_its_end
 from radiowatch.engine.accounting.pairing import Pairing
 from radiowatch.engine.accounting.states import (
     FAILURE,
@@ -51,7 +50,7 @@ from radiowatch.engine.accounting.states import (
 from radiowatch.engine.accounting.suspicions import MOST_KEPT, Suspicion
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.engine.accounting.windows import ALL_TIME, Window, Windows
-from radiowatch.model.records import STATUS_REF, Event
+from radiowatch.model.records import Event
 
 _TIME = attrgetter("time")
 
@@ -251,7 +250,7 @@ class Timeline:
         for run in [edge for edge in together if edge.role is REPEATS]:
             together += status_edges(time, run.ref)
         if self.accounting.causes:
-            together[:] = [self._with_cause_of_its_end(edge, together) for edge in together]
+            together[:] = [self._with_cause(edge, together) for edge in together]
         faults, jobs, was_open = self._faults, self._jobs, self._faults.open
         momentary = faults.take(time, together)
         jobs.take(time, together)
@@ -272,30 +271,15 @@ class Timeline:
 
     def _leads_into_a_job(self, time: int) -> bool:
         """A fault that begins just before a job is the technician switching off, so the job begins now."""
-        for edge in takewhile(lambda edge: edge.time <= time + self.accounting.lead, reversed(self._pending)):
-            if edge.topic is JOB and edge.role in (START, WHOLE):
-                self._lead_until = edge.time
-                return True
-        return False
+        if (job := job_beginning_by(time + self.accounting.lead, reversed(self._pending))) is not None:
+            self._lead_until = job
+        return job is not None
 
-    def _with_cause_of_its_end(self, start: Edge, together: Sequence[Edge]) -> Edge:
-        """The cause is often known only at the repair."""
-        if (
-            start.topic is not FAULT
-            or start.role is not START
-            or start.cause
-            or start.ref in self._faults.unended
-        ):
-            return start
-        for _, edges in groupby(chain(together, reversed(self._pending)), _TIME):
-            ends = [
-                e
-                for e in edges
-                if (e.topic, e.role) == (FAULT, END) and e.ref in (start.ref, NO_REF, STATUS_REF)
-            ]
-            if ends:
-                return replace(start, cause=max(end.cause or "" for end in ends) or None)
-        return start
+    def _with_cause(self, edge: Edge, together: Sequence[Edge]) -> Edge:
+        begins = edge.topic is FAULT and edge.role is START and edge.ref not in self._faults.unended
+        if not begins or edge.cause:
+            return edge
+        return with_cause_of_its_end(edge, chain(together, reversed(self._pending)))
 
     def _book_cause(self, time: int, together: Sequence[Edge], state: State, fault: Fault | None) -> bool:
         """Returns whether the fault that begins now, if one does, is external."""

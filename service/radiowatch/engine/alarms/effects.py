@@ -65,5 +65,5 @@ class Effects:
         """Remove and return those up to `time`."""
         count = bisect_left(self._codes, (time + 1) * self._STEP)
         taken = type(self)(self._codes[:count])
-        del self._codes[:count]
+        self._codes = self._codes[count:]  # `del` would keep the memory
         return taken
