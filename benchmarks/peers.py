@@ -9,7 +9,9 @@ from scipy import stats
 from benchmarks.detectors_streams import DAY, print_row
 from radiowatch_stats.changepoint import Budget, Raised, Watch
 from radiowatch_stats.changepoint.peer_fleets import YEAR, failure_times, peer_alarms
-from radiowatch_stats.changepoint.peers import FACTORS, LIMIT_SHARE, WEIGHTS
+from radiowatch_stats.changepoint.peer_member import WEIGHTS
+from radiowatch_stats.changepoint.peer_ranks import FACTORS
+from radiowatch_stats.changepoint.peers import LIMIT_SHARE
 
 BUDGET = Budget(observations=500)
 LAWS = {

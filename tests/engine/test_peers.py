@@ -132,7 +132,7 @@ def test_memory_does_not_grow_with_history():
     def size(years):
         engine = Engine(like_items(20, years), groups={"by": []})
         engine.settle(at(years * YEAR))
-        [peers] = engine.run.fleet.composites.values()
+        [peers] = engine.run.fleet.composites.by_subject.values()
         return len(pickle.dumps(peers))
 
     assert size(160) < 1.3 * size(40)

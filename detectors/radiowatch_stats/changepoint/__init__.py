@@ -6,8 +6,8 @@ from radiowatch_stats.changepoint.fixed_sample import FixedSample
 from radiowatch_stats.changepoint.group import GroupWatch
 from radiowatch_stats.changepoint.laplace import laplace_statistic, laplace_trend
 from radiowatch_stats.changepoint.peer_fleets import PeerPerformance, peer_performance
-from radiowatch_stats.changepoint.peers import PeerWatch, RaisedAmongPeers, Standing
-from radiowatch_stats.changepoint.transitions import Raised, Recovered
+from radiowatch_stats.changepoint.peers import PeerWatch, Standing
+from radiowatch_stats.changepoint.transitions import Raised, RaisedAmongPeers, Recovered
 from radiowatch_stats.changepoint.watch import Direction, Method, Watch
 
 __all__ = [

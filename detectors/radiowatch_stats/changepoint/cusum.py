@@ -3,6 +3,7 @@
 import math
 
 from radiowatch_stats.changepoint.detector import Detector
+from radiowatch_stats.changepoint.excursion import Stamp
 from radiowatch_stats.changepoint.level import Level, likelihood_ratio
 from radiowatch_stats.changepoint.thresholds import cusum_threshold
 
@@ -12,7 +13,7 @@ class Cusum(Detector):
 
     __slots__ = ()
 
-    def add(self, upper: float, lower: float, history: float, value: float, at: int) -> None:
+    def add(self, upper: float, lower: float, history: float, value: float, at: Stamp) -> None:
         self._excursion.add(likelihood_ratio(upper, lower, self.factor), value, at)
         self.odds = self._excursion.ratio
 

@@ -1,12 +1,15 @@
 """What the sequential detectors have in common: the interface, and the estimate of the onset."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 
-from radiowatch_stats.changepoint.excursion import Excursion
+from mypy_extensions import mypyc_attr
+
+from radiowatch_stats.changepoint.excursion import Excursion, Stamp
 from radiowatch_stats.changepoint.level import Level
 
 
-class Detector(ABC):
+@mypyc_attr(serializable=True)
+class Detector:
     """Gathers evidence that the hazard has been multiplied by `factor`, one place in a level at a time.
 
     `odds` is the statistic before its logarithm is taken.
@@ -14,11 +17,11 @@ class Detector(ABC):
 
     __slots__ = ("_excursion", "factor", "odds")
 
-    def __init__(self, factor: float, start: int) -> None:
+    def __init__(self, factor: float, start: Stamp) -> None:
         self.factor = factor
         self.restart(start)
 
-    def restart(self, at: int) -> None:
+    def restart(self, at: Stamp) -> None:
         """Forget all evidence."""
         self.odds = 0.0
         self._excursion = Excursion(at)
@@ -28,7 +31,7 @@ class Detector(ABC):
         return self._excursion
 
     @abstractmethod
-    def add(self, upper: float, lower: float, history: float, value: float, at: int) -> None:
+    def add(self, upper: float, lower: float, history: float, value: float, at: Stamp) -> None:
         """Take in a value, with its tails in a level that rested on `history` values."""
 
     @abstractmethod

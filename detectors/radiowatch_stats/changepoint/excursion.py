@@ -1,6 +1,14 @@
 """The likeliest onset of a change, followed in constant memory."""
 
+from typing import Any, TypeAlias
 
+from mypy_extensions import mypyc_attr
+
+Stamp: TypeAlias = Any
+"""An integer that is only handed back. As `int`, the compiled build would refuse numpy's."""
+
+
+@mypyc_attr(serializable=True, acyclic=True)
 class Excursion:
     """The latest values that together speak most for a change.
 
@@ -9,13 +17,13 @@ class Excursion:
 
     __slots__ = ("count", "onset", "ratio", "seconds")
 
-    def __init__(self, start: int) -> None:
+    def __init__(self, start: Stamp) -> None:
         self.ratio = 1.0
         self.count = 0
         self.seconds = 0.0
         self.onset = start
 
-    def add(self, ratio: float, value: float, at: int) -> None:
+    def add(self, ratio: float, value: float, at: Stamp) -> None:
         ratio *= self.ratio
         if ratio > 1.0:
             self.ratio = ratio

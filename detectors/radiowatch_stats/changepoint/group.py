@@ -1,6 +1,9 @@
 """A rise in the failure rate of a group, on its members' pooled operating time."""
 
 import math
+from typing import Final
+
+from mypy_extensions import i64, mypyc_attr
 
 from radiowatch_stats.changepoint.budget import Budget
 from radiowatch_stats.changepoint.rhythm import HOUR, WEEK, Rhythm
@@ -8,9 +11,10 @@ from radiowatch_stats.changepoint.transitions import Transitions
 from radiowatch_stats.changepoint.watch import Watch
 
 # A refit costs as much as twenty updates, and a few occurrences hardly move the clock.
-_LESSON = 16
+_LESSON: Final = 16
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class GroupWatch:
     """The default `Watch`, fed the pooled operating time between a group's occurrences.
 
@@ -61,9 +65,9 @@ class GroupWatch:
         if left == math.inf or not self._operating:
             return None
         start = self._counting_from()
-        return max(self._rhythm.instant_after(start, max(left, 0) / self._operating), start)
+        return max(self._rhythm.instant_after(start, max(left, 0.0) / self._operating), start)
 
-    def update(self, at: int, failures: int, operating: int) -> Transitions:
+    def update(self, at: i64, failures: i64, operating: i64) -> Transitions:
         """Take in an instant at which members fail, or from which on `operating` members run."""
         if failures < 0 or operating < 0:
             raise ValueError("counts of failures and of operating members cannot be negative")
@@ -74,7 +78,7 @@ class GroupWatch:
         start = self._counting_from()
         if at > start and self._operating:
             self._pooled += self._rhythm.book(start, at, self._operating)
-            self._operated += (at - start) / 1e6
+            self._operated += float(at - start) / 1e6
         self._now, self._operating = at, operating
         if not failures or (self._occurred is not None and at <= self._occurred + self._coincidence):
             return ()
@@ -91,7 +95,7 @@ class GroupWatch:
         self._occurred, self._pooled, self._operated = at, 0.0, 0.0
         return transitions
 
-    def quiet(self, at: int) -> Transitions:
+    def quiet(self, at: i64) -> Transitions:
         """Declare that `deadline` has come with no new occurrence."""
         return self._watch.quiet(at)
 

@@ -2,15 +2,17 @@
 
 from array import array
 from functools import lru_cache
+from typing import Final
 
 from radiowatch_stats.changepoint.detector import Detector
+from radiowatch_stats.changepoint.excursion import Stamp
 from radiowatch_stats.changepoint.level import Level, likelihood_ratio
 from radiowatch_stats.changepoint.thresholds import overshoot
 
-RAMP = 20
+RAMP: Final = 20
 """The trend that is sought reaches the factor after this many values."""
 
-_AGES = 2 * RAMP
+_AGES: Final = 2 * RAMP
 
 
 @lru_cache(maxsize=32)
@@ -26,11 +28,11 @@ class LinearTrend(Detector):
 
     __slots__ = ("_ratios",)
 
-    def restart(self, at: int) -> None:
+    def restart(self, at: Stamp) -> None:
         super().restart(at)
         self._ratios = array("d", [0.0]) * _AGES
 
-    def add(self, upper: float, lower: float, history: float, value: float, at: int) -> None:
+    def add(self, upper: float, lower: float, history: float, value: float, at: Stamp) -> None:
         ramp, held = _ramp(self.factor), self._ratios
         self._excursion.add(likelihood_ratio(upper, lower, ramp[RAMP // 2]), value, at)
         # A stream of identical values says nothing, yet would add 1 to the sum until it raised an alarm.

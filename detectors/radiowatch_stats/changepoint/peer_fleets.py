@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from radiowatch_stats.changepoint.budget import Budget
-from radiowatch_stats.changepoint.peer_times import Floats
-from radiowatch_stats.changepoint.peers import PeerWatch, RaisedAmongPeers
+from radiowatch_stats.changepoint.peers import PeerWatch
+from radiowatch_stats.changepoint.transitions import RaisedAmongPeers
 
 YEAR = 365 * 86400 * 1_000_000
+Floats = NDArray[np.float64]
 Law = Callable[[np.random.Generator, int], Floats]
 """Draws times of mean 1."""
 

@@ -1,149 +1,134 @@
-"""The latest times between failures of a set of like items, among which a new time is ranked."""
+"""The latest times between failures of a set of like items. Instants and lengths are microseconds."""
 
-import copy
-import math
-from typing import Self
+from bisect import bisect_left
+from copy import copy
+from typing import Final
 
-import numpy as np
-from numpy.typing import NDArray
+from mypy_extensions import mypyc_attr
 
-Floats = NDArray[np.float64]
-_sum = np.add.reduce  # half the time of `sum` on arrays this small
-
-KEPT = 512
+KEPT: Final = 512
 """Times are dropped in the order in which they began, finished or not, so that what is left has no bias."""
 
-# A storm is looked for in the item's own time, and in the last stretches in which so many peers usually fail.
-_STORM_STRETCHES = (1 / 16, 1 / 4, 1, 4)
-_STORM_LOG_ODDS = 4.0
-_COLUMNS = {"_owner": "i8", "_began": "f8", "_length": "f8", "_running_since": "f8", "_finished": "?"}
+
+@mypyc_attr(serializable=True, acyclic=True)
+class Time:
+    """It never changes. While it runs, `length` is what it would have been at the instant 0."""
+
+    __slots__ = ("began", "finished", "length", "owner", "running", "ticket")
+
+    def __init__(
+        self, ticket: int, owner: int, began: int, length: int, running: bool, finished: bool
+    ) -> None:
+        self.ticket, self.owner, self.began = ticket, owner, began
+        self.length, self.running, self.finished = length, running, finished
+
+    def length_at(self, at: int) -> int:
+        return self.length + at if self.running else self.length
 
 
-class Reference:
-    """The peers' times as one item sees them, in seconds. The unfinished ones are censored."""
-
-    __slots__ = ("_at_risk", "_began", "_censored", "_finished", "mean")
-
-    def __init__(self, finished: Floats, censored: Floats, began: Floats) -> None:
-        """`began` is when each censored time did. The arrays are sorted in place."""
-        self.mean = float(_sum(finished) + _sum(censored)) / len(finished)
-        for array in (finished, censored, began):
-            array.sort()
-        self._finished, self._censored, self._began = finished, censored, began
-        # For each finished time, the number of times that are at least as long, counting ties one by one.
-        total = len(finished) + len(censored)
-        self._at_risk = np.arange(total, len(censored), -1.0) - self._censored.searchsorted(self._finished)
-
-    def rank(self, value: float, factors: Floats) -> tuple[Floats, float]:
-        """The log probability of the value's rank at each multiple of the peers' hazard, and its score.
-
-        This is Cox's partial likelihood. A tied value gets the sum over the ranks that it might have. The
-        score is the peers' cumulative hazard at the value, which for one of them is 1 on average.
-        """
-        finished, censored = self._finished, self._censored
-        shorter = tied = int(finished.searchsorted(value))
-        if shorter < len(finished) and finished[shorter] == value:
-            tied = int(finished.searchsorted(value, "right"))
-        at_risk = len(finished) - shorter + len(censored) - int(censored.searchsorted(value))
-        outlasted, column = self._at_risk[:shorter], factors[:, None]
-        survives, score = -_sum(np.log1p(column / outlasted), axis=1), float(_sum(1 / (outlasted + 1)))
-        if tied == shorter:
-            return survives + np.log(factors / (at_risk + factors)), score + 1 / (at_risk + 1)
-        beside = at_risk - np.arange(tied - shorter + 1)
-        ends_here = np.log1p(-(beside / (beside + column)).prod(axis=1))
-        return survives + ends_here, score + float((1 / (beside + 1)).cumsum().mean())
-
-    def storm_factor(self, since: float, at: float, peers: int) -> float:
-        """How many times their usual rate the peers had from `since` to `at`; 1 unless a rise is plain.
-
-        It counts the peers that failed, not their failures, so that a few bad items make no storm.
-        """
-        mean = self.mean
-        if not (peers and mean and at > since):
-            return 1.0
-        own = at - since
-        stretches = [own, *(length for share in _STORM_STRETCHES if (length := share * mean / peers) > own)]
-        ago = at - self._began[::-1]
-        factor = 1.0
-        for length, failed in zip(stretches, ago.searchsorted(stretches, "right").tolist(), strict=True):
-            usual = -peers * math.expm1(-length / mean)
-            if failed > usual and failed * math.log(failed / usual) - failed + usual > _STORM_LOG_ODDS:
-                factor = max(factor, -math.log1p(-min(failed, peers) / (peers + 1)) * mean / length)
-        return factor
-
-    def is_all(self, value: float) -> bool:
-        """Whether every finished time equals the value, which then tells nothing."""
-        return bool(self._finished[0] == value == self._finished[-1])
-
-    def length_at(self, score: float) -> float:
-        """The length that has this score. Past the longest finished time the hazard is taken as constant."""
-        scores = (1 / (self._at_risk + 1)).cumsum()
-        if (index := scores.searchsorted(score)) < len(scores):
-            return float(self._finished[index]) * (1 + 1e-9)
-        return float(self._finished[-1] + (score - scores[-1]) * self.mean)
-
-
+@mypyc_attr(serializable=True)
 class PeerTimes:
-    """A ring of times. Each has a ticket, void once the ring has come round. Instants are seconds."""
-
-    __slots__ = ("_began", "_finished", "_length", "_owner", "_running_since", "_tickets")
+    """A ring of times, which are also kept in order of length. A ticket is void once the ring comes round."""
 
     def __init__(self) -> None:
+        self.finished: list[Time] = []
+        self.running: list[Time] = []
+        self.halted: list[Time] = []
+        """Unfinished, of items that are not operating."""
+        self._ring: list[Time | None] = []
         self._tickets = 0
-        self._owner = np.empty(0, np.int64)  # -1 where there is no time
-        self._began, self._length, self._running_since = np.empty(0), np.empty(0), np.empty(0)
-        self._finished = np.empty(0, bool)
+        self._tickets_of: dict[int, list[int]] = {}  # a new list takes the old one's place at each change
+        self._beginnings: list[int] = []  # of the unfinished, in order
+        self._lengths = 0  # the sum of `length` over the ring
 
-    def __getstate__(self) -> tuple[int, list[bytes]]:
-        """As plain bytes, which can be unpickled without trusting them."""
-        return self._tickets, [getattr(self, name).tobytes() for name in _COLUMNS]
+    def copy(self) -> "PeerTimes":
+        copied = copy(self)
+        copied.finished, copied.running, copied.halted = self.finished[:], self.running[:], self.halted[:]
+        copied._ring, copied._beginnings = self._ring[:], self._beginnings[:]
+        copied._tickets_of = self._tickets_of.copy()
+        return copied
 
-    def __setstate__(self, state: tuple[int, list[bytes]]) -> None:
-        self._tickets, columns = state
-        for (name, kind), column in zip(_COLUMNS.items(), columns, strict=True):
-            setattr(self, name, np.frombuffer(column, kind).copy())
-
-    def copy(self) -> Self:
-        return copy.copy(self)
-
-    def begin(self, owner: int, at: float) -> int:
-        if self._tickets == len(self._owner) < KEPT:
-            self._grow()
-        place = self._tickets % KEPT
-        self._owner[place], self._began[place], self._finished[place] = owner, at, False
-        self._length[place], self._running_since[place] = 0, math.inf
+    def begin(self, owner: int, at: int, running: bool) -> int:
+        ticket = self._tickets
+        if ticket < KEPT:
+            self._ring.append(None)
+        elif (oldest := self._ring[ticket % KEPT]) is not None:
+            self._forget(oldest)
         self._tickets += 1
-        return self._tickets - 1
+        self._tickets_of[owner] = [*self._tickets_of.get(owner, []), ticket]
+        self._beginnings.append(at)
+        self._insert(Time(ticket, owner, at, -at if running else 0, running, False))
+        return ticket
 
-    def note(self, ticket: int, length: float, running_since: float | None, finished: bool = False) -> None:
-        """The time has this length, and grows from `running_since` on."""
-        if ticket >= self._tickets - KEPT:
-            place = ticket % KEPT
-            self._length[place], self._finished[place] = length, finished
-            self._running_since[place] = math.inf if running_since is None else running_since
+    def note(self, ticket: int, length: int, at: int, running: bool) -> None:
+        """The unfinished time has this length at `at`."""
+        if (old := self._take_out(ticket)) is not None:
+            self._insert(
+                Time(ticket, old.owner, old.began, length - at if running else length, running, False)
+            )
 
-    def drop(self, owner: int, since: float) -> None:
-        self._owner[(self._owner == owner) & (self._began >= since)] = -1
+    def finish(self, ticket: int, length: int) -> None:
+        if (old := self._take_out(ticket)) is not None:
+            del self._beginnings[bisect_left(self._beginnings, old.began)]
+            self._insert(Time(ticket, old.owner, old.began, length, False, True))
+
+    def drop(self, owner: int, since: int) -> None:
+        for time in self.of(owner):
+            if time.began >= since:
+                self._forget(time)
+
+    def of(self, owner: int) -> list[Time]:
+        ring, own = self._ring, []
+        for ticket in self._tickets_of.get(owner, []):
+            if (time := ring[ticket % KEPT]) is not None:
+                own.append(time)
+        return own
 
     def finished_by_others(self, owner: int) -> int:
-        return int(np.count_nonzero(self._finished & self._of_others(owner)))
+        return len(self.finished) - sum(time.finished for time in self.of(owner))
 
-    def reference(self, owner: int, at: float, least: int = 1) -> Reference | None:
-        """None until the others have finished so many times."""
-        others = self._of_others(owner)
-        finished = self._length[others & self._finished]
-        if len(finished) < least:
+    def total_length(self, at: int) -> int:
+        return self._lengths + len(self.running) * at
+
+    def unfinished_since(self, since: int) -> int:
+        return len(self._beginnings) - bisect_left(self._beginnings, since)
+
+    def _forget(self, time: Time) -> None:
+        self._take_out(time.ticket)
+        if not time.finished:
+            del self._beginnings[bisect_left(self._beginnings, time.began)]
+        if tickets := [ticket for ticket in self._tickets_of[time.owner] if ticket != time.ticket]:
+            self._tickets_of[time.owner] = tickets
+        else:
+            del self._tickets_of[time.owner]
+
+    def _insert(self, time: Time) -> None:
+        times = self._list_for(time)
+        times.insert(_place(times, time), time)
+        self._ring[time.ticket % KEPT] = time
+        self._lengths += time.length
+
+    def _take_out(self, ticket: int) -> Time | None:
+        if (time := self._ring[ticket % KEPT]) is None or time.ticket != ticket:
             return None
-        still_open = (others > self._finished).nonzero()[0]
-        censored = self._length[still_open] + np.maximum(at - self._running_since[still_open], 0)
-        return Reference(finished, censored, self._began[still_open])
+        times = self._list_for(time)
+        times.pop(_place(times, time))
+        self._ring[ticket % KEPT] = None
+        self._lengths -= time.length
+        return time
 
-    def _of_others(self, owner: int) -> NDArray[np.bool_]:
-        return (self._owner != owner) & (self._owner >= 0)  # type: ignore[no-any-return]
+    def _list_for(self, time: Time) -> list[Time]:
+        return self.finished if time.finished else self.running if time.running else self.halted
 
-    def _grow(self) -> None:
-        more = min(max(len(self._owner), 8), KEPT - len(self._owner))
-        self._owner = np.append(self._owner, np.full(more, -1))
-        for name in ("_began", "_length", "_running_since", "_finished"):
-            held = getattr(self, name)
-            setattr(self, name, np.append(held, np.zeros(more, held.dtype)))
+
+def _place(times: list[Time], time: Time) -> int:
+    """By length, and then by ticket. Compiled, this takes a tenth of the time of `bisect` with a key."""
+    low, high = 0, len(times)
+    while low < high:
+        middle = (low + high) >> 1
+        other = times[middle]
+        if other.length < time.length or (other.length == time.length and other.ticket < time.ticket):
+            low = middle + 1
+        else:
+            high = middle
+    return low

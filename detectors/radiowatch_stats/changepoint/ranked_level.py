@@ -4,32 +4,32 @@ import math
 from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
+from typing import Final
 
-from radiowatch_stats.changepoint.level import likelihood_ratio
+from radiowatch_stats.changepoint.level import Level, likelihood_ratio
 
-WINDOW = 128
+WINDOW: Final = 128
 
-_GOLDEN = (math.sqrt(5) - 1) / 2
+_GOLDEN: Final = (math.sqrt(5) - 1) / 2
 
 
-class RankedLevel:
-    """A `Level` that ranks each value among the last `WINDOW`. Without a change all ranks are equally likely.
+class RankedLevel(Level):
+    """Ranks each value among the last `WINDOW`. Without a change all ranks are equally likely.
 
     A tied value's place spans all the ranks it might have, which favours neither side.
     """
 
-    __slots__ = ("_arrivals", "_ordered", "count")
-    count: int
+    __slots__ = ("_arrivals", "_ordered")
 
     def __init__(self, arrivals: Iterable[float] = ()) -> None:
+        super().__init__(0.0)
         self._hold(arrivals)
 
-    @property
     def mean(self) -> float:
-        return sum(self._ordered) / (self.count or 1)
+        return sum(self._ordered) / (self.count or 1.0)
 
     def place(self, value: float, learn: bool) -> tuple[float, float]:
-        ordered, arrivals, ranks = self._ordered, self._arrivals, self.count + 1
+        ordered, arrivals, ranks = self._ordered, self._arrivals, int(self.count) + 1
         arrivals.append(value)
         # Read back in single precision, or equal values would not tie.
         value = arrivals[-1]
@@ -42,11 +42,11 @@ class RankedLevel:
             del ordered[bisect_left(ordered, arrivals.pop(0))]
         else:
             ordered.insert(last, value)
-            self.count = ranks
+            self.count = float(ranks)
         return (ranks - first) / ranks, (ranks - last - 1) / ranks
 
     def length_at(self, ratio: float, factor: float) -> float:
-        ranks = self.count + 1
+        ranks = int(self.count) + 1
         tail = math.exp(min(math.log(ratio / factor) / (factor - 1.0), 0.0))
         # The rank that holds this tail has `beyond` longer values, and its own ratio may fall either way.
         beyond = min(int(tail * ranks), ranks - 2)
@@ -67,24 +67,25 @@ class RankedLevel:
         # The top rank is bounded evidence, so ranks overshoot a limit less, above all for longer times.
         if factor < 1:
             return run_length * (0.7 + 0.42 / factor)
-        return run_length * (1.02 + 0.25 / factor**3) + 1.5 * factor
+        return run_length * (1.02 + 0.25 / math.pow(factor, 3)) + 1.5 * factor
 
-    def split(self, count: int, seconds: float) -> "tuple[RankedLevel, RankedLevel]":
-        onset = max(self.count - count, 0)
+    def split(self, count: int, seconds: float) -> tuple[Level, Level]:
+        held = len(self._ordered)
+        onset = max(held - count, 0)
         # An onset older than the window would leave nothing to recover toward.
-        before = RankedLevel(self._arrivals[: max(onset, (self.count + 3) // 4)])
+        before = RankedLevel(self._arrivals[: max(onset, (held + 3) // 4)])
         # A frozen level forgets its order of arrival, which saves a quarter of an alarmed watch's memory.
         before._arrivals = array("f")
         return before, RankedLevel(self._arrivals[onset:])
 
-    def resume(self, meanwhile: "RankedLevel | None") -> None:
+    def resume(self, meanwhile: Level | None) -> None:
         # Values must leave the window in an order unrelated to their length, or the level would drift.
-        shuffled = sorted(range(self.count), key=lambda rank: rank * _GOLDEN % 1)
+        shuffled = sorted(range(len(self._ordered)), key=lambda rank: rank * _GOLDEN % 1)
         values = [self._ordered[rank] for rank in shuffled]
-        self._hold([*values, *(meanwhile._arrivals if meanwhile else ())][-WINDOW:])
+        self._hold([*values, *(meanwhile._arrivals if isinstance(meanwhile, RankedLevel) else ())][-WINDOW:])
 
     def _hold(self, arrivals: Iterable[float]) -> None:
         # Single precision halves the memory, and values that agree to seven figures may as well be tied.
         self._arrivals = array("f", arrivals)
         self._ordered = array("f", sorted(self._arrivals))
-        self.count = len(self._ordered)
+        self.count = float(len(self._ordered))

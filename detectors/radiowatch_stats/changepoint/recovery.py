@@ -1,19 +1,23 @@
 """The test that ends an alarm."""
 
 import math
+from typing import Final
+
+from mypy_extensions import mypyc_attr
 
 from radiowatch_stats.changepoint.level import Level, likelihood_ratio
 
 # Recovery needs these odds times the number of values since the alarm.
-_ODDS = 16.0
+_ODDS: Final = 16.0
 # Aiming a little short of the alarm's factor keeps a smaller but real change from flapping.
-_AIM = 0.85
+_AIM: Final = 0.85
 # Past this factor, one stray value of a heavy-tailed stream would end the alarm.
-_LARGEST_FACTOR = 3.0
+_LARGEST_FACTOR: Final = 3.0
 # The values after a false alarm reach these odds for a change at most once in so many alarms.
-_CONFIRMING_ODDS = 50.0
+_CONFIRMING_ODDS: Final = 50.0
 
 
+@mypyc_attr(serializable=True)
 class Recovery:
     """A CUSUM for the way back to `level`, which stays frozen as it was before the onset.
 
@@ -25,8 +29,8 @@ class Recovery:
 
     def __init__(self, level: Level, factor: float, confirmed: bool) -> None:
         self.level = level
-        self.mean = level.mean
-        self._least = self._factor = float(factor**_AIM)
+        self.mean = level.mean()
+        self._least = self._factor = math.pow(factor, _AIM)
         self._best = 1.0
         self._support = _CONFIRMING_ODDS if confirmed else 1.0
         self._age = 1
@@ -46,7 +50,8 @@ class Recovery:
 
     def shown_by(self, value: float) -> bool:
         """Take in a value, and say whether the stream has recovered."""
-        ratio = likelihood_ratio(*self.level.place(value, False), self._factor)
+        upper, lower = self.level.place(value, False)
+        ratio = likelihood_ratio(upper, lower, self._factor)
         if not self.confirmed:
             self._support *= ratio
         if self._best >= ratio * _ODDS * self._age:

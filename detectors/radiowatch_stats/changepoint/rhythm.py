@@ -2,24 +2,44 @@
 
 from array import array
 from bisect import bisect_right
+from typing import Final, TypeAlias
 
 import numpy as np
+from mypy_extensions import mypyc_attr
 from numpy.typing import NDArray
 
-HOUR = 3_600_000_000
-HOURS_A_WEEK = 168
-WEEK = HOURS_A_WEEK * HOUR
+Floats: TypeAlias = NDArray[np.float64]
+
+HOUR: Final = 3_600_000_000
+HOURS_A_WEEK: Final = 168
+WEEK: Final = HOURS_A_WEEK * HOUR
 
 # Old occurrences fade once there are this many, so that the profile follows seasons and clock changes.
-_MEMORY = 4000
+_MEMORY: Final = 4000
 
 
-def _smoothed(values: NDArray[np.float64], reach: int) -> NDArray[np.float64]:
+class _Smoothing:
     """Sums under a triangle around each hour, wrapping at the ends."""
-    triangle = 1 - np.abs(np.arange(-reach, reach + 1)) / (reach + 1)
-    return np.convolve(np.concatenate([values[-reach:], values, values[:reach]]), triangle, "valid")
+
+    def __init__(self, hours: int, reach: int) -> None:
+        self._wrapped = np.arange(-reach, hours + reach) % hours
+        self._triangle = 1 - np.abs(np.arange(-reach, reach + 1)) / (reach + 1)
+
+    def of(self, values: Floats) -> Floats:
+        return np.correlate(values[self._wrapped], self._triangle)
 
 
+_WITHIN_DAY: Final = _Smoothing(24, 1)
+_WITHIN_WEEK: Final = _Smoothing(HOURS_A_WEEK, 8)
+_HOUR_OF_DAY: Final = np.arange(HOURS_A_WEEK) % 24
+_EVEN_CLOCK: Final = array("d", range(HOURS_A_WEEK + 1))
+
+
+def _by_day(values: Floats) -> Floats:
+    return _WITHIN_DAY.of(np.add.reduce(values.reshape(7, 24)))
+
+
+@mypyc_attr(serializable=True)
 class Rhythm:
     """A clock that runs fast in the hours of the week when failures are common, and at 1 on average.
 
@@ -30,7 +50,7 @@ class Rhythm:
     __slots__ = ("_clock", "_hour_ends", "_hour_parts", "_occurrences", "_weeks")
 
     def __init__(self) -> None:
-        self._clock = array("d", range(HOURS_A_WEEK + 1))
+        self._clock = _EVEN_CLOCK
         self._occurrences = array("d", [0]) * HOURS_A_WEEK
         # Operating hours are kept as differences, so that booking a long stretch takes constant time.
         self._weeks = 0.0
@@ -73,21 +93,22 @@ class Rhythm:
         The hour of the day comes first, then the part of the week, then the single hour. Each corrects the
         one before, and only as far as its own counts can bear.
         """
-        counts, ends = np.array(self._occurrences), np.array(self._hour_ends)
-        hours = np.maximum(self._weeks + ends.sum() - np.cumsum(ends) + np.array(self._hour_parts), 0)
-        if not hours.sum() or not counts.sum():
+        counts, ends, parts = map(np.frombuffer, (self._occurrences, self._hour_ends, self._hour_parts))
+        ended = np.add.accumulate(ends)
+        hours = np.maximum(self._weeks + ended[-1] - ended + parts, 0)
+        all_hours, all_counts = float(np.add.reduce(hours)), float(np.add.reduce(counts))
+        if not (all_hours and all_counts):
             return
-        expected = hours * counts.sum() / hours.sum()
-        by_day = counts.reshape(7, 24).sum(0), expected.reshape(7, 24).sum(0)
-        speed = np.tile((_smoothed(by_day[0], 1) + 4) / (_smoothed(by_day[1], 1) + 4), 7)
-        speed *= (_smoothed(counts, 8) + 6) / (_smoothed(expected * speed, 8) + 6)
-        speed *= (counts + 10) / (expected * speed + 10)
-        speed *= hours.sum() / (hours @ speed)
-        self._clock = array("d", [0.0, *np.cumsum(speed).tolist()])
-        if counts.sum() > _MEMORY:
+        expected = hours * (all_counts / all_hours)
+        speed: Floats = np.divide(_by_day(counts) + 4.0, _by_day(expected) + 4.0)[_HOUR_OF_DAY]
+        speed *= (_WITHIN_WEEK.of(counts) + 6.0) / (_WITHIN_WEEK.of(expected * speed) + 6.0)
+        speed *= (counts + 10.0) / (expected * speed + 10.0)
+        speed *= all_hours / hours.dot(speed)
+        self._clock = array("d", bytes(8) + np.add.accumulate(speed).tobytes())
+        if all_counts > _MEMORY:
             self._weeks *= 0.75
-            for table in (self._occurrences, self._hour_ends, self._hour_parts):
-                table[:] = array("d", [entry * 0.75 for entry in table])
+            for table in (counts, ends, parts):  # they share the arrays' memory
+                table *= 0.75
 
     def _reading(self, instant: int) -> float:
         weeks, hour, part = self._place(instant)

@@ -1,15 +1,18 @@
 """The Shiryaev–Roberts procedure, corrected for a level that is learned from the same stream."""
 
+import math
+from typing import Final
+
 from radiowatch_stats.changepoint.detector import Detector
-from radiowatch_stats.changepoint.excursion import Excursion
+from radiowatch_stats.changepoint.excursion import Excursion, Stamp
 from radiowatch_stats.changepoint.level import Level, likelihood_ratio
 from radiowatch_stats.changepoint.thresholds import overshoot
 
 # One value can multiply the odds of a rise by no more than the factor, so a collapse would take as long
 # to find as a mild rise. A second sum, for the factor to this power and with this weight, finds it sooner.
-_COLLAPSE_POWER = 2.5
-_COLLAPSE_WEIGHT = 0.1
-_LARGEST_SHARE = 0.6
+_COLLAPSE_POWER: Final = 2.5
+_COLLAPSE_WEIGHT: Final = 0.1
+_LARGEST_SHARE: Final = 0.6
 
 
 class ShiryaevRoberts(Detector):
@@ -21,7 +24,7 @@ class ShiryaevRoberts(Detector):
 
     __slots__ = ("_age", "_collapse", "_collapse_age", "_collapse_excursion", "_sum")
 
-    def restart(self, at: int) -> None:
+    def restart(self, at: Stamp) -> None:
         super().restart(at)
         self._sum = self._age = self._collapse = self._collapse_age = 0.0
         self._collapse_excursion = Excursion(at) if self.factor > 1.0 else self._excursion
@@ -30,7 +33,7 @@ class ShiryaevRoberts(Detector):
         mild, collapse = self._excursion, self._collapse_excursion
         return collapse if collapse.ratio > mild.ratio else mild
 
-    def add(self, upper: float, lower: float, history: float, value: float, at: int) -> None:
+    def add(self, upper: float, lower: float, history: float, value: float, at: Stamp) -> None:
         factor, held, age = self.factor, self._sum, self._age
         self._excursion.add(likelihood_ratio(upper, lower, factor), value, at)
         # A stream of identical values says nothing, yet would add 1 to the sum until it raised an alarm.
@@ -43,7 +46,9 @@ class ShiryaevRoberts(Detector):
         self.odds = self._sum = (held + 1.0) * ratio
         if factor > 1.0:
             held, age = self._collapse, self._collapse_age
-            ratio = likelihood_ratio(upper, lower, _factor_left(factor**_COLLAPSE_POWER, age, history))
+            ratio = likelihood_ratio(
+                upper, lower, _factor_left(math.pow(factor, _COLLAPSE_POWER), age, history)
+            )
             self._collapse_excursion.add(ratio, value, at)
             self._collapse_age = age * held / (held + 1.0) + 1.0
             self._collapse = held = (held + 1.0) * ratio
@@ -52,7 +57,7 @@ class ShiryaevRoberts(Detector):
     def limit(self, run_length: float) -> float:
         if self.factor < 1.0:
             return run_length * overshoot(self.factor)
-        collapse = _COLLAPSE_WEIGHT * overshoot(self.factor**_COLLAPSE_POWER)
+        collapse = _COLLAPSE_WEIGHT * overshoot(math.pow(self.factor, _COLLAPSE_POWER))
         return run_length * (overshoot(self.factor) + collapse)
 
     def deciding_length(self, level: Level, limit: float) -> float:

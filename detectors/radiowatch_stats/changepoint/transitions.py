@@ -20,6 +20,15 @@ class Raised:
 
 
 @dataclass(frozen=True, slots=True)
+class RaisedAmongPeers(Raised):
+    """`mean_before` is the peers' mean time between failures. The counts are since the onset."""
+
+    failures: int
+    expected_failures: float
+    peers: int
+
+
+@dataclass(frozen=True, slots=True)
 class Recovered:
     """The stream is back at the level it had before the alarm."""
 

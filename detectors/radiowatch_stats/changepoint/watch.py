@@ -1,11 +1,14 @@
 """One kind of alarm on one stream of times, from first evidence to recovery."""
 
 import math
-from typing import Literal, get_args
+from typing import Final, Literal, SupportsFloat, get_args
+
+from mypy_extensions import mypyc_attr
 
 from radiowatch_stats.changepoint.budget import Budget
 from radiowatch_stats.changepoint.cusum import Cusum
 from radiowatch_stats.changepoint.detector import Detector
+from radiowatch_stats.changepoint.excursion import Stamp
 from radiowatch_stats.changepoint.exponential_level import ExponentialLevel
 from radiowatch_stats.changepoint.level import Level
 from radiowatch_stats.changepoint.linear_trend import LinearTrend
@@ -18,14 +21,15 @@ from radiowatch_stats.changepoint.transitions import Raised, Recovered, Transiti
 Direction = Literal["shorter", "longer"]
 Method = Literal["auto", "rank_cusum", "cusum", "shiryaev_roberts", "linear_trend"]
 
-LEAST_HISTORY = 8
+LEAST_HISTORY: Final = 8
 """A watch with no declared baseline judges nothing until it has this many values."""
 
-_LONGEST_VALUE = 1e18
+_METHODS: Final = get_args(Method)
+_LONGEST_VALUE: Final = 1e18
 # The rule for one very long quiet spell may spend this share of the budget.
 _SPELL_SHARE = 0.1
 # A standing alarm is raised anew by chance this many times less often than the budget allows.
-_FURTHER_SHIFT_RARITY = 5.0
+_FURTHER_SHIFT_RARITY: Final = 5.0
 # A spell this rare at the alarmed level shows recovery.
 _RECOVERY_RARITY = 5000.0
 
@@ -40,8 +44,8 @@ _DETECTORS: dict[str, tuple[type[Detector], type[RankedLevel | ExponentialLevel]
 
 
 def _detector_name(method: Method, baseline: float | None) -> str:
-    if method not in get_args(Method):
-        raise ValueError(f"unknown method {method!r}; expected one of: {', '.join(get_args(Method))}")
+    if method not in _METHODS:
+        raise ValueError(f"unknown method {method!r}; expected one of: {', '.join(_METHODS)}")
     if baseline is None:
         return "rank_shiryaev_roberts" if method == "auto" else method
     if not 0 < baseline < _LONGEST_VALUE:
@@ -51,6 +55,7 @@ def _detector_name(method: Method, baseline: float | None) -> str:
     return "cusum" if method == "auto" else method
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Watch:
     """Watches a stream of durations, in seconds, for a shift by about `factor` in one `direction`.
 
@@ -81,24 +86,25 @@ class Watch:
         self,
         direction: Direction,
         *,
-        method: Method = "auto",
         budget: Budget,
+        method: Method = "auto",
         factor: float = 2.0,
-        baseline: float | None = None,
-        start: int = 0,
+        baseline: SupportsFloat | None = None,
+        start: Stamp = 0,
     ) -> None:
         if direction not in ("shorter", "longer"):
             raise ValueError(f"unknown direction {direction!r}; expected shorter or longer")
         check_factor(factor)
-        self.name = _detector_name(method, baseline)
+        mean = None if baseline is None else float(baseline)
+        self.name = _detector_name(method, mean)
         detector, learned = _DETECTORS[self.name]
         self._detector = detector(factor if direction == "shorter" else 1 / factor, start)
-        self._level: Level = learned() if baseline is None else ExponentialLevel(math.inf, baseline)
-        self._least = LEAST_HISTORY if baseline is None else 0
+        self._level: Level = learned() if mean is None else ExponentialLevel(math.inf, mean)
+        self._least = LEAST_HISTORY if mean is None else 0
         self._recovery: Recovery | None = None
         self._decided = False
         self._budget = budget
-        self._pace, self._paced = (0.0, 0) if baseline is None else (baseline, 1)
+        self._pace, self._paced = (0.0, 0) if mean is None else (mean, 1)
         self._set_limit()
 
     @property
@@ -133,7 +139,7 @@ class Watch:
         spell = level.long_spell(self._run_length / _SPELL_SHARE)
         return min(self._detector.deciding_length(level, self._limit), spell or math.inf)
 
-    def update(self, value: float, at: int, operating: float | None = None) -> Transitions:
+    def update(self, value: float, at: Stamp, operating: SupportsFloat | None = None) -> Transitions:
         """Take in the value that ended at the stamp `at`.
 
         `operating` is the operating time since the last value, where that is not the value itself, as for
@@ -154,12 +160,12 @@ class Watch:
             elif detector.odds >= self._limit and history >= self._least and detector.likeliest().count:
                 transitions = self._raise(at, None)
         if self._recovery is not None:
-            self._recovery.aim(self._level.mean)
+            self._recovery.aim(self._level.mean())
         if self._budget.seconds is not None:
-            self._follow_pace(value if operating is None else operating)
+            self._follow_pace(value if operating is None else float(operating))
         return transitions
 
-    def quiet(self, at: int) -> Transitions:
+    def quiet(self, at: Stamp) -> Transitions:
         """Declare that the open value has reached `quiet_limit`. Its `update` will add no more evidence."""
         length, detector = self.quiet_limit, self._detector
         if length == math.inf:
@@ -188,7 +194,7 @@ class Watch:
         self._run_length = run_length
         self._limit = self._detector.limit(self._level.padded(run_length, self._detector.factor))
 
-    def _raise(self, at: int, open_length: float | None) -> Transitions:
+    def _raise(self, at: Stamp, open_length: float | None) -> Transitions:
         detector, earlier, threshold = self._detector, self._recovery, self.threshold
         since = detector.likeliest()
         if open_length is None:
@@ -197,13 +203,13 @@ class Watch:
             mean_after = (since.seconds + open_length) / (since.count + 1)
         before, self._level = self._level.split(since.count, since.seconds)
         # An open value decides before it has added to the statistic.
-        raised = Raised(at, since.onset, before.mean, mean_after, max(self.statistic, threshold), threshold)
+        raised = Raised(at, since.onset, before.mean(), mean_after, max(self.statistic, threshold), threshold)
         self._recovery = Recovery(earlier.level if earlier else before, detector.factor, earlier is not None)
         detector.restart(at)
         self._set_limit()
         return (raised,)
 
-    def _recover(self, recovery: Recovery, at: int) -> Transitions:
+    def _recover(self, recovery: Recovery, at: Stamp) -> Transitions:
         # Leaving out the values of a false alarm would bias the level toward the next one, and keeping those
         # of a true alarm would hide a relapse.
         recovery.level.resume(None if recovery.confirmed else self._level)

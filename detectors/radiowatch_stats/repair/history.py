@@ -2,20 +2,23 @@
 
 import math
 from array import array
-from bisect import bisect_left
+from bisect import insort
 from functools import lru_cache
+from typing import Final
 
 import numpy as np
+from mypy_extensions import mypyc_attr
 from scipy.special import ndtri, stdtrit
 
 from radiowatch_stats.repair.effort import check_exceed_probability
 
-_KEPT = 32
-_LEAST_COUNT = 10
-_LEAST_LOG_EXCESS = 0.2
+_KEPT: Final = 32
+_LEAST_COUNT: Final = 10
+_LEAST_LOG_EXCESS: Final = 0.2
 """Without this floor, a run of equal whole-minute times would make the next minute an alarm."""
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class RepairHistory:
     """The running moments of one quantity (duration, cost or labour) and a limit for its next value.
 
@@ -31,7 +34,7 @@ class RepairHistory:
     def __init__(self, exceed_probability: float) -> None:
         check_exceed_probability(exceed_probability)
         self._exceed_probability = exceed_probability
-        self._largest = array("d", [0.0]) * _KEPT  # ascending
+        self._largest = array("d")  # ascending, and all above 0
         self._mean = self._squares = 0.0
         self.count = self._positives = 0
 
@@ -46,12 +49,10 @@ class RepairHistory:
         self._mean += step / self.count
         self._squares += step * (value - self._mean)
         largest = self._largest
-        if value > largest[0]:
-            # Shifted in place: inserting would make the array reserve more memory.
-            place = bisect_left(largest, value) - 1
-            if place:
-                largest[:place] = largest[1 : place + 1]
-            largest[place] = value
+        if value > 0 and (self._positives <= _KEPT or value > largest[0]):
+            insort(largest, value)
+            if self._positives > _KEPT:
+                del largest[0]
 
     @property
     def mean(self) -> float | None:
@@ -72,15 +73,19 @@ class RepairHistory:
         # The next value passes the r-th largest of n with probability r / (n + 1), whatever their law.
         rank = int(self._exceed_probability * (self.count + 1))
         if rank and self.count >= _LEAST_COUNT:
-            return largest[-min(rank, _KEPT)]
+            rank = min(rank, _KEPT)
+            return largest[-rank] if rank <= len(largest) else 0.0
         if self._positives < _LEAST_COUNT:
             return None
         # Too short a history for that. Only its upper half is fitted, since blips would inflate the spread.
         tail = min(self._positives // 2, _KEPT - 1)
         anchor = math.log(largest[-tail - 1])
-        excess = max(sum(map(math.log, largest[-tail:])) / tail - anchor, _LEAST_LOG_EXCESS)
+        logs = 0.0
+        for value in largest[-tail:]:
+            logs += math.log(value)
+        excess = max(logs / tail - anchor, _LEAST_LOG_EXCESS)
         log_limit = anchor + excess * _reach(self._positives, tail, self._exceed_probability)
-        return max(math.exp(min(log_limit, 700)), largest[-1])
+        return max(math.exp(min(log_limit, 700.0)), largest[-1])
 
 
 @lru_cache(maxsize=4096)

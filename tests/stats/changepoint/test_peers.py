@@ -9,6 +9,7 @@ from benchmarks import peers as bench
 from benchmarks.peers_navaids import outcome
 from radiowatch_stats.changepoint import Budget, PeerWatch, peer_performance
 from radiowatch_stats.changepoint.peer_fleets import YEAR, peer_alarms
+from radiowatch_stats.changepoint.peer_ranks import FACTORS, Reference
 from radiowatch_stats.changepoint.peer_times import PeerTimes
 
 
@@ -36,18 +37,25 @@ def test_the_rule_of_thumb_does_not():
 def test_the_likelihood_ratio_is_that_of_cox():
     """Against the product formula, with times that are finished and times that are still open."""
     random, times = np.random.default_rng(3), PeerTimes()
-    lengths, finished = random.exponential(100, 40), random.random(40) < 0.6
-    for key, (length, done) in enumerate(zip(lengths, finished, strict=True)):
-        times.note(times.begin(key, 0), length, None, finished=done)
-    for x in (0.5, 30, 150):
+    lengths, kinds = random.integers(1, 10**8, 60), random.integers(0, 3, 60)
+    now, own, finished = 10**9, 99, kinds == 0
+    for key, (length, kind) in enumerate(zip(lengths.tolist(), kinds.tolist(), strict=True)):
+        times.finish(times.begin(own, 0, False), length // 2)  # the item's own times are no reference
+        ticket = times.begin(key, 0, False)
+        times.note(ticket, length, now, kind == 1) if kind else times.finish(ticket, length)
+    for x in (500_000, 30_000_000, 150_000_000):
 
         def at_risk(t):
             return (lengths >= t).sum() + 1
 
         earlier = [at_risk(t) for t in lengths[finished] if t <= x]
-        expected = 10 * at_risk(x) / (at_risk(x) + 9) * math.prod(r / (r + 9) for r in earlier)
-        (unchanged, changed), _ = times.reference(99, 1000).rank(x, np.array([1.0, 10.0]))
-        assert math.exp(changed - unchanged) == pytest.approx(expected)
+        expected = [
+            a * at_risk(x) / (at_risk(x) - 1 + a) * math.prod(r / (r - 1 + a) for r in earlier)
+            for a in FACTORS
+        ]
+        ratios, score = Reference(times, own, now).rank(x, 1.0)
+        assert ratios == pytest.approx(expected)
+        assert score == pytest.approx(sum(1 / r for r in [*earlier, at_risk(x)]))
 
 
 def test_items_that_all_fail_like_clockwork_raise_nothing():

@@ -14,7 +14,6 @@ from hypothesis import strategies as st
 from benchmarks.detectors_life import clearing_times, lasting_change
 from benchmarks.detectors_streams import DAY, MEAN, draw, follow
 from radiowatch_stats.changepoint import Budget, Raised, Recovered, Watch
-from radiowatch_stats.changepoint.ranked_level import RankedLevel
 
 BUDGET = Budget(observations=500)
 WEEK, YEAR = 7 * DAY, 365 * DAY
@@ -147,7 +146,10 @@ def test_long_quiet_spell_clears_a_rate_up_alarm(options):
 @pytest.mark.parametrize("options", [kind for kind in KINDS if kind != {"method": "linear_trend"}])
 @pytest.mark.parametrize("direction", ["shorter", "longer"])
 def test_quiet_limit_decides_only_what_the_whole_value_would(direction, options, monkeypatch):
-    monkeypatch.setattr(RankedLevel, "long_spell", lambda level, rarity: math.inf)
+    monkeypatch.setattr(
+        "radiowatch_stats.changepoint.watch._SPELL_SHARE", 1e-300
+    )  # no very long spell counts
+    monkeypatch.setattr("radiowatch_stats.changepoint.watch._RECOVERY_RARITY", 1e300)
     watch, checked = Watch(direction, budget=Budget(observations=30), **options), 0
     times = (draw("whole days", (10, 2, 40), seed=6) * [[1], [5]]).ravel().tolist()
     for at, time in enumerate(times, 1):
