@@ -6,13 +6,15 @@ folded them. A late transition then costs only a new copy. One that is too late 
 start again, and every member's history must be loaded.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from typing import Generic, TypeVar
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Final, Generic, TypeVar
+
+from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting.states import LONG_AGO, NEVER, Transition
 from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, Origin
-from radiowatch.engine.alarms.effects import Effects
+from radiowatch.engine.alarms.effects import Effects, cuts, effect_of, time_of
 from radiowatch.engine.alarms.shared_detector import SharedDetector
 from radiowatch.engine.pace import ALL_AT_ONCE, Pace
 from radiowatch.model.records import Acknowledgement
@@ -21,12 +23,14 @@ D = TypeVar("D", bound=SharedDetector)
 
 _LARGE = 16
 # Transitions for each member: those that a large one keeps out of its base, and the most that any holds.
-_KEPT, _MOST = 8, 128
-_KEPT_IN_ALL = 4000
+_KEPT = 8
+_MOST: Final = 128
+_KEPT_IN_ALL: Final = 4000
 _LEAST_PIECE = 250
 
 
-class Composite(ABC, Generic[D]):
+@mypyc_attr(serializable=True)
+class Composite(Generic[D]):
     def __init__(self, subject: Origin) -> None:
         self.subject = subject
         self.members: dict[str, Effects] = {}
@@ -51,14 +55,14 @@ class Composite(ABC, Generic[D]):
         del self.members[member]
         self._start_again()
 
-    def notice(self, member: str, transition: Transition) -> None:
-        """Take a member's next transition."""
-        self._reopen(transition.time)
-        if member not in self.missing:
-            self.members[member].append(transition)
+    def notice(self, member: str, effect: int) -> None:
+        """Take a member's next transition, as its `effect_of`."""
+        self._reopen(time_of(effect))
+        if not (self.missing and member in self.missing):
+            self.members[member].append(effect)
             self._held += 1
             if self._live is not None:
-                self._unseen_by_live.setdefault(member, Effects()).append(transition)
+                self._unseen_by_live.setdefault(member, Effects()).append(effect)
 
     def revise(self, member: str, since: int, transitions: Sequence[Transition]) -> None:
         """Take all of a member's transitions, of which those before `since` are as they were."""
@@ -69,12 +73,12 @@ class Composite(ABC, Generic[D]):
             self.missing.remove(member)
             since = LONG_AGO
         held = self.members[member]
-        self._held -= len(held)
-        held = self.members[member] = held.take_through(since - 1)
+        self._held -= held.count
+        held = self.members[member] = Effects(held.take_through(since - 1))
         for transition in transitions:
             if transition.time >= since:
-                held.append(transition)
-        self._held += len(held)
+                held.append(effect_of(transition))
+        self._held += held.count
 
     def set_acknowledgements(self, acknowledgements: Sequence[Acknowledgement]) -> None:
         """All of them, in time order."""
@@ -115,7 +119,7 @@ class Composite(ABC, Generic[D]):
             changed = detector.fold(
                 _take_through(self._unseen_by_live, now), self._acknowledgements, now, pause
             )
-            self._unseen_by_live = {name: own for name, own in self._unseen_by_live.items() if own}
+            self._unseen_by_live = {name: own for name, own in self._unseen_by_live.items() if own.count}
             later = bool(self._unseen_by_live)
         later = later or any(one.time > now for one in self._acknowledgements)
         self.deadline = now if later else detector.deadline()
@@ -151,13 +155,13 @@ class Composite(ABC, Generic[D]):
     def _live_detector(self) -> D:
         if self._live is None:
             self._live = self._base_detector().copy()
-            self._unseen_by_live = {name: held.copy() for name, held in self.members.items() if held}
+            self._unseen_by_live = {name: held.copy() for name, held in self.members.items() if held.count}
         return self._live
 
     def _fold_older(self, leaving: int, until: int, pace: Pace) -> bool:
         if self._reported is self._base:
             self._reported = None
-        for cut in Effects.cuts(self.members.values(), max(_LEAST_PIECE, len(self.members) // 2), leaving):
+        for cut in cuts(self.members.values(), max(_LEAST_PIECE, 2 * len(self.members)), leaving):
             if not pace.may_replay():
                 return False
             self._fold_base(min(cut, until), pace.pause)
@@ -165,9 +169,9 @@ class Composite(ABC, Generic[D]):
 
     def _fold_base(self, until: int, pause: Callable[[], None]) -> list[Alarm]:
         due = _take_through(self.members, until)
-        self._held -= sum(map(len, due.values()))
+        self._held -= sum(len(own) for own in due.values())
         return self._base_detector().fold(due, self._acknowledgements, until, pause)
 
 
-def _take_through(effects: Mapping[str, Effects], time: int) -> dict[str, Effects]:
+def _take_through(effects: dict[str, Effects], time: int) -> dict[str, list[int]]:
     return {name: own.take_through(time) for name, own in effects.items() if own.begins_by(time)}

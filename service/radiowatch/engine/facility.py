@@ -21,7 +21,8 @@ from radiowatch.engine.accounting.states import (
     Transition,
 )
 from radiowatch.engine.accounting.suspicions import MOST_KEPT
-from radiowatch.engine.accounting.timeline import Accounting, Timeline, TimelineStatus
+from radiowatch.engine.accounting.timeline import Accounting, Timeline
+from radiowatch.engine.accounting.timeline_status import TimelineStatus
 from radiowatch.engine.alarms.alarm import Subject
 from radiowatch.engine.alarms.book import AlarmBook
 from radiowatch.engine.alarms.kinds import REDUNDANCY_LOST
@@ -120,7 +121,7 @@ class _Level:
         own = (changes[member] for member in membership.members if member in changes)
         momentary_faults = sum(one.fault is not None and one.after in (UP, UNKNOWN) for one in own)
         if self.service.in_commission and rules.service_drops(members, momentary_faults, needed):
-            edges += Edge(time, FAULT, START), Edge(time, FAULT, END)
+            edges += [Edge(time, FAULT, START), Edge(time, FAULT, END)]
             edges += [Edge(time, CONTACT, START)] * self.service.unknown  # a fault would restore contact
         self.timeline.push(edges)
         return self.timeline.step() if edges else None

@@ -204,17 +204,12 @@ def _last_heard(item: ItemStatus, now: int) -> int | None:
     return None if heard is None or item.policy.settings.silent_after is None else min(heard, now)
 
 
-def own_totals(item: ItemStatus, now: int) -> Totals:
-    """For all time, with external failures not among the measured ones."""
-    return item.timeline.totals(now)._replace(measured=item.ages.count)
-
-
 def bounds_of(items: Sequence[ItemStatus], all_time: Sequence[Totals], confidence: float) -> Bounds:
-    columns = Totals(*np.array(all_time, dtype=float).reshape(-1, len(Totals._fields)).T)
+    rows = [(one.measured, one.up_seconds, one.repair_seconds, one.maintenance_seconds) for one in all_time]
+    measured, up, repair, maintenance = np.array(rows, dtype=float).reshape(-1, 4).T
     sums = np.frombuffer(b"".join([item.cycle_sums for item in items])).reshape(-1, len(CycleSums._fields))
     design_mttr = np.array([item.policy.settings.design.mttr for item in items], dtype=float)
-    seconds = columns.up_seconds, columns.repair_seconds, columns.maintenance_seconds
-    return confidence_bounds(columns.measured, *seconds, sums, confidence, design_mttr)
+    return confidence_bounds(measured, up, repair, maintenance, sums, confidence, design_mttr)
 
 
 def group_figures(

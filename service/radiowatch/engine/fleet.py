@@ -1,25 +1,27 @@
 """Every item, group, set of peers and facility, kept up to date from the journal's records."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from copy import copy
+from functools import partial
 from heapq import heappop, heappush
-from typing import Any
+
+from mypy_extensions import mypyc_attr
 
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.checkpoints import CheckpointsGoneError
 from radiowatch.engine.accounting.corrections import is_correction, rewrites_the_past
-from radiowatch.engine.accounting.states import LONG_AGO, NEVER
+from radiowatch.engine.accounting.states import LONG_AGO, NEVER, Transition
 from radiowatch.engine.accounting.suspicions import without_strays
-from radiowatch.engine.alarms.alarm import AlarmNews, Origin, PeerSet, Subject
-from radiowatch.engine.alarms.book import AlarmBook
+from radiowatch.engine.alarms.alarm import Origin, Subject
+from radiowatch.engine.alarms.effects import effect_of
 from radiowatch.engine.alarms.gaps import gap_alarms
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS
+from radiowatch.engine.changes import Changes
+from radiowatch.engine.composites import Composites
 from radiowatch.engine.facility import Facility, nested_in
-from radiowatch.engine.group import Group
 from radiowatch.engine.history import History, RecordsOf, across_names
 from radiowatch.engine.item import Item
 from radiowatch.engine.pace import ALL_AT_ONCE, Pace
-from radiowatch.engine.peers import Peers
 from radiowatch.engine.policy import Policies
 from radiowatch.engine.replay import Replay
 from radiowatch.model.records import (
@@ -35,6 +37,7 @@ from radiowatch.model.records import (
 from radiowatch.model.times import LATEST
 
 
+@mypyc_attr(serializable=True)
 class Fleet:
     """`add` folds an event that comes in order at once. Any other record only marks its subject as stale.
 
@@ -49,7 +52,8 @@ class Fleet:
         """The horizon moves on with the clock."""
         self._early: list[tuple[int, Subject]] = []  # a heap: when each record past a live horizon is due
         self.items: dict[str, Item] = {}
-        self.composites: dict[Origin, Group | Peers] = {}
+        self.changes = Changes()
+        self.composites = Composites(config.groups, self.changes)
         self.facilities = {
             name: Facility(nested_in(name, config.makeups), self.policies.accounting)
             for name in config.facilities
@@ -60,26 +64,22 @@ class Fleet:
         self.dismissed: frozenset[str] = frozenset()
         """The ids of doubts."""
         self.last_event: int | None = None
-        self.news: list[AlarmNews] = []
-        """For the caller to empty."""
-        self.changed: set[Origin] = set()
-        """The subjects that have a new status, or are gone. For the caller to empty."""
-        self._group_settings = config.groups
         self._deadlines: dict[str, int] = {}  # for each item, when it must next be advanced
         self._stale_items: dict[str, int] = {}  # each with the instant from which its past may have changed
         self._stale_others: set[Subject] = set()
         self._replays: dict[str, Replay] = {}  # of stale items, under way
         self._announced: set[Subject] = set()
-        self._announced_above_peers: set[str] = set()
         self._emptied: set[str] = set()  # items with records of which none stands
         self._facilities_of: dict[str, list[Subject]] = {}
         for name, facility in self.facilities.items():
             for item in facility.items:
                 self._facilities_of.setdefault(item, []).append(Subject("facility", name))
 
-    def __getstate__(self) -> dict[str, Any]:
-        """A replay under way cannot be saved. Its item is still stale, so it starts again."""
-        return vars(self) | {"_replays": {}}
+    def without_items(self) -> "Fleet":
+        """A shallow copy, for saving. A replay under way cannot be saved, and its item is still stale."""
+        shell = copy(self)
+        shell.items, shell._replays = {}, {}
+        return shell
 
     def history(self, records_of: RecordsOf) -> History:
         return History(across_names(records_of, self.aliases), self.policies, self.horizon)
@@ -95,37 +95,29 @@ class Fleet:
             else:
                 self._stale_others.add(subject)
 
-    def add(self, records: Iterable[Record], now: int, pace: Pace = ALL_AT_ONCE) -> None:
+    def add(self, records: Sequence[Record], now: int, pace: Pace = ALL_AT_ONCE) -> None:
         """Take records that are new to the journal: it has already dropped the repeats.
 
         All but events must be `under_present_name`.
         """
-        by_item: defaultdict[str, list[Event]] = defaultdict(list)
+        by_item: dict[str, list[Event]] = {}
         for record in records:
-            if record.time > self.horizon and self.is_live:
+            time = record.time
+            if time > self.horizon and self.is_live:
                 self._expect(record)
-            if isinstance(record, Event):
-                name = self.aliases.present(record.item)
-                if record.time > now and is_stated_work(record) and not is_correction(record):
-                    self._make_stale(name, since=record.time, cause=[record])
-                elif record.time <= self.horizon or is_correction(record):
-                    by_item[name].append(record)
-            elif isinstance(record, Acknowledgement) and record.kind.startswith(DISMISSAL):
-                self.dismissed |= {record.kind.removeprefix(DISMISSAL)}
-            elif isinstance(record, Announcement) and record.kind == ABOVE_PEERS.name:
-                self._announced_above_peers.add(record.name)
-            elif isinstance(record, Announcement):
-                self._announced.add(Subject(record.scope, record.name))
-            elif isinstance(record, Acknowledgement) and record.scope == "item":
-                self._make_stale(record.name, since=NEVER, cause=[record])
-            elif isinstance(record, Acknowledgement):
-                self._stale_others.add(Subject(record.scope, record.name))
-            elif isinstance(record, Gap):
-                self._stale_others.add(Subject("source", record.source))
+            if not isinstance(record, Event):
+                self._add_other(record)
+                continue
+            name = self.aliases.present(record.item)
+            if time > now and is_stated_work(record) and not is_correction(record):
+                self._make_stale(name, since=time, cause=[record])
+            elif time <= self.horizon or is_correction(record):
+                by_item.setdefault(name, []).append(record)
         for name, events in by_item.items():
             self._add_events(name, events, now, pace)
-        for composite in {one for name in by_item for one in self._composites_of(name)}:
-            composite.make_room(pace)
+        for name in by_item:
+            for composite in self.composites.of(name):
+                composite.make_room(pace)
 
     def settle(
         self,
@@ -148,14 +140,30 @@ class Fleet:
         self._replay_items(now, history, caught_up, pace, first)
         waiting: set[Origin] = {Subject("item", name) for name in self._stale_items}
         for name in self._stale_items:
-            waiting.update(one.subject for one in self._composites_of(name))
+            waiting.update(one.subject for one in self.composites.of(name))
             waiting.update(self._facilities_of.get(name, ()))
         for name in self.facilities:
             if (subject := Subject("facility", name)) not in waiting:
                 self._settle_facility(subject, now, history, pace)
         self._read_other_histories(history, pace)
         waiting |= self._stale_others
-        return waiting | self._settle_composites(now, history, caught_up, pace, waiting)
+        return waiting | self.composites.settle(now, partial(self._folded, history), caught_up, pace, waiting)
+
+    def _add_other(self, record: Record) -> None:
+        if isinstance(record, Acknowledgement) and record.kind.startswith(DISMISSAL):
+            self.dismissed |= {record.kind.removeprefix(DISMISSAL)}
+        elif isinstance(record, Announcement) and (
+            record.scope == "group" or record.kind == ABOVE_PEERS.name
+        ):
+            self.composites.note(record)
+        elif isinstance(record, Announcement):
+            self._announced.add(Subject(record.scope, record.name))
+        elif isinstance(record, Acknowledgement) and record.scope == "item":
+            self._make_stale(record.name, since=NEVER, cause=[record])
+        elif isinstance(record, Acknowledgement):
+            self._stale_others.add(Subject(record.scope, record.name))
+        elif isinstance(record, Gap):
+            self._stale_others.add(Subject("source", record.source))
 
     def _expect(self, record: Record) -> None:
         if isinstance(record, Event):
@@ -170,11 +178,14 @@ class Fleet:
     # ---- Items ----
 
     def _add_events(self, name: str, events: list[Event], now: int, pace: Pace) -> None:
-        latest = max([event.time for event in events])
-        heard = [
-            event.end or 0 if is_run(event) else event.time for event in events if event.time <= self.horizon
-        ]
-        self.last_event = max(heard if self.last_event is None else [self.last_event, *heard], default=None)
+        latest = heard = LONG_AGO
+        for event in events:
+            time = event.time
+            latest = max(latest, time)
+            if time <= self.horizon:
+                heard = max(heard, event.end or 0 if is_run(event) else time)
+        if heard > (LONG_AGO if self.last_event is None else self.last_event):
+            self.last_event = heard
         if (item := self._item_with(name, events)) is None:
             since = min(LONG_AGO if rewrites_the_past(event) else event.time for event in events)
             self._make_stale(name, since, cause=events)
@@ -189,9 +200,9 @@ class Fleet:
         """The item with these events queued, or None if they cannot simply be folded on to what it has."""
         if name in self._stale_items or name in self._emptied:
             return None
-        if name in self.items:
-            return self.items[name] if self.items[name].take(events) else None
-        if any(map(is_correction, events)) or without_strays(events)[1]:
+        if (item := self.items.get(name)) is not None:
+            return item if item.take(events) else None
+        if any(is_correction(event) for event in events) or without_strays(events)[1]:
             return None
         return self._enrol(Item(name, events, self.policies))
 
@@ -208,25 +219,25 @@ class Fleet:
             self._make_stale(item.name, since=NEVER)
         if item.name not in self._stale_items:
             self._deadlines[item.name] = item.deadline(now)
-            self.changed.add(item.alarms.subject)
+            self.changes.subjects.add(item.alarms.subject)
 
     def _advance(self, item: Item, until: int, conclude: bool, pace: Pace = ALL_AT_ONCE) -> None:
         """Fold up to `until`, and tell the item's composites and facilities of each transition."""
-        composites, facilities = self._composites_of(item.name), self._facilities_of.get(item.name, ())
+        composites, facilities = self.composites.of(item.name), self._facilities_of.get(item.name)
         try:
             for transition in item.fold(until):
+                effect = effect_of(transition)
                 for composite in composites:
-                    composite.notice(item.name, transition)
-                for facility in facilities:
-                    if not self.facilities[facility.name].notice(item.name, transition):
-                        self._stale_others.add(facility)
+                    composite.notice(item.name, effect)
+                if facilities is not None:
+                    self._tell_facilities(facilities, item.name, transition)
                 pace.pause()
             if conclude:
                 item.elapse(until)
         except CheckpointsGoneError:
             self._make_stale(item.name, since=item.timeline.at)
         else:
-            self._take_news(item.alarms)
+            self.changes.take_news(item.alarms)
 
     def _make_stale(self, name: str, since: int, cause: Iterable[Record] = ()) -> None:
         self._stale_items[name] = min(since, self._stale_items.get(name, NEVER))
@@ -268,7 +279,7 @@ class Fleet:
         else:
             self._emptied.discard(name)
             self._enrol(item, replay.acknowledgements)
-            for composite in self._composites_of(name):
+            for composite in self.composites.of(name):
                 composite.revise(name, since, replay.transitions)
         if replay.arrived:
             self.add(replay.arrived, now)
@@ -277,37 +288,26 @@ class Fleet:
 
     def _enrol(self, item: Item, acknowledgements: Sequence[Acknowledgement] = ()) -> Item:
         self.items[item.name] = item
-        for subject in item.composites:
-            composite = self.composites.get(subject) or self._new_composite(subject)
-            composite.admit(item.name)
-            if isinstance(composite, Peers):
-                composite.describe(item.name, item.policy.budget, acknowledgements)
-            self.changed.add(subject)
+        self._stale_others.update(self.composites.enrol(item, acknowledgements))
         self._stale_others.update(self._facilities_of.get(item.name, ()))
         return item
 
-    def _new_composite(self, subject: Origin) -> Group | Peers:
-        if isinstance(subject, PeerSet):
-            return self.composites.setdefault(subject, Peers(subject))
-        self._stale_others.add(subject)  # for its acknowledgements
-        return self.composites.setdefault(subject, Group(subject, self._group_settings))
-
     def _expel(self, name: str) -> None:
-        for composite in self._composites_of(name):
-            composite.expel(name)
-            self.changed.add(composite.subject)
-            if not composite.members:
-                del self.composites[composite.subject]
-                self._forget(composite.subject)
+        self.composites.expel(name)
         self._stale_others.update(self._facilities_of.get(name, ()))
         self.items.pop(name, None)
         self._deadlines.pop(name, None)
-        self._forget(Subject("item", name))
+        self.changes.forget(Subject("item", name))
 
-    def _composites_of(self, name: str) -> list[Group | Peers]:
-        return [self.composites[one] for one in self.items[name].composites] if name in self.items else []
+    def _folded(self, history: History, name: str) -> list[Transition]:
+        return history.transitions(name, history.item(name).events, self.items[name].timeline.at)
 
-    # ---- Facilities, sources and composites ----
+    # ---- Facilities, sources and groups ----
+
+    def _tell_facilities(self, facilities: list[Subject], item: str, transition: Transition) -> None:
+        for facility in facilities:
+            if not self.facilities[facility.name].notice(item, transition):
+                self._stale_others.add(facility)
 
     def _settle_facility(self, subject: Subject, now: int, history: History, pace: Pace) -> None:
         facility = self.facilities[subject.name]
@@ -326,8 +326,8 @@ class Fleet:
             return
         facility.fold(now)
         facility.timeline.thin(now)
-        self._take_news(facility.alarms)
-        self.changed.add(subject)
+        self.changes.take_news(facility.alarms)
+        self.changes.subjects.add(subject)
 
     def _read_other_histories(self, history: History, pace: Pace) -> None:
         """A source's gaps and a group's acknowledgements are few, so they are read whole at each change."""
@@ -337,45 +337,7 @@ class Fleet:
             if subject.scope == "source":
                 gaps, acknowledgements = history.gaps(subject.name), history.acknowledgements(subject)
                 self.gaps[subject.name] = gaps
-                self._take_news(gap_alarms(subject, gaps, acknowledgements))
-            elif subject in self.composites:
-                self.composites[subject].set_acknowledgements(history.acknowledgements(subject))
+                self.changes.take_news(gap_alarms(subject, gaps, acknowledgements))
+            elif (group := self.composites.by_subject.get(subject)) is not None:
+                group.set_acknowledgements(history.acknowledgements(subject))
             self._stale_others.remove(subject)
-
-    def _settle_composites(
-        self, now: int, history: History, caught_up: bool, pace: Pace, waiting: Collection[Origin]
-    ) -> set[Origin]:
-        """Returns those that are not done. The smallest go first."""
-        unfinished = set()
-        due = [one for one in self.composites.values() if one.deadline <= now and one.subject not in waiting]
-        for composite in sorted(due, key=lambda one: len(one.missing)):
-            if not (caught_up or self._has_announced(composite)):
-                continue
-            while composite.missing and pace.may_replay():
-                self._load_member(next(iter(composite.missing)), history)
-            if composite.catch_up(now, pace):
-                self.news.append(composite.advance(now, pace.pause))
-                self.changed.add(composite.subject)
-            else:
-                unfinished.add(composite.subject)
-        return unfinished
-
-    def _has_announced(self, composite: Group | Peers) -> bool:
-        if isinstance(composite, Peers):
-            return any(name in composite.members for name in self._announced_above_peers)
-        return composite.subject in self._announced
-
-    def _load_member(self, name: str, history: History) -> None:
-        """Into every composite that misses it, so that it is replayed once."""
-        transitions = history.transitions(name, history.item(name).events, self.items[name].timeline.at)
-        for composite in self._composites_of(name):
-            if name in composite.missing:
-                composite.revise(name, LONG_AGO, transitions)
-
-    def _take_news(self, alarms: AlarmBook) -> None:
-        if news := alarms.take_news():
-            self.news.append(news)
-
-    def _forget(self, subject: Origin) -> None:
-        self.news.append(AlarmNews(subject, [], afresh=True))
-        self.changed.add(subject)

@@ -1,18 +1,14 @@
 """Items that share a label, watched together for a rise in their pooled failure rate."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from copy import deepcopy
-from itertools import groupby
-from operator import itemgetter
-from typing import Self
-
-from msgspec import Struct
+from typing import NamedTuple, Self
 
 from radiowatch.config.schema import Groups
 from radiowatch.engine.accounting.states import NEVER
 from radiowatch.engine.alarms.alarm import Subject
 from radiowatch.engine.alarms.book import AlarmBook, DetectorStatus
-from radiowatch.engine.alarms.effects import Effects
+from radiowatch.engine.alarms.effects import is_failure, observed_change, operating_change, time_of
 from radiowatch.engine.alarms.kinds import RATE_UP
 from radiowatch.engine.alarms.shared_detector import EFFECTS_BETWEEN_PAUSES, SharedDetector
 from radiowatch.engine.composite import Composite
@@ -21,7 +17,7 @@ from radiowatch.model.records import Acknowledgement
 from radiowatch_stats.changepoint import GroupWatch
 
 
-class GroupStatus(Struct, frozen=True, gc=False):
+class GroupStatus(NamedTuple):
     name: str
     members: tuple[str, ...]
     detector: DetectorStatus | None
@@ -42,27 +38,35 @@ class GroupDetector(SharedDetector):
     def deadline(self) -> int:
         return NEVER if (time := self.watch.deadline) is None else time
 
-    def _fold(self, effects: Mapping[str, Effects], pause: Callable[[], None]) -> None:
-        watch, book = self.watch, self._book
-        for count, (time, together) in enumerate(groupby(Effects.merged(effects.values()), itemgetter(0)), 1):
-            was_observed, failures = self._observed > 0, 0
-            for _, effect in together:
-                self._operating += effect.operating
-                self._observed += effect.observed
-                failures += effect.failed and effect.observed <= 0  # not one that opens an observation
-            if watch.alarmed:
-                self._elapse(time)
-            if verdicts := watch.update(time, failures, self._operating):
-                book.follow(RATE_UP, watch, verdicts)
-            if not self._observed:
-                book.close_all(time, "decommissioned")
-            elif not was_observed:
-                book.resume(RATE_UP, watch, time)
-            elif failures:
-                book.renew(RATE_UP, time)
-            self.sealed = time
+    def _fold(self, effects: dict[str, list[int]], pause: Callable[[], None]) -> None:
+        in_order = [effect for own in effects.values() for effect in own]
+        in_order.sort()
+        was_observed, failures = self._observed > 0, 0
+        for count, effect in enumerate(in_order, 1):
+            self._operating += operating_change(effect)
+            self._observed += observed_change(effect)
+            failures += (
+                is_failure(effect) and observed_change(effect) <= 0
+            )  # not one that opens an observation
+            if count == len(in_order) or time_of(in_order[count]) > time_of(effect):
+                self._take(time_of(effect), failures, was_observed)
+                was_observed, failures = self._observed > 0, 0
             if not count % EFFECTS_BETWEEN_PAUSES:
                 pause()
+
+    def _take(self, time: int, failures: int, was_observed: bool) -> None:
+        watch, book = self.watch, self._book
+        if watch.alarmed:
+            self._elapse(time)
+        if verdicts := watch.update(time, failures, self._operating):
+            book.follow(RATE_UP, watch, verdicts)
+        if not self._observed:
+            book.close_all(time, "decommissioned")
+        elif not was_observed:
+            book.resume(RATE_UP, watch, time)
+        elif failures:
+            book.renew(RATE_UP, time)
+        self.sealed = time
 
     def _elapse(self, until: int) -> None:
         while (time := self.deadline()) <= until:

@@ -86,11 +86,11 @@ class History(NamedTuple):
         planned = [replace(event, labels=None) for event in work if event.time > self.horizon and so_far]
         return ItemHistory([*so_far, *planned], orphans, self._acknowledgements_in(records), strays, work)
 
-    def timeline(self, name: str, events: Sequence[Event]) -> Timeline:
+    def timeline(self, name: str, events: list[Event]) -> Timeline:
         """That of an item with these events. It is quicker than building the item, as nothing watches."""
         return Timeline.of(self.policies.for_item(name, Labels.of(events).current).accounting, events)
 
-    def transitions(self, name: str, events: Sequence[Event], until: int) -> list[Transition]:
+    def transitions(self, name: str, events: list[Event], until: int) -> list[Transition]:
         return list(self.timeline(name, events).transitions(until))
 
     def facility(self, makeups: Sequence[Makeup], folded: Mapping[str, int]) -> Facility:
@@ -125,7 +125,7 @@ class History(NamedTuple):
         )
 
 
-def _unobserved_exit(events: Sequence[Event], first: int, until: int) -> list[Transition]:
+def _unobserved_exit(events: list[Event], first: int, until: int) -> list[Transition]:
     """An item whose records open with its decommission is never observed, yet it must stop counting as up."""
     kinds = {event.event for event in events if event.time == first <= until}
     fault = FAILURE if "failure" in kinds else None

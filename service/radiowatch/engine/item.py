@@ -1,10 +1,10 @@
 """One item: its timeline, with the watchers that raise its alarms."""
 
 from array import array
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Collection, Iterable, Iterator
+from typing import Final, NamedTuple
 
-from msgspec import Struct
+from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting.corrections import is_correction
 from radiowatch.engine.accounting.edges import edges_of
@@ -18,8 +18,9 @@ from radiowatch.engine.accounting.states import (
     UNOBSERVED,
     Transition,
 )
-from radiowatch.engine.accounting.suspicions import STRAY_GAP, Suspicion
-from radiowatch.engine.accounting.timeline import Timeline, TimelineStatus
+from radiowatch.engine.accounting.suspicions import STRAY_GAP, Suspicion, after_stray_gap
+from radiowatch.engine.accounting.timeline import Timeline
+from radiowatch.engine.accounting.timeline_status import TimelineStatus
 from radiowatch.engine.alarms.alarm import Origin, Subject
 from radiowatch.engine.alarms.book import AlarmBook, DetectorStatus
 from radiowatch.engine.alarms.failure_rate import FailureAges, FailureRate
@@ -27,6 +28,8 @@ from radiowatch.engine.alarms.flapping import FlappingWatch
 from radiowatch.engine.alarms.forecasts import Forecast, forecasts_at, renewal_after
 from radiowatch.engine.alarms.kinds import (
     MAINTENANCE_OVERDUE,
+    RATE_DOWN,
+    RATE_UP,
     REPAIR_OVERDUE,
     REPAIRS_LONGER,
     Kind,
@@ -41,10 +44,10 @@ from radiowatch.engine.policy import Policies, Policy
 from radiowatch.model.records import Acknowledgement, Event, id_of, is_run
 from radiowatch_stats.changepoint import Watch
 
-_MOST_ORPHANS = 16
+_MOST_ORPHANS: Final = 16
 
 
-class ItemStatus(Struct, frozen=True, gc=False):
+class ItemStatus(NamedTuple):
     """A copy of all that readers need. It holds until the item's next event or deadline."""
 
     name: str
@@ -70,6 +73,7 @@ class ItemStatus(Struct, frozen=True, gc=False):
         return next((one.name for one in self.composites if one.scope == "peers"), None)
 
 
+@mypyc_attr(serializable=True)
 class Item:
     """Built from all the events that stand, then kept up to date by those that come in order.
 
@@ -85,7 +89,7 @@ class Item:
     def __init__(
         self,
         name: str,
-        events: Sequence[Event],
+        events: list[Event],
         policies: Policies,
         orphans: Collection[str] = (),
         strays: tuple[Suspicion, ...] = (),
@@ -93,13 +97,14 @@ class Item:
         """`orphans` are the ids whose correction has arrived before the record that it corrects."""
         self.name, self._policies = name, policies
         self.labels, self.strays = Labels.of(events), strays
-        self._first, self._last = min(one.time for one in events), max(one.time for one in events)
+        times = [one.time for one in events]
+        self._first, self._last = min(times), max(times)
         self.policy = policy = policies.for_item(name, self.labels.current)
         self.composites = policies.composites_of(policy, self.labels.current)
         self.timeline = Timeline.of(policy.accounting, events)
         self.alarms = AlarmBook(Subject("item", name))
         self._orphans = tuple(orphans) if len(orphans) <= _MOST_ORPHANS else None
-        self._first_service_change = min((e.time for e in events if changes_service(e)), default=None)
+        self._first_service_change = min([e.time for e in events if changes_service(e)], default=None)
         self._maintenance = Maintenance(policy.settings.maintenance.overdue_after, self.timeline, self.alarms)
         self._flapping = FlappingWatch(policy, self.timeline, self.alarms)
         self._limits = LimitWatch(policy, self.timeline, self.alarms) if policy.limits else None
@@ -107,16 +112,16 @@ class Item:
 
     @property
     def watches(self) -> dict[Kind, Watch]:
-        return self._rate.watches | {REPAIRS_LONGER: self._repairs.watch}
+        return {RATE_UP: self._rate.rise, RATE_DOWN: self._rate.fall, REPAIRS_LONGER: self._repairs.watch}
 
     def drop_limits(self) -> None:
         """For a replay that is after the detectors alone: limits take most of the time."""
         self._limits = None
 
-    def take(self, events: Sequence[Event]) -> bool:
+    def take(self, events: list[Event]) -> bool:
         """Queue the events. Returns False if one changes the past, and the item must be built again."""
         events = [one for one in events if not (is_run(one) and not one.id and self.timeline.extend_run(one))]
-        if not (all(map(self._follows_on, events)) and self._keeps_strays(events)):
+        if not (all(self._follows_on(one) for one in events) and self._keeps_strays(events)):
             return False
         self.timeline.push(edges_of(events, self.policy.accounting.causes))
         return True
@@ -186,15 +191,17 @@ class Item:
             and not is_correction(event)
             and not self._was_corrected(event)
             and (not changes_service(event) or self._keeps_start_of_life(event))
-            and (not event.labels or self._keeps_settings(event.time, event.labels))
+            and (not (labels := event.labels) or self._keeps_settings(event.time, labels))
         )
 
-    def _keeps_strays(self, events: Sequence[Event]) -> bool:
+    def _keeps_strays(self, events: list[Event]) -> bool:
         """Whether the same records, if any, are still too early to be believed."""
-        times = sorted([self._last, *(event.time for event in events)])
+        times = [event.time for event in events]
+        times.append(self._last)
+        has_gap = after_stray_gap(times) is not None
         first, self._first, self._last = self._first, min(self._first, times[0]), times[-1]
         earlier = times[0] < first and (bool(self.strays) or first - times[0] > STRAY_GAP)
-        return not earlier and all(after - before <= STRAY_GAP for before, after in pairwise(times))
+        return not (earlier or has_gap)
 
     def _was_corrected(self, event: Event) -> bool:
         """With too many orphans to remember, any event may be the original of one."""
@@ -234,7 +241,7 @@ class Item:
             self._repairs.begin(up_before, external=transition.external)
         elif transition.after is REPAIR:
             self._repairs.carry_on()
-        if transition.fault:
+        if transition.fault is not None:
             self._flapping.dropped(time)
         if transition.after is UNOBSERVED:
             self.alarms.close_all(time, "decommissioned")
@@ -243,7 +250,7 @@ class Item:
             self.alarms.close(REPAIR_OVERDUE, time)
         elif transition.before is MAINTENANCE:
             self.alarms.close(MAINTENANCE_OVERDUE, time)
-        if transition.after is not transition.before and UNKNOWN in (transition.before, transition.after):
+        if (transition.before is UNKNOWN) != (transition.after is UNKNOWN):
             follow_contact(transition, self.timeline, self.alarms)
         if self._limits:
             self._limits.judge(transition)

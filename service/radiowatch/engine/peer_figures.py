@@ -5,7 +5,6 @@ from collections.abc import Mapping
 
 from msgspec import Struct
 
-from radiowatch.engine.accounting.totals import Totals
 from radiowatch_stats.indicators import rate_ratios
 
 
@@ -26,10 +25,13 @@ class PeerFigures(Struct, frozen=True, gc=False):
 ALONE = PeerFigures(0)
 
 
-def peer_figures(members: Mapping[str, Totals], confidence: float) -> dict[str, PeerFigures]:
-    names = sorted(members)  # so that rounding does not depend on the order of arrival
-    totals, count = [members[name] for name in names], len(members) - 1
-    ratios = rate_ratios([one.measured for one in totals], [one.up_seconds for one in totals], confidence)
+def peer_figures(members: Mapping[str, tuple[int, float]], confidence: float) -> dict[str, PeerFigures]:
+    """Each member has its own failures, and its seconds of operation."""
+    names, count = (
+        sorted(members),
+        len(members) - 1,
+    )  # so that rounding does not depend on the order of arrival
+    ratios = rate_ratios([members[one][0] for one in names], [members[one][1] for one in names], confidence)
     return {
         name: PeerFigures(count) if math.isnan(figures[0]) else PeerFigures(count, *figures)
         for name, *figures in zip(names, *(column.tolist() for column in ratios), strict=True)

@@ -1,15 +1,13 @@
 """Like items, each watched for failing more often than the others."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy, deepcopy
 from typing import NamedTuple, Self
-
-from msgspec import Struct
 
 from radiowatch.engine.accounting.states import NEVER
 from radiowatch.engine.alarms.alarm import AmongPeers, PeerSet, Subject
 from radiowatch.engine.alarms.book import AlarmBook, DetectorStatus
-from radiowatch.engine.alarms.effects import Effect, Effects
+from radiowatch.engine.alarms.effects import is_failure, observed_change, operating_change, time_of
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS
 from radiowatch.engine.alarms.shared_detector import EFFECTS_BETWEEN_PAUSES, SharedDetector
 from radiowatch.engine.composite import Composite
@@ -17,13 +15,14 @@ from radiowatch.model.records import Acknowledgement
 from radiowatch_stats.changepoint import Budget, PeerWatch, RaisedAmongPeers
 
 
-class PeersStatus(Struct, frozen=True, gc=False):
+class PeersStatus(NamedTuple):
     members: tuple[str, ...]
     watch: PeerWatch
     """A copy, which nothing updates."""
 
     def detector(self, item: str, budget: Budget) -> DetectorStatus:
-        return DetectorStatus.at(self.watch.name, self.watch.standing(item, budget))
+        ready, alarmed, statistic, threshold = self.watch.standing(item, budget)
+        return DetectorStatus(self.watch.name, ready, alarmed, statistic, threshold)
 
 
 NO_PEERS = PeersStatus((), PeerWatch())
@@ -48,7 +47,7 @@ class _ItemWatch(NamedTuple):
 
 
 class PeerDetector(SharedDetector):
-    def __init__(self, name: str, budgets: Mapping[str, Budget]) -> None:
+    def __init__(self, name: str, budgets: dict[str, Budget]) -> None:
         super().__init__()
         self.watch, self._name, self._budgets = PeerWatch(), name, budgets
         self._operating: set[str] = set()
@@ -68,24 +67,28 @@ class PeerDetector(SharedDetector):
     def deadline(self) -> int:
         return NEVER if (due := self.watch.deadline()) is None else due.at
 
-    def _fold(self, effects: Mapping[str, Effects], pause: Callable[[], None]) -> None:
-        in_order = sorted((time, item, effect) for item, own in effects.items() for time, effect in own)
-        for count, (time, item, effect) in enumerate(in_order, 1):
-            self._elapse(time)
-            self._take(time, item, effect)
-            self.sealed = time
+    def _fold(self, effects: dict[str, list[int]], pause: Callable[[], None]) -> None:
+        """By time, and then by name."""
+        names = sorted(effects)
+        items = [name for name in names for _ in effects[name]]
+        each = [effect for name in names for effect in effects[name]]
+        times = [time_of(effect) for effect in each]
+        for count, index in enumerate(sorted(range(len(times)), key=times.__getitem__), 1):
+            self._elapse(times[index])
+            self._take(items[index], each[index])
+            self.sealed = times[index]
             if not count % EFFECTS_BETWEEN_PAUSES:
                 pause()
 
-    def _take(self, time: int, item: str, effect: Effect) -> None:
-        for members, change in ((self._operating, effect.operating), (self._observed, effect.observed)):
-            if change:
-                members.add(item) if change > 0 else members.remove(item)
+    def _take(self, item: str, effect: int) -> None:
+        time, failed, observed = time_of(effect), is_failure(effect), observed_change(effect)
+        _change(self._operating, item, operating_change(effect))
+        _change(self._observed, item, observed)
         verdicts = self.watch.update(
             time,
             item,
             self._budgets[item],
-            failed=effect.failed,
+            failed=failed,
             operating=item in self._operating,
             in_service=item in self._observed,
         )
@@ -96,11 +99,11 @@ class PeerDetector(SharedDetector):
         for verdict in verdicts:
             peers = self._among_peers(verdict) if isinstance(verdict, RaisedAmongPeers) else None
             book.follow(ABOVE_PEERS, _ItemWatch(self.watch, item), [verdict], peers)
-        if effect.observed < 0:
+        if observed < 0:
             book.close_all(time, "decommissioned")
-        elif effect.observed > 0:
+        elif observed > 0:
             book.resume(ABOVE_PEERS, _ItemWatch(self.watch, item), time)
-        elif effect.failed:
+        elif failed:
             book.renew(ABOVE_PEERS, time)
 
     def _among_peers(self, raised: RaisedAmongPeers) -> AmongPeers:
@@ -120,6 +123,13 @@ class PeerDetector(SharedDetector):
 
     def _books(self) -> Iterable[AlarmBook]:
         return self._book_of.values()
+
+
+def _change(members: set[str], item: str, change: int) -> None:
+    if change > 0:
+        members.add(item)
+    elif change < 0:
+        members.remove(item)
 
 
 class Peers(Composite[PeerDetector]):

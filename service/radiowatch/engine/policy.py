@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from msgspec.structs import replace
+from mypy_extensions import mypyc_attr
 
 from radiowatch.config.item_settings import FalseAlarms, ItemSettings
 from radiowatch.config.schema import Config
@@ -41,6 +41,7 @@ def accounting_of(config: Config) -> Accounting:
     return Accounting(config.since, micros(config.merge_gap), windows)
 
 
+@mypyc_attr(serializable=True)
 class Policies:
     """Items with the same settings share one Policy object, so `is` tells whether anything changed."""
 
@@ -52,8 +53,10 @@ class Policies:
     def for_item(self, name: str, labels: Mapping[str, str]) -> Policy:
         """The defaults, then each matching `by_label` block in order, then the blocks of the item's names."""
         config = self._config
-        matches = tuple(i for i, block in enumerate(config.by_label) if block.match.items() <= labels.items())
-        own = tuple(one for one in config.item_names.names_of(name) if one in config.by_item)
+        matches = tuple(
+            [i for i, block in enumerate(config.by_label) if block.match.items() <= labels.items()]
+        )
+        own = tuple([one for one in config.item_names.names_of(name) if one in config.by_item])
         key = matches, own
         if key not in self._known:
             settings = config.defaults
@@ -77,7 +80,7 @@ class Policies:
         further = tuple(dict.fromkeys(limit.window for limit in limits if limit.window not in windows.every))
         return Policy(
             self.accounting._replace(
-                windows=replace(windows, for_thresholds=further),
+                windows=Windows(windows.last_cycles, windows.calendar, further),
                 silent_after=None if settings.silent_after is None else micros(settings.silent_after),
                 lead=micros(work.lead),
                 job_overdue_after=None if work.overdue_after is None else micros(work.overdue_after),

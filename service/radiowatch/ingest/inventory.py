@@ -122,7 +122,7 @@ def _data_rows(table: Table) -> Iterator[Row]:
     for row in table.rows():
         cells = row.cells + [""] * (len(table.headers) - len(row.cells))
         if any(map(squashed, cells)) and cells != table.headers:
-            yield row._replace(cells=cells)
+            yield Row(row.place, cells, row.problem)
 
 
 def _columns(headers: list[str], notices: Notices) -> _Columns:

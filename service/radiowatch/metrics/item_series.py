@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from radiowatch.engine.accounting.causes import equipment_availability
-from radiowatch.engine.accounting.timeline import TimelineStatus
+from radiowatch.engine.accounting.timeline_status import TimelineStatus
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.engine.alarms.alarm import Alarm, Subject
 from radiowatch.engine.alarms.forecasts import Forecast

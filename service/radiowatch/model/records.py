@@ -108,20 +108,19 @@ _encode = json.Encoder().encode
 
 def stored_form(record: Record) -> bytes:
     """The record as a JSON array. It stays the same when its class gains a field that it does not use."""
-    if not (defaults := _later_defaults(type(record))):
-        return _encode(record)
-    values = list(structs.astuple(record))
-    for default in reversed(defaults):
-        if values[-1] != default:
+    body = _encode(record)
+    for ending in _unused_endings(type(record)):
+        if not body.endswith(ending):
             break
-        values.pop()
-    return _encode([record.__struct_config__.tag, *values])
+        body = body[: -len(ending)] + b"]"
+    return body
 
 
 @cache
-def _later_defaults(kind: type[Record]) -> tuple[object, ...]:
+def _unused_endings(kind: type[Record]) -> list[bytes]:
+    """How the array ends if a later field has its default. The last field is first."""
     always = _FORMAT_1_FIELDS.get(str(kind.__struct_config__.tag), 0)
-    return tuple(field.default for field in structs.fields(kind)[always:])
+    return [b",%b]" % _encode(field.default) for field in reversed(structs.fields(kind)[always:])]
 
 
 def content_digest(body: bytes) -> str:

@@ -9,26 +9,26 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta, tzinfo
 from decimal import Decimal
 from functools import cache
-from typing import Literal
+from typing import Final, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
 import msgspec
 
 from radiowatch.model.errors import RecordError, quoted, suggestion
 
-SECOND = 1_000_000
-EARLIEST = -30_610_224_000 * SECOND  # the year 1000
-LATEST = 221_845_392_000 * SECOND  # the year 9000
+SECOND: Final = 1_000_000
+EARLIEST: Final = -30_610_224_000 * SECOND  # the year 1000
+LATEST: Final = 221_845_392_000 * SECOND  # the year 9000
 
-PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+PER_SECOND: Final = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 """The units in which Unix time is counted."""
-EARLIEST_UNIX_SECONDS = 10**8
+EARLIEST_UNIX_SECONDS: Final = 10**8
 """March 1973. A smaller count is more likely in a larger unit, or a date written as 20260301."""
 
-_HUGE_COUNT = 1e30
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_MICROSECOND = timedelta(microseconds=1)
-_UNIX_SECONDS = re.compile(r"-?\d{9,12}(\.\d+)?|0")
+_HUGE_COUNT: Final = 1e30
+_EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND: Final = timedelta(microseconds=1)
+_UNIX_SECONDS: Final = re.compile(r"-?\d{9,12}(\.\d+)?|0")
 
 
 def wall_clock() -> int:

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from typing import Final
 
 from msgspec.structs import replace
 
@@ -11,8 +12,8 @@ from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import AUTOMATIC_ID, Event
 from radiowatch.model.times import EARLIEST, LATEST, rfc3339
 
-_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
-_UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
+_UNPRINTABLE: Final = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_UNSTORABLE: Final = re.compile(r"[\x00\ud800-\udfff]")
 
 
 def clean_name(text: str, field: str, limit: int = input_limits.NAME_LENGTH) -> str:
@@ -66,7 +67,9 @@ def checked(event: Event) -> Event:
         labels=_clean_labels(event.labels) if event.labels else None,
         cause=(clean_text(event.cause, "`cause`") or None) if event.cause else None,
         cost=None if event.cost is None else _amount(event.cost, "`cost`", -1e15),
-        labour_hours=None if event.labour_hours is None else _amount(event.labour_hours, "`labour_hours`", 0),
+        labour_hours=None
+        if event.labour_hours is None
+        else _amount(event.labour_hours, "`labour_hours`", 0.0),
     )
 
 
@@ -84,15 +87,14 @@ def _optional_name(text: str | None, field: str) -> str | None:
 def _clean_labels(labels: dict[str, str]) -> dict[str, str]:
     if len(labels) > input_limits.LABELS:
         raise RecordError(f"{len(labels)} labels are more than the limit of {input_limits.LABELS}")
-    return dict(
-        sorted(
-            (clean_name(name, "a label name"), _optional_name(value, "a label value") or "")
-            for name, value in labels.items()
-        )
-    )
+    pairs = [
+        (clean_name(name, "a label name"), _optional_name(value, "a label value") or "")
+        for name, value in labels.items()
+    ]
+    return dict(sorted(pairs))
 
 
 def _amount(value: float, field: str, lowest: float) -> float:
     if not (math.isfinite(value) and lowest <= value <= 1e15):
         raise RecordError(f"{field} must be a number from {lowest:g} to 1e15, not {value:g}")
-    return float(value) + 0.0  # -0.0 and 0 must be the same content
+    return float(value) or 0.0  # -0.0 and 0 must be the same content

@@ -1,7 +1,7 @@
 """Radiowatch's own JSON form of a record, as sent by producers and written by `export`."""
 
 from datetime import datetime, tzinfo
-from typing import Any, get_args
+from typing import Any, Final, get_args
 
 import msgspec
 
@@ -20,64 +20,26 @@ from radiowatch.model.records import (
 )
 from radiowatch.model.times import instant_of, refuse_date_as_count, rfc3339, unix_instant
 from radiowatch.model.validation import check_instant, checked, clean_name, clean_text
+from radiowatch.model.wire_fields import Bookkeeping, Message
 
-_EVENT_KINDS = frozenset(get_args(EventKind))
+_EVENT_KINDS: Final = frozenset(get_args(EventKind))
 _SCOPES: tuple[Scope, ...] = get_args(Scope)
-_GROUP_NAME_LENGTH = 2 * input_limits.NAME_LENGTH + 1
+_GROUP_NAME_LENGTH: Final = 2 * input_limits.NAME_LENGTH + 1
 
 
-class _Message(msgspec.Struct, gc=False):
-    event: str
-    item: str | int | None = None
-    time: float | datetime | None = None
-    end: float | datetime | None = None
-    ref: str | int | None = None
-    id: str | int | None = None
-    revision: int | None = None
-    labels: dict[str, str | int | float | bool | None] | None = None
-    cause: str | None = None
-    cost: float | None = None
-    labour_hours: float | None = None
-    by: Any = None
-
-    @property
-    def author(self) -> str | None:
-        """A sender may use this field for something else, so only a name is taken."""
-        try:
-            return clean_name(self.by, "`by`") if isinstance(self.by, str) else None
-        except RecordError:
-            return None
-
-
-class _Bookkeeping(msgspec.Struct):
-    """Fields of the records that the daemon writes itself. On an event they are unknown, and ignored."""
-
-    item: str | None = None
-    group: str | None = None
-    facility: str | None = None
-    source: str | None = None
-    kind: str = ""
-    note: str = ""
-    accept_baseline: bool = False
-    since: float | datetime | None = None
-    reason: str = ""
-    detector: str = ""
-    onset: float | datetime | None = None
-
-
-_decode_message = msgspec.json.Decoder(_Message).decode
+_decode_message = msgspec.json.Decoder(Message).decode
 
 
 def decode_record(data: bytes | msgspec.Raw, zone: tzinfo | None) -> Record:
     """One JSON object as a checked record. Raises RecordError with the reason."""
     if len(data) > input_limits.RECORD_BYTES:
         raise RecordError(f"the record is larger than the limit of {input_limits.RECORD_BYTES} bytes")
-    check_nesting(bytes(data))
+    check_nesting(data if isinstance(data, bytes) else bytes(data))
     try:
         message = _decode_message(data)
         if message.event in _EVENT_KINDS:
             return _event(message, zone)
-        return _bookkeeping(message, msgspec.json.decode(data, type=_Bookkeeping), zone)
+        return _bookkeeping(message, msgspec.json.decode(data, type=Bookkeeping), zone)
     except msgspec.ValidationError as error:
         raise RecordError(_plain(error)) from None
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
@@ -96,7 +58,7 @@ def check_nesting(data: bytes) -> None:
             raise RecordError(f"the JSON is nested deeper than the limit of {input_limits.NESTING} levels")
 
 
-_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+_NOT_BRACKETS: Final = bytes(set(range(256)) - set(b"[]{}"))
 
 
 def as_json(record: Record) -> dict[str, Any]:
@@ -120,7 +82,7 @@ def encode_record(record: Record) -> bytes:
     return msgspec.json.encode(as_json(record))
 
 
-def _event(message: _Message, zone: tzinfo | None) -> Event:
+def _event(message: Message, zone: tzinfo | None) -> Event:
     if message.item is None:
         raise RecordError("`item` is missing")
     untimed_retraction = message.event == "retract" and message.time is None
@@ -138,19 +100,27 @@ def _event(message: _Message, zone: tzinfo | None) -> Event:
             message.cause,
             message.cost,
             message.labour_hours,
-            message.author,
+            _author(message),
         )
     )
 
 
-def label_text(value: str | float | bool | None) -> str:
+def _author(message: Message) -> str | None:
+    """A sender may use this field for something else, so only a name is taken."""
+    try:
+        return clean_name(message.by, "`by`") if isinstance(message.by, str) else None
+    except RecordError:
+        return None
+
+
+def label_text(value: object) -> str:
     """A JSON scalar as a label value. `null` is the empty value, which removes the label."""
     if isinstance(value, str):
         return value
     return "" if value is None else msgspec.json.encode(value).decode()
 
 
-def _bookkeeping(message: _Message, fields: _Bookkeeping, zone: tzinfo | None) -> Record:
+def _bookkeeping(message: Message, fields: Bookkeeping, zone: tzinfo | None) -> Record:
     if message.event not in ("opening", "closing", "gap", "acknowledge", "announce"):
         hint = suggestion(message.event, get_args(EventKind))
         raise RecordError(f"unknown `event` {quoted(message.event)}; {hint}")
@@ -175,7 +145,13 @@ def _bookkeeping(message: _Message, fields: _Bookkeeping, zone: tzinfo | None) -
         onset = time if fields.onset is None else check_instant(_instant(fields.onset, zone), "`onset`")
         return Announcement(scopes[0], name, kind, time, clean_name(fields.detector, "`detector`"), onset)
     return Acknowledgement(
-        scopes[0], name, kind, time, clean_text(fields.note, "`note`"), fields.accept_baseline, message.author
+        scopes[0],
+        name,
+        kind,
+        time,
+        clean_text(fields.note, "`note`"),
+        fields.accept_baseline,
+        _author(message),
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from msgspec.structs import asdict
 
 from radiowatch.engine.accounting.causes import ByCause, equipment_availability
-from radiowatch.engine.accounting.timeline import TimelineStatus
+from radiowatch.engine.accounting.timeline_status import TimelineStatus
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.engine.alarms.alarm import Alarm, AmongPeers
 from radiowatch.engine.alarms.book import DetectorStatus

@@ -180,12 +180,12 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
         outages = outages_in(subject, period, transitions, view.now, events)
         parts = period_totals(transitions, period.cuts, view.now)
         # A repair that runs in from before has seconds here, so MTTR must divide by it too.
-        totals = pooled(parts)._replace(repairs=sum(outage.state is REPAIR for outage in outages))
+        totals = pooled(parts).with_repairs(sum(outage.state is REPAIR for outage in outages))
         spans = [span for span in spans_of(transitions, view.now) if period.touches(span.start, span.end)]
         [so_far] = period_totals(transitions, [LONG_AGO, period.end], view.now)
         continuity = ContinuityFigures.of(settings.continuity, so_far, view.config.confidence)
         by_cause, so_far_by_cause = run.causes(subject, period.start, period.end, view.now)
-        own = so_far._replace(measured=so_far.measured - external(so_far_by_cause).measured)
+        own = so_far.without(Totals(measured=external(so_far_by_cause).measured))
         if isinstance(settings, FacilitySettings):
             stations = {settings.labels.get("station"): Share(totals, None)}
         else:
@@ -256,7 +256,7 @@ def _shares(
             if outage.state is REPAIR
         )
         shares[station] = Share(
-            pooled(booked[stay] for stay in there)._replace(repairs=repairs),
+            pooled(booked[stay] for stay in there).with_repairs(repairs),
             None if hours is None else pooled(hours.totals(spans, stay.start, stay.end) for stay in there),
         )
     return shares
@@ -283,7 +283,9 @@ def _stations(items: Sequence[Row]) -> dict[str | None, Pool]:
 
 
 def _against_peers(items: Sequence[Row], view: View) -> dict[str, PeerFigures]:
-    so_far = {row.subject.name: row.own_so_far for row in items if row.own_so_far.observed}
+    so_far = {
+        row.subject.name: (own.measured, own.up_seconds) for row in items if (own := row.own_so_far).observed
+    }
     found: dict[str, PeerFigures] = {}
     for peers in view.peers.values():
         found |= peer_figures(

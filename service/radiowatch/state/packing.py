@@ -5,7 +5,6 @@ import pickle
 import zlib
 from array import array
 from collections.abc import Callable, Iterator, Sequence
-from copy import copy
 from enum import StrEnum
 from itertools import islice
 from pathlib import Path
@@ -32,14 +31,12 @@ _ENUMS_BY_VALUE = dict.fromkeys(StrEnum.__subclasses__(), lambda member: (type(m
 
 def pack(fleet: Fleet, extras: object, pause: Callable[[], None] = ALL_AT_ONCE.pause) -> list[bytes]:
     """The first piece holds `extras` and all that the items share; the others hold the items."""
-    shell = copy(fleet)
-    shell.items = {}
     policies = {id(item.policy): item.policy for item in fleet.items.values()}
     accountings = [policy.accounting for policy in policies.values()]
     shared = [fleet.policies, *policies.values(), *accountings, *(one.windows for one in accountings)]
     places = {id(one): place for place, one in enumerate(shared)}
     references = dict.fromkeys(map(type, shared), lambda one: (_shared, (places[id(one)],)))
-    pieces, items = [_dumps((shell, shared, extras), {})], iter(fleet.items.values())
+    pieces, items = [_dumps((fleet.without_items(), shared, extras), {})], iter(fleet.items.values())
     while some := list(islice(items, _ITEMS_IN_A_PIECE)):
         pieces.append(_dumps(some, references))
         pause()

@@ -50,9 +50,9 @@ class Run:
         self._recent: Sequence[Alarm] = ()
         self._repeats: dict[str, Alarm] = {}
         self._facilities: dict[str, FacilityStatus] = {}
-        self.fleet.changed.update(Subject("item", name) for name in self.fleet.items)
-        self.fleet.changed.update(self.fleet.composites)
-        self.fleet.changed.update(Subject("facility", name) for name in self.fleet.facilities)
+        self.fleet.changes.subjects.update(Subject("item", name) for name in self.fleet.items)
+        self.fleet.changes.subjects.update(self.fleet.composites.by_subject)
+        self.fleet.changes.subjects.update(Subject("facility", name) for name in self.fleet.facilities)
 
     def add(self, records: Sequence[Record], now: int, pace: Pace = ALL_AT_ONCE) -> None:
         if self.config.aliases:
@@ -77,10 +77,10 @@ class Run:
             waiting = fleet.settle(now, self._records_of, caught_up, pace, first)
         finally:
             self._log_news()
-        for subject in fleet.changed - waiting:
+        for subject in fleet.changes.subjects - waiting:
             self._renew_status(subject, now)
             pace.pause()
-        fleet.changed &= waiting
+        fleet.changes.subjects &= waiting
         self._renew_alarms(now)
         return View(
             self.config,
@@ -122,7 +122,7 @@ class Run:
         return summed(booked[1:], less=booked[0]), booked[1]
 
     def _log_news(self) -> None:
-        news, self.fleet.news = self.fleet.news, []
+        news, self.fleet.changes.news = self.fleet.changes.news, []
         self.alarms.take(news)
 
     def _renew_alarms(self, now: int) -> None:
@@ -133,7 +133,7 @@ class Run:
 
     def _renew_status(self, subject: Origin, now: int) -> None:
         fleet, name = self.fleet, subject.name
-        composite = fleet.composites.get(subject)
+        composite = fleet.composites.by_subject.get(subject)
         if subject.scope == "facility":
             self._facilities[name] = fleet.facilities[name].status(now)
         elif subject.scope == "item" and name in fleet.items:

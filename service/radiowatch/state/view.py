@@ -137,9 +137,9 @@ class View:
         if (name := item.peers) is None:
             return None
         if name not in self._peer_figures:
-            members = (one for one in self.peers.get(name, NO_PEERS).members if one in self.items)
-            totals = {one: figures.own_totals(self.items[one], self.now) for one in members}
-            self._peer_figures[name] = peer_figures(totals, self.config.confidence)
+            members = [self.items[one] for one in self.peers.get(name, NO_PEERS).members if one in self.items]
+            own = {one.name: (one.ages.count, one.timeline.totals(self.now).up_seconds) for one in members}
+            self._peer_figures[name] = peer_figures(own, self.config.confidence)
         return self._peer_figures[name].get(item.name, ALONE)
 
     def group_figures(self, name: str) -> figures.GroupFigures:

@@ -17,6 +17,7 @@ from radiowatch.store.rows import IDENTIFIED, REPLACEABLE, Row, records_in, row_
 
 _PLANNED_AHEAD = 731 * 86400 * SECOND
 _IS_RUN = f"substr(key, 1, 1) = '{REPLACEABLE}'"
+_NAMING_ITEMS, _OF_REFS = (Event, Opening), (Opening, Closing)
 
 
 class Batch(NamedTuple):
@@ -58,9 +59,9 @@ class Journal:
 
     def append(self, batch: Batch, admission: Admission) -> Outcome:
         """Store the records, the refusals and the source's cursor together, durably, or none of them."""
-        rows = dict(enumerate(map(row_of, batch.records)))
+        rows = {index: row_of(record) for index, record in enumerate(batch.records)}
         reasons = from_the_future(batch.records, admission)
-        items = {record.item for record in batch.records if isinstance(record, Event | Opening)}
+        items = {record.item for record in batch.records if isinstance(record, _NAMING_ITEMS)}
         with self.database.writing():
             if batch.move_cursor is not None:
                 batch.move_cursor(self.database)
@@ -75,7 +76,7 @@ class Journal:
                 reasons[index] = _conflict(batch.records[index])
             self._insert([row_of(run) for run in joined.runs])
             delete_runs(self.database, joined.replaced)  # last, or SQLite would use a sequence number again
-            self._join({row[0] for i, row in rows.items() if isinstance(batch.records[i], Opening | Closing)})
+            self._join({row[0] for i, row in rows.items() if isinstance(batch.records[i], _OF_REFS)})
             refusals = [*batch.refusals] + [
                 Refusal(batch.where(index), reason, encode_record(batch.records[index]).decode())
                 for index, reason in sorted(reasons.items())
@@ -108,7 +109,7 @@ class Journal:
 
     def everything(self, through: int) -> Iterator[list[Record]]:
         """Pages of the records up to `through`, and any run that has been replaced while they were read."""
-        for _, records in self.read(0, through):
+        for _, records in self.read(0, through, 10 * PAGE):
             yield records
         yield records_in(
             self.database.query(f"SELECT {{lines}} FROM records WHERE seq > ? AND {_IS_RUN}", through)[0][0]
@@ -174,7 +175,7 @@ class Journal:
     def _enrol(self, records: Sequence[Record], reasons: dict[int, str], max_items: int) -> set[str]:
         """Register new items while there is room, and give a reason for each record of the rest."""
         named = {
-            i: r.item for i, r in enumerate(records) if isinstance(r, Event | Opening) and i not in reasons
+            i: r.item for i, r in enumerate(records) if isinstance(r, _NAMING_ITEMS) and i not in reasons
         }
         unknown = [name for name in dict.fromkeys(named.values()) if name not in self._known_items]
         stored: set[str] = set()

@@ -4,8 +4,7 @@ A run is a `heartbeat` with an `end`. Its `ref` names the status, if it is one. 
 with a longer one, under a new sequence number, so followers see it like any other record.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -50,19 +49,20 @@ def join_repeats(
     database: Database, records: Mapping[int, Record], longest_pause: Callable[[str], int]
 ) -> Joined:
     """Within a transaction. The first of a kind is stored as it is, and so is one that comes late."""
-    by_item: defaultdict[str, list[tuple[int, Event]]] = defaultdict(list)
-    for index, record in records.items():
-        if isinstance(record, Event):
-            by_item[record.item].append((index, record))
-    joined, stored = Joined([], [], [], []), _load(database, by_item)
-    changed = {}
-    for item, events in by_item.items():
-        if item in stored or any(_may_repeat(event) for _, event in events):
-            lanes = changed[item] = stored.get(item, {})
-            old = [said.run for said in lanes.values() if said.run]
-            runs = _join(events, lanes, longest_pause(item), joined)
-            joined.runs.extend(runs.values())
-            joined.replaced.extend(run for run in old if runs.get((run.time, run.ref), run) != run)
+    events = {index: record for index, record in records.items() if isinstance(record, Event)}
+    joined, changed = Joined([], [], [], []), _load(database, events.values())
+    repeating = (one for one in events.values() if one.ref == STATUS_REF or one.event == "heartbeat")
+    by_item: dict[str, list[tuple[int, Event]]] = {one.item: [] for one in repeating if _may_repeat(one)}
+    by_item |= {item: [] for item in changed}
+    for index, event in events.items() if by_item else ():
+        if event.item in by_item:
+            by_item[event.item].append((index, event))
+    for item, own in by_item.items():
+        lanes = changed.setdefault(item, {})
+        old = [said.run for said in lanes.values() if said.run]
+        runs = _join(own, lanes, longest_pause(item), joined)
+        joined.runs.extend(runs.values())
+        joined.replaced.extend(run for run in old if runs.get((run.time, run.ref), run) != run)
     _save(database, changed)
     return joined
 
@@ -100,10 +100,10 @@ def delete_runs(database: Database, runs: Sequence[Event]) -> None:
         database.change(f"DELETE FROM records WHERE (subject, key) IN ({table})", *parameters)
 
 
-def _load(database: Database, items: Mapping[str, object]) -> dict[str, dict[bool, _Said]]:
+def _load(database: Database, events: Iterable[Event]) -> dict[str, dict[bool, _Said]]:
     found: dict[str, dict[bool, _Said]] = {}
     if database.query("SELECT 1 FROM repeats LIMIT 1"):
-        for table, parameters in database.tables_of([(item,) for item in items]):
+        for table, parameters in database.tables_of([*{(event.item,) for event in events}]):
             [(lines,)] = database.query(f"SELECT {{lines}} FROM repeats WHERE item IN ({table})", *parameters)
             found.update((item, dict(lanes)) for item, lanes in _latest_in(lines or ""))
     return found

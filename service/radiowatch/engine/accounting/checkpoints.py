@@ -1,41 +1,59 @@
 """Running totals at each transition. The totals of any window are the difference of two."""
 
-from array import array
-from bisect import bisect_right
-from collections.abc import Iterable, Sequence
-from typing import Self
+from typing import Any, Final
 
-from msgspec import Struct
-from msgspec.structs import astuple
+from mypy_extensions import mypyc_attr
 
-from radiowatch.engine.accounting.states import MAINTENANCE, NEVER, REPAIR, UNKNOWN, UP, State, Transition
+from radiowatch.engine.accounting.states import MAINTENANCE, NEVER, REPAIR, UNKNOWN, UNOBSERVED, UP, State
 from radiowatch.engine.accounting.totals import Totals
 
-_KEPT_FOR_EACH_WINDOW = 16
-_SPARE = 24
+_KEPT_FOR_EACH_WINDOW: Final = 16
+_SPARE: Final = 24
 
 
 class CheckpointsGoneError(LookupError):
     """The checkpoints for that time were thinned out, so the subject must be replayed from its records."""
 
 
-class Checkpoint(Struct, frozen=True, gc=False):
-    """All that was booked up to `time`, and the state from then on."""
+@mypyc_attr(acyclic=True)
+class Checkpoint:
+    """All that was booked up to `time`, and the state from then on. It never changes, so it can be shared."""
 
-    state: State
-    time: int
-    failures: int = 0
-    up: int = 0
-    repair: int = 0
-    maintenance: int = 0
-    unknown: int = 0
+    __slots__ = ("failures", "maintenance", "repair", "state", "time", "unknown", "up")
+
+    def __init__(
+        self, state: State, time: int, failures: int, up: int, repair: int, maintenance: int, unknown: int
+    ) -> None:
+        self.state, self.time, self.failures = state, time, failures
+        self.up, self.repair, self.maintenance, self.unknown = up, repair, maintenance, unknown
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Most of a snapshot is checkpoints, and this form takes half the time and space."""
+        return type(self), (
+            self.state,
+            self.time,
+            self.failures,
+            self.up,
+            self.repair,
+            self.maintenance,
+            self.unknown,
+        )
 
     def carried_to(self, time: int) -> "Checkpoint":
         """The running totals at a later time, if the state lasts."""
-        return self._followed_by(self.state, time, 0)
+        return self.followed_by(self.state, time, 0)
 
-    def after(self, transition: Transition, new_failures: int) -> "Checkpoint":
-        return self._followed_by(transition.after, transition.time, new_failures)
+    def followed_by(self, state: State, time: int, new_failures: int) -> "Checkpoint":
+        was, spent = self.state, time - self.time
+        return Checkpoint(
+            state,
+            time,
+            self.failures + new_failures,
+            self.up + spent if was is UP else self.up,
+            self.repair + spent if was is REPAIR else self.repair,
+            self.maintenance + spent if was is MAINTENANCE else self.maintenance,
+            self.unknown + spent if was is UNKNOWN else self.unknown,
+        )
 
     def since(self, start: "Checkpoint", unmeasured: int = 0, carried_in: int = 0) -> Totals:
         """`unmeasured` failures have no operating time before them. `carried_in` repairs began earlier."""
@@ -50,102 +68,68 @@ class Checkpoint(Struct, frozen=True, gc=False):
             self.unknown - start.unknown,
         )
 
-    def _followed_by(self, state: State, time: int, new_failures: int) -> "Checkpoint":
-        was, spent = self.state, time - self.time
-        return Checkpoint(
-            state,
-            time,
-            self.failures + new_failures,
-            self.up + spent if was is UP else self.up,
-            self.repair + spent if was is REPAIR else self.repair,
-            self.maintenance + spent if was is MAINTENANCE else self.maintenance,
-            self.unknown + spent if was is UNKNOWN else self.unknown,
-        )
+
+@mypyc_attr(acyclic=True)
+class _Gone(Checkpoint):
+    """Stands for the checkpoints that were dropped, from `time` up to the next one that was kept."""
+
+    __slots__ = ()
 
 
-class PackedCheckpoints:
-    """A list of checkpoints, held as plain integers in a fifth of the memory."""
-
-    __slots__ = ("_values",)
-    _STATES = tuple(State)
-    _WIDTH = len(Checkpoint.__struct_fields__)
-
-    def __init__(self, values: Iterable[int] = ()) -> None:
-        self._values = array("q", values)
-
-    def __len__(self) -> int:
-        return len(self._values) // self._WIDTH
-
-    def __getitem__(self, index: int) -> Checkpoint:
-        state, *numbers = self._values[index * self._WIDTH : (index + 1) * self._WIDTH]
-        return Checkpoint(self._STATES[state], *numbers)
-
-    def append(self, checkpoint: Checkpoint) -> None:
-        state, *numbers = astuple(checkpoint)
-        self._values.append(self._STATES.index(state))
-        self._values.fromlist(numbers)
-
-    def keep_last(self, count: int) -> None:
-        del self._values[: -count * self._WIDTH]
-
-    def only(self, indexes: Iterable[int]) -> Self:
-        kept = type(self)()
-        for index in indexes:
-            kept._values += self._values[index * self._WIDTH : (index + 1) * self._WIDTH]
-        return kept
-
-    def copy(self) -> Self:
-        return type(self)(self._values)
-
-
+@mypyc_attr(serializable=True)
 class WindowCheckpoints:
     """Cuts calendar windows exactly. Memory is bounded, as `thin` keeps only what they will pass next."""
 
-    __slots__ = ("_checkpoints", "_ends", "_thinned")
+    __slots__ = ("_checkpoints", "_thinned")
 
-    def __init__(self) -> None:
-        self._checkpoints = PackedCheckpoints()
-        self._ends = array("q")  # for each checkpoint, the time of the transition after it
-        self._thinned = False
+    def __init__(self, checkpoints: list[Checkpoint], thinned: bool = False) -> None:
+        self._checkpoints, self._thinned = checkpoints, thinned
 
     def add(self, checkpoint: Checkpoint) -> None:
-        if self._ends:
-            self._ends[-1] = checkpoint.time
-        self._ends.append(NEVER)
         self._checkpoints.append(checkpoint)
 
     def at(self, time: int) -> Checkpoint:
         """`time` is within the observation. Raises CheckpointsGoneError."""
-        checkpoint = self._checkpoints[bisect_right(self._ends, time)]
-        if checkpoint.time > time:
+        checkpoint = self._checkpoints[self._index_at(time)]
+        if isinstance(checkpoint, _Gone):
             raise CheckpointsGoneError
         return checkpoint.carried_to(time)
 
     def first_gone(self, time: int) -> int:
         """The first instant, from `time` on, at which `at` would raise."""
-        if not self._thinned:
-            return NEVER
-        for index in range(bisect_right(self._ends, time), len(self._ends)):
-            if self._checkpoints[index].time > time:
-                break
-            time = self._ends[index]
-        return time
+        if self._thinned:
+            for index in range(self._index_at(time), len(self._checkpoints)):
+                if isinstance(checkpoint := self._checkpoints[index], _Gone):
+                    return max(checkpoint.time, time)
+        return NEVER
 
-    def thin(self, starts: Sequence[int]) -> None:
+    def thin(self, now: int, lengths: list[int]) -> None:
         """If there are too many, keep only the latest, and a few from where each window now starts."""
-        count = len(self._ends)
-        if count <= _SPARE + _KEPT_FOR_EACH_WINDOW * len(starts):
+        count = len(self._checkpoints)
+        if count <= _SPARE + _KEPT_FOR_EACH_WINDOW * len(lengths):
             return
-        kept = {count - 1}
-        for start in starts:
-            first = bisect_right(self._ends, start)
-            kept.update(range(first, min(first + _KEPT_FOR_EACH_WINDOW, count)))
-        self._checkpoints = self._checkpoints.only(sorted(kept))
-        self._ends = array("q", (self._ends[index] for index in sorted(kept)))
-        self._thinned = True
+        firsts = [self._index_at(now - length) for length in lengths]
+        kept: list[Checkpoint] = []
+        for index, checkpoint in enumerate(self._checkpoints):
+            is_needed = index == count - 1 or any(
+                0 <= index - first < _KEPT_FOR_EACH_WINDOW for first in firsts
+            )
+            if is_needed and not isinstance(checkpoint, _Gone):
+                kept.append(checkpoint)
+            elif not (kept and isinstance(kept[-1], _Gone)):
+                kept.append(_Gone(UNOBSERVED, checkpoint.time, 0, 0, 0, 0, 0))
+        self._checkpoints, self._thinned = kept, True
 
-    def copy(self) -> Self:
-        copied = type(self)()
-        copied._checkpoints, copied._ends = self._checkpoints.copy(), self._ends[:]
-        copied._thinned = self._thinned
-        return copied
+    def copy(self) -> "WindowCheckpoints":
+        return WindowCheckpoints(self._checkpoints.copy(), self._thinned)
+
+    def _index_at(self, time: int) -> int:
+        """Of the last checkpoint by then, or else of the first."""
+        low, high = 0, len(self._checkpoints) - 1
+        while low < high:
+            middle = (low + high + 1) >> 1
+            if self._checkpoints[middle].time <= time:
+                low = middle
+            else:
+                high = middle - 1
+        return low

@@ -1,8 +1,6 @@
 """Whether the monitor can see an item, and the statuses that it keeps repeating."""
 
-from collections.abc import Sequence
-
-from msgspec.structs import replace
+from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting.edges import (
     CONTACT,
@@ -16,6 +14,7 @@ from radiowatch.engine.accounting.edges import (
 from radiowatch.engine.accounting.states import LONG_AGO, NEVER
 
 
+@mypyc_attr(serializable=True)
 class Contact:
     __slots__ = ("_only_repeats", "_runs", "_silent_after", "heard", "lost_at", "said_lost")
 
@@ -36,14 +35,11 @@ class Contact:
             return NEVER
         return self.heard + self._silent_after
 
-    def take(self, time: int, together: Sequence[Edge]) -> None:
+    def take(self, time: int, together: list[Edge]) -> None:
         """Take the edges of the next instant. There are none if only the silence has run out."""
-        if self._silent_after is None and self.lost_at is None and not self._runs:
-            for edge in together:
-                if edge.topic is CONTACT:
-                    break
-            else:
-                return
+        is_idle = self._silent_after is None and self.lost_at is None and not self._runs
+        if is_idle and not any(edge.topic is CONTACT for edge in together):
+            return
         self._only_repeats = bool(together) and all(edge.role is REPEATS for edge in together)
         begun = sorted(
             (one for one in together if one.role is REPEATS and one.end >= time), key=lambda one: one.ref
@@ -60,10 +56,13 @@ class Contact:
         elif self.silent_at <= time:
             self.lost_at = time
 
-    def still_said(self, time: int) -> list[Edge]:
+    def still_said(self, time: int) -> list[Edge] | None:
         """The status that is being repeated around this instant. Of two, it is the one that began later."""
-        around = [run for run in self._runs if run.ref and run.time <= time < run.end]
-        return status_edges(time, around[-1].ref) if around else []
+        status = None
+        for run in self._runs:
+            if run.ref and run.time <= time < run.end:
+                status = run.ref
+        return None if status is None else status_edges(time, status)
 
     def extend(self, run: Edge, at: int) -> bool:
         """Take a longer form of a run that goes on, if nothing rests on its old end. `at` is folded."""
@@ -71,7 +70,7 @@ class Contact:
             if (known.time, known.ref) == (run.time, run.ref):
                 if not (at < known.end or (at == known.end and self._only_repeats) or run.end <= known.end):
                     return False
-                longer = replace(known, end=max(run.end, known.end))
+                longer = Edge(known.time, CONTACT, REPEATS, known.ref, max(run.end, known.end))
                 self._runs = (*self._runs[:index], longer, *self._runs[index + 1 :])
                 self.heard = max(longer.end, self.heard or LONG_AGO)
                 return True

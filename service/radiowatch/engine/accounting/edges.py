@@ -1,11 +1,9 @@
 """Turns events into edges: the instants at which something starts or ends."""
 
-from collections.abc import Iterable, Sequence
 from enum import StrEnum
-from typing import Final
+from typing import Final, NamedTuple
 
-from msgspec import Struct
-from msgspec.structs import replace
+from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting.causes import Category, category_of
 from radiowatch.engine.accounting.states import LONG_AGO
@@ -37,29 +35,45 @@ class Role(StrEnum):
     """The first or the last poll of a run. Its `ref` names the status, if the polls had one."""
 
 
-FAULT, JOB, COMMISSION, OBSERVATION = Topic.FAULT, Topic.JOB, Topic.COMMISSION, Topic.OBSERVATION
-START, END, WHOLE, EXPIRY = Role.START, Role.END, Role.WHOLE, Role.EXPIRY
-CONTACT, REPEATS = Topic.CONTACT, Role.REPEATS
+FAULT: Final = Topic.FAULT
+JOB: Final = Topic.JOB
+COMMISSION: Final = Topic.COMMISSION
+OBSERVATION: Final = Topic.OBSERVATION
+CONTACT: Final = Topic.CONTACT
+START: Final = Role.START
+END: Final = Role.END
+WHOLE: Final = Role.WHOLE
+EXPIRY: Final = Role.EXPIRY
+REPEATS: Final = Role.REPEATS
 
 
-class Spending(Struct, frozen=True, gc=False):
+class Spending(NamedTuple):
     cost: float | None = None
     labour_hours: float | None = None
 
 
-class Edge(Struct, frozen=True, gc=False):
-    time: int
-    topic: Topic
-    role: Role
-    ref: str = NO_REF
-    end: int = 0
-    """Only for a whole outage, and for the first poll of a run."""
-    spending: Spending | None = None
-    cause: str | None = None
-    """A fault's category. None is `other`."""
+@mypyc_attr(serializable=True, acyclic=True)
+class Edge:
+    __slots__ = ("cause", "end", "ref", "role", "spending", "time", "topic")
+
+    def __init__(
+        self,
+        time: int,
+        topic: Topic,
+        role: Role,
+        ref: str = NO_REF,
+        end: int = 0,
+        spending: Spending | None = None,
+        cause: str | None = None,
+    ) -> None:
+        self.time, self.topic, self.role, self.ref, self.spending = time, topic, role, ref, spending
+        self.end = end
+        """Only for a whole outage, and for the first poll of a run."""
+        self.cause = cause
+        """A fault's category. None is `other`."""
 
 
-_MEANINGS = {
+_MEANINGS: Final = {
     "failure": (FAULT, START),
     "repair": (FAULT, END),
     "maintenance_start": (JOB, START),
@@ -72,26 +86,28 @@ _MEANINGS = {
 }
 
 
-def edges_of(events: Iterable[Event], categories: Sequence[Category] = ()) -> list[Edge]:
+def edges_of(events: list[Event], categories: tuple[Category, ...] = ()) -> list[Edge]:
     edges = []
     for event in events:
         topic, role = _MEANINGS[event.event]
-        time, ref, spending, cause = event.time, event.ref or NO_REF, None, None
+        time, end, ref = event.time, event.end, event.ref or NO_REF
+        spending: Spending | None = None
+        cause: str | None = None
         if topic is FAULT:
             if event.cost is not None or event.labour_hours is not None:
                 spending = Spending(event.cost, event.labour_hours)
             if categories:
                 cause = category_of(event.cause, categories)
-        if event.end is None:
+        if end is None:
             edges.append(Edge(time, topic, role, ref, 0, spending, cause))
         elif topic is CONTACT:
             ref = ref if kinds_repeated(ref) else NO_REF
             edges += (
-                Edge(time, topic, REPEATS, ref, event.end),
-                Edge(event.end, topic, REPEATS, ref, LONG_AGO),
+                Edge(time, topic, REPEATS, ref, end),
+                Edge(end, topic, REPEATS, ref, LONG_AGO),
             )
         else:
-            edges += Edge(time, topic, WHOLE, ref, event.end, spending, cause), Edge(event.end, topic, EXPIRY)
+            edges += Edge(time, topic, WHOLE, ref, end, spending, cause), Edge(end, topic, EXPIRY)
     return edges
 
 
@@ -108,13 +124,12 @@ def is_report(edge: Edge) -> bool:
     return edge.topic is not OBSERVATION and not (edge.topic is CONTACT and edge.role is START)
 
 
-def spending_of(together: Sequence[Edge]) -> list[Spending]:
+def spending_of(together: list[Edge]) -> list[Spending]:
     """What the edges of one instant spent. A row sent again, with its end or another cause, counts once."""
     completed = any(edge.topic is FAULT and edge.role is WHOLE for edge in together)
-    return [
-        edge.spending
-        for edge in {
-            replace(one, cause=None, ref=NO_REF if one.role is WHOLE else one.ref) for one in together
-        }
+    rows = {
+        (edge.role, NO_REF if edge.role is WHOLE else edge.ref, edge.end, edge.spending)
+        for edge in together
         if edge.spending is not None and not (completed and edge.role is START and edge.ref == OPEN_ROW_REF)
-    ]
+    }
+    return [row[3] for row in rows]

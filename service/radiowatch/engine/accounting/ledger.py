@@ -1,18 +1,20 @@
 """Books transitions, and gives the totals of any window."""
 
 from collections.abc import Iterable, Sequence
-from copy import copy
 from itertools import pairwise
-from typing import Final, Self
+from typing import Final
 
-from radiowatch.engine.accounting.checkpoints import Checkpoint, PackedCheckpoints, WindowCheckpoints
+from mypy_extensions import mypyc_attr
+
+from radiowatch.engine.accounting.checkpoints import Checkpoint, WindowCheckpoints
 from radiowatch.engine.accounting.states import FAILURE, LONG_AGO, NEVER, REPAIR, UNOBSERVED, Transition
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.engine.accounting.windows import ALL_TIME, Window, Windows
 
-_NOTHING_BOOKED: Final = Checkpoint(UNOBSERVED, LONG_AGO)
+_NOTHING_BOOKED: Final = Checkpoint(UNOBSERVED, LONG_AGO, 0, 0, 0, 0, 0)
 
 
+@mypyc_attr(serializable=True)
 class Ledger:
     __slots__ = (
         "_calendar", "_carried_in", "_cycle_starts", "last_repair", "latest", "observed_from",
@@ -29,8 +31,8 @@ class Ledger:
         self.opened_by_failure = False
         """If so, that failure has no measured time before it."""
         self._carried_in = 0  # repairs that were under way when observation began
-        self._cycle_starts = PackedCheckpoints()
-        self._calendar = WindowCheckpoints()
+        self._cycle_starts: list[Checkpoint] = []
+        self._calendar = WindowCheckpoints([])
 
     def book(self, transition: Transition) -> None:
         if transition.before is UNOBSERVED:
@@ -40,8 +42,9 @@ class Ledger:
         failed = transition.fault is FAILURE
         if failed:
             self._cycle_starts.append(self.last_repair or _NOTHING_BOOKED)
-            self._cycle_starts.keep_last(self.windows.most_cycles)
-        self.latest = self.latest.after(transition, failed)
+            if len(self._cycle_starts) > self.windows.most_cycles:
+                self._cycle_starts.pop(0)
+        self.latest = self.latest.followed_by(transition.after, transition.time, failed)
         self._calendar.add(self.latest)
         if transition.ends_repair:
             self.last_repair = self.latest
@@ -52,10 +55,10 @@ class Ledger:
 
     def totals_up_to(self, end: Checkpoint, window: Window) -> Totals:
         """A window that is longer than the observation is all time."""
-        if window.cycles is not None and end.failures > window.cycles:
-            return end.since(self._cycle_starts[len(self._cycle_starts) - window.cycles])
-        if window.length is not None and self._was_observed_by(end.time - window.length):
-            start = self._calendar.at(end.time - window.length)
+        if (cycles := window.cycles) is not None and end.failures > cycles:
+            return end.since(self._cycle_starts[-cycles])
+        if (length := window.length) is not None and self._was_observed_by(end.time - length):
+            start = self._calendar.at(end.time - length)
             return end.since(start, carried_in=start.state is REPAIR)
         return end.since(_NOTHING_BOOKED, self.opened_by_failure, self._carried_in)
 
@@ -69,10 +72,16 @@ class Ledger:
         return gone
 
     def thin(self, now: int) -> None:
-        self._calendar.thin([now - length for length in self.windows.lengths])
+        self._calendar.thin(now, self.windows.lengths)
 
-    def copy(self) -> Self:
-        copied = copy(self)
+    def copy(self) -> "Ledger":
+        copied = Ledger(self.windows)
+        copied.latest, copied.last_repair, copied.observed_from = (
+            self.latest,
+            self.last_repair,
+            self.observed_from,
+        )
+        copied.opened_by_failure, copied._carried_in = self.opened_by_failure, self._carried_in
         copied._cycle_starts, copied._calendar = self._cycle_starts.copy(), self._calendar.copy()
         return copied
 

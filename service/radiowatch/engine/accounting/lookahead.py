@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from itertools import groupby, takewhile
 from operator import attrgetter
 
-from msgspec.structs import replace
-
 from radiowatch.engine.accounting.edges import END, FAULT, JOB, NO_REF, START, WHOLE, Edge
 from radiowatch.model.records import STATUS_REF
 
@@ -20,5 +18,6 @@ def with_cause_of_its_end(start: Edge, from_its_instant: Iterable[Edge]) -> Edge
     ending = (start.ref, NO_REF, STATUS_REF)
     for _, edges in groupby(from_its_instant, attrgetter("time")):
         if ends := [edge for edge in edges if (edge.topic, edge.role) == (FAULT, END) and edge.ref in ending]:
-            return replace(start, cause=max(end.cause or "" for end in ends) or None)
+            cause = max(end.cause or "" for end in ends) or None
+            return Edge(start.time, FAULT, START, start.ref, 0, start.spending, cause)
     return start

@@ -1,7 +1,7 @@
 """The accounting rules that decide a state. Each is one function, and docs/accounting.md has examples."""
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from radiowatch.engine.accounting.states import (
     FAILURE,
@@ -16,9 +16,11 @@ from radiowatch.engine.accounting.states import (
 )
 from radiowatch.model.records import Event
 
+_SERVICE_CHANGES: Final = frozenset(("commission", "decommission"))
+
 
 def changes_service(event: Event) -> bool:
-    return event.event in ("commission", "decommission")
+    return event.event in _SERVICE_CHANGES
 
 
 def awaits_commission(events: Iterable[Event]) -> bool:

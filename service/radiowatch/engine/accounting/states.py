@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import Final
 
-from msgspec import Struct
+from mypy_extensions import mypyc_attr
 
 from radiowatch.model.times import EARLIEST, LATEST
 
@@ -23,8 +23,11 @@ class State(StrEnum):
     """Not in commission, or before `observed_from`. This time counts nowhere."""
 
 
-UP, REPAIR, MAINTENANCE, UNOBSERVED = State.UP, State.REPAIR, State.MAINTENANCE, State.UNOBSERVED
-UNKNOWN = State.UNKNOWN
+UP: Final = State.UP
+REPAIR: Final = State.REPAIR
+MAINTENANCE: Final = State.MAINTENANCE
+UNKNOWN: Final = State.UNKNOWN
+UNOBSERVED: Final = State.UNOBSERVED
 
 
 class Fault(StrEnum):
@@ -33,18 +36,22 @@ class Fault(StrEnum):
     """So soon after a repair that it belongs to the same failure."""
 
 
-FAILURE, RELAPSE = Fault.FAILURE, Fault.RELAPSE
+FAILURE: Final = Fault.FAILURE
+RELAPSE: Final = Fault.RELAPSE
 
 
-class Transition(Struct, frozen=True, gc=False):
+@mypyc_attr(serializable=True, acyclic=True)
+class Transition:
     """A new state, the beginning of a fault, or both. A fault of no length leaves the state as it was."""
 
-    time: int
-    before: State
-    after: State
-    fault: Fault | None = None
-    external: bool = False
-    """The fault's cause lies outside the equipment."""
+    __slots__ = ("after", "before", "external", "fault", "time")
+
+    def __init__(
+        self, time: int, before: State, after: State, fault: Fault | None = None, external: bool = False
+    ) -> None:
+        self.time, self.before, self.after, self.fault = time, before, after, fault
+        self.external = external
+        """The fault's cause lies outside the equipment."""
 
     @property
     def is_own_failure(self) -> bool:

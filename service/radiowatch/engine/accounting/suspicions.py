@@ -1,15 +1,14 @@
 """Places where an item's records are probably wrong, as the accounting comes upon them."""
 
-from collections.abc import Sequence
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Final, Literal, NamedTuple
 
 from radiowatch.model.records import Event
 from radiowatch.model.times import SECOND
 
-_YEAR = 365 * 86400 * SECOND
-STRAY_GAP = 15 * _YEAR
-MOST_KEPT = 20
+_YEAR: Final = 365 * 86400 * SECOND
+STRAY_GAP: Final = 15 * _YEAR
+MOST_KEPT: Final = 20
 """For one item. The latest are kept."""
 
 
@@ -22,15 +21,23 @@ class Suspicion(NamedTuple):
     """When the next start, the first hidden fault, or the rest of the records came."""
 
 
-def without_strays(events: Sequence[Event]) -> tuple[Sequence[Event], tuple[Suspicion, ...]]:
+def after_stray_gap(times: list[int]) -> int | None:
+    """The first of these instants that comes more than STRAY_GAP after the one before. It sorts them."""
+    times.sort()
+    if times and times[-1] - times[0] > STRAY_GAP:
+        return next((after for before, after in pairwise(times) if after - before > STRAY_GAP), None)
+    return None
+
+
+def without_strays(events: list[Event]) -> tuple[list[Event], tuple[Suspicion, ...]]:
     """A clock that was reset dates a record, or a few, decades before all the others.
 
     A commission among them shows that the item is really that old.
     """
-    times = sorted(event.time for event in events)
-    rest = next((after for before, after in pairwise(times) if after - before > STRAY_GAP), None)
-    early = [] if rest is None else sorted((one.time, one.event) for one in events if one.time < rest)
-    if rest is None or early[-1][0] - early[0][0] > _YEAR or any(kind == "commission" for _, kind in early):
+    if (rest := after_stray_gap([event.time for event in events])) is None:
+        return events, ()
+    early = sorted((one.time, one.event) for one in events if one.time < rest)
+    if early[-1][0] - early[0][0] > _YEAR or any(kind == "commission" for _, kind in early):
         return events, ()
     strays = tuple(Suspicion("stray_time", time, kind, rest) for time, kind in dict(early).items())
     return [event for event in events if event.time >= rest], strays[-MOST_KEPT:]

@@ -1,15 +1,14 @@
 """Folds edges, in time order, into transitions."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
-from msgspec import Struct
+from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting import rules
 from radiowatch.engine.accounting.causes import (
-    ByCause,
     Category,
     CauseLedger,
     CauseTotals,
@@ -48,11 +47,12 @@ from radiowatch.engine.accounting.states import (
     Transition,
 )
 from radiowatch.engine.accounting.suspicions import MOST_KEPT, Suspicion
-from radiowatch.engine.accounting.totals import Totals
-from radiowatch.engine.accounting.windows import ALL_TIME, Window, Windows
+from radiowatch.engine.accounting.timeline_status import TimelineStatus
+from radiowatch.engine.accounting.windows import Windows
 from radiowatch.model.records import Event
 
-_TIME = attrgetter("time")
+_TIME: Final = attrgetter("time")
+_NO_CAUSES: Final = CauseLedger({})
 
 
 class Accounting(NamedTuple):
@@ -67,52 +67,7 @@ class Accounting(NamedTuple):
     causes: tuple[Category, ...] = ()
 
 
-class TimelineStatus(Struct, frozen=True, gc=False):
-    """A copy of a timeline that never changes. It gives the totals for any time until the next edge."""
-
-    ledger: Ledger
-    first: int
-    last: int
-    """Before `first` or after `last`, the totals are held at those instants."""
-    overlaps: int
-    unmatched_ends: int
-    starts_at_outage: bool
-    """Nothing but its own first outage began the observation, so the good time before that is missing."""
-    heard: int | None
-    cause_ledger: CauseLedger
-    suspicions: tuple[Suspicion, ...]
-
-    @property
-    def state(self) -> State:
-        return self.ledger.latest.state
-
-    @property
-    def state_name(self) -> str:
-        retired = self.state is UNOBSERVED and self.observed_from is not None
-        return "decommissioned" if retired else self.state.value
-
-    @property
-    def state_since(self) -> int | None:
-        return None if self.observed_from is None else self.ledger.latest.time
-
-    @property
-    def observed_from(self) -> int | None:
-        return self.ledger.observed_from
-
-    def totals(self, now: int, window: Window = ALL_TIME) -> Totals:
-        return self.ledger.totals(max(min(now, self.last), self.first), window)
-
-    def by_cause(self, now: int) -> ByCause:
-        """For all time. Empty if no causes are configured."""
-        return self.cause_ledger.totals(max(min(now, self.last), self.first))
-
-    def windows(self, now: int) -> dict[str, Totals]:
-        """The totals of every window, by its name."""
-        ledger = self.ledger
-        end = ledger.latest.carried_to(max(min(now, self.last), self.first))
-        return {window.name: ledger.totals_up_to(end, window) for window in ledger.windows.every}
-
-
+@mypyc_attr(serializable=True)
 class Timeline:
     """Edges wait until `step` takes them, one instant at a time."""
 
@@ -132,10 +87,10 @@ class Timeline:
         """The next instant to fold."""
         self.sealed = LONG_AGO
         """The last instant on which a conclusion rests. An edge at or before it comes too late."""
-        self.spending: Sequence[Spending] = ()
+        self.spending: list[Spending] | None = None
         """What the edges of the last instant spent."""
         self.starts_at_outage = False
-        self.contact, self.cause_ledger = Contact(accounting.silent_after), CauseLedger({})
+        self.contact, self.cause_ledger = Contact(accounting.silent_after), _NO_CAUSES
         self.suspicions: tuple[Suspicion, ...] = ()
         self._last_fault = self._lead_until = LONG_AGO
         self._pending: list[Edge] = []  # the latest first
@@ -146,13 +101,13 @@ class Timeline:
             self.push([Edge(accounting.since, OBSERVATION, START)])
 
     @classmethod
-    def of(cls, accounting: Accounting, events: Sequence[Event]) -> "Timeline":
+    def of(cls, accounting: Accounting, events: list[Event]) -> "Timeline":
         """An item's timeline, with the edges of all its events waiting."""
         timeline = cls(accounting, in_commission=not rules.awaits_commission(events))
         timeline.push(edges_of(events, accounting.causes))
         return timeline
 
-    def push(self, edges: Iterable[Edge]) -> None:
+    def push(self, edges: list[Edge]) -> None:
         """The edges must be later than `sealed`."""
         self._pending += edges
         self._pending.sort(key=_TIME, reverse=True)
@@ -160,13 +115,14 @@ class Timeline:
 
     def can_take(self, event: Event) -> bool:
         """Whether nothing that is folded rests on the event's absence."""
-        if event.event == "maintenance_start" and event.time - self._last_fault <= self.accounting.lead:
+        time = event.time
+        if time - self._last_fault <= self.accounting.lead and event.event == "maintenance_start":
             return False
-        if event.event == "repair" and self.accounting.causes and self._faults.unended:
+        if self.accounting.causes and event.event == "repair" and self._faults.unended:
             names_a_cause = category_of(event.cause, self.accounting.causes) is not None
             if names_a_cause or any(edge.cause and edge.role is END for edge in self._pending):
                 return False
-        return event.time > self.sealed
+        return time > self.sealed
 
     def extend_run(self, run: Event) -> bool:
         """Take a longer form of a run of repeats that began earlier. Returns whether that could be done."""
@@ -198,7 +154,7 @@ class Timeline:
             self.state,
             rules.state_of(self._condition, self._in_commission, self._since_reached, lost),
         )
-        fault = None
+        fault: Fault | None = None
         if began and (after is not UNOBSERVED or before is not UNOBSERVED):
             last_repair = None if self.ledger.last_repair is None else self.ledger.last_repair.time
             fault = rules.fault_at(time, last_repair, self.accounting.merge_gap)
@@ -247,16 +203,18 @@ class Timeline:
 
     def _pair(self, time: int, together: list[Edge]) -> bool:
         """Returns whether a fault of no length took place."""
-        for run in [edge for edge in together if edge.role is REPEATS]:
-            together += status_edges(time, run.ref)
+        for edge in together:  # it grows meanwhile, but by no run
+            if edge.role is REPEATS:
+                together += status_edges(time, edge.ref)
         if self.accounting.causes:
             together[:] = [self._with_cause(edge, together) for edge in together]
         faults, jobs, was_open = self._faults, self._jobs, self._faults.open
         momentary = faults.take(time, together)
         jobs.take(time, together)
-        for what, pairing in (("failure", faults), ("maintenance", jobs)):
-            for since in pairing.lost_ends:
-                self._suspect(Suspicion("lost_end", since, what, time))
+        for since in faults.lost_ends:
+            self._suspect(Suspicion("lost_end", since, "failure", time))
+        for since in jobs.lost_ends:
+            self._suspect(Suspicion("lost_end", since, "maintenance", time))
         if repeated := self.contact.still_said(time):  # the next poll is no more than a moment away
             opened = faults.open and not was_open
             faults.take(time, repeated)
@@ -275,13 +233,13 @@ class Timeline:
             self._lead_until = job
         return job is not None
 
-    def _with_cause(self, edge: Edge, together: Sequence[Edge]) -> Edge:
+    def _with_cause(self, edge: Edge, together: list[Edge]) -> Edge:
         begins = edge.topic is FAULT and edge.role is START and edge.ref not in self._faults.unended
         if not begins or edge.cause:
             return edge
         return with_cause_of_its_end(edge, chain(together, reversed(self._pending)))
 
-    def _book_cause(self, time: int, together: Sequence[Edge], state: State, fault: Fault | None) -> bool:
+    def _book_cause(self, time: int, together: list[Edge], state: State, fault: Fault | None) -> bool:
         """Returns whether the fault that begins now, if one does, is external."""
         in_repair = state is REPAIR
         if in_repair or fault or self.cause_ledger.current:
@@ -308,15 +266,16 @@ class Timeline:
 
     def _take_instant(self) -> list[Edge]:
         pending, time = self._pending, self.next_time
-        together, spent = [], False
+        together: list[Edge] = []
+        spent = False
         while pending and pending[-1].time == time:
             together.append(edge := pending.pop())
             spent = spent or edge.spending is not None
         self.at = self.sealed = time
-        self.spending = spending_of(together) if spent else ()
+        self.spending = spending_of(together) if spent else None
         return together
 
-    def _follow_commission(self, time: int, together: Iterable[Edge]) -> None:
+    def _follow_commission(self, time: int, together: list[Edge]) -> None:
         """Decommission ends whatever is open. With a commission at the same instant, nothing changes."""
         enters = leaves = False
         for edge in together:

@@ -2,23 +2,40 @@
 
 from collections.abc import Iterable
 from operator import sub
-from typing import NamedTuple
+
+from mypy_extensions import mypyc_attr
 
 from radiowatch.model.times import SECOND
 
 
-class Totals(NamedTuple):
+@mypyc_attr(serializable=True, acyclic=True)
+class Totals:
     """Microseconds and counts over one period. An indicator is None where it is undefined."""
 
-    up: int = 0
-    repair: int = 0
-    maintenance: int = 0
-    failures: int = 0
-    measured: int = 0
-    """Failures that have a measured operating time before them."""
-    repairs: int = 0
-    """Failures whose repair lies at least partly in the period."""
-    unknown: int = 0
+    __slots__ = ("failures", "maintenance", "measured", "repair", "repairs", "unknown", "up")
+
+    def __init__(
+        self,
+        up: int = 0,
+        repair: int = 0,
+        maintenance: int = 0,
+        failures: int = 0,
+        measured: int = 0,
+        repairs: int = 0,
+        unknown: int = 0,
+    ) -> None:
+        self.up, self.repair, self.maintenance, self.unknown = up, repair, maintenance, unknown
+        self.failures = failures
+        self.measured = measured
+        """Failures that have a measured operating time before them."""
+        self.repairs = repairs
+        """Failures whose repair lies at least partly in the period."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Totals) and self._values() == other._values()
+
+    def __repr__(self) -> str:
+        return f"Totals{self._values()}"
 
     @property
     def up_seconds(self) -> float:
@@ -67,9 +84,25 @@ class Totals(NamedTuple):
         """Seconds."""
         return self.repair / (self.repairs * SECOND) if self.repairs else None
 
+    def with_repairs(self, repairs: int) -> "Totals":
+        return Totals(
+            self.up, self.repair, self.maintenance, self.failures, self.measured, repairs, self.unknown
+        )
+
     def without(self, part: "Totals") -> "Totals":
-        return Totals(*map(sub, self, part))
+        return Totals(*map(sub, self._values(), part._values()))
+
+    def _values(self) -> tuple[int, ...]:
+        return (
+            self.up,
+            self.repair,
+            self.maintenance,
+            self.failures,
+            self.measured,
+            self.repairs,
+            self.unknown,
+        )
 
 
 def pooled(totals: Iterable[Totals]) -> Totals:
-    return Totals(*map(sum, zip(*totals, strict=True)))
+    return Totals(*map(sum, zip(*[one._values() for one in totals], strict=True)))

@@ -3,6 +3,7 @@
 from typing import Final
 
 from msgspec import Struct
+from mypy_extensions import mypyc_attr
 
 
 class Window(Struct, frozen=True, gc=False):
@@ -19,20 +20,14 @@ class Window(Struct, frozen=True, gc=False):
 ALL_TIME: Final = Window("all")
 
 
-class Windows(Struct, frozen=True):
-    last_cycles: Window
-    calendar: tuple[Window, ...]
-    for_thresholds: tuple[Window, ...] = ()
-    """Those that an item has only because its thresholds name them."""
-
-    @property
-    def every(self) -> tuple[Window, ...]:
-        return ALL_TIME, self.last_cycles, *self.calendar, *self.for_thresholds
-
-    @property
-    def lengths(self) -> list[int]:
-        return [one.length for one in self.calendar + self.for_thresholds if one.length is not None]
-
-    @property
-    def most_cycles(self) -> int:
-        return max([one.cycles or 1 for one in (self.last_cycles, *self.for_thresholds)])
+@mypyc_attr(serializable=True)
+class Windows:
+    def __init__(
+        self, last_cycles: Window, calendar: tuple[Window, ...], for_thresholds: tuple[Window, ...] = ()
+    ) -> None:
+        self.last_cycles, self.calendar = last_cycles, calendar
+        self.for_thresholds = for_thresholds
+        """Those that an item has only because its thresholds name them."""
+        self.every: tuple[Window, ...] = (ALL_TIME, last_cycles, *calendar, *for_thresholds)
+        self.lengths = [one.length for one in self.every if one.length is not None]
+        self.most_cycles = max(one.cycles or 1 for one in self.every)

@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from typing import Literal, Protocol
 
-from msgspec import Struct
 from msgspec.structs import replace
+from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting.windows import Window
 from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, AmongPeers, Ending, Subject
 from radiowatch.engine.alarms.kinds import Kind, kind_named
 from radiowatch.model.records import Acknowledgement
-from radiowatch_stats.changepoint import GroupWatch, Raised, Recovered, Standing, Watch
+from radiowatch_stats.changepoint import GroupWatch, Raised, Recovered, Watch
 
 
 class AnyWatch(Protocol):
@@ -23,24 +23,21 @@ class AnyWatch(Protocol):
     def accept(self) -> None: ...
 
 
-class DetectorStatus(Struct, frozen=True, gc=False):
-    name: str
-    status: Literal["too_little_history", "watching", "alarmed"]
-    statistic: float
-    threshold: float
+@mypyc_attr(serializable=True, acyclic=True)
+class DetectorStatus:
+    __slots__ = ("alarmed", "name", "ready", "statistic", "threshold")
 
-    @classmethod
-    def of(cls, watch: Watch | GroupWatch) -> "DetectorStatus":
-        return cls.at(watch.name, Standing(watch.ready, watch.alarmed, watch.statistic, watch.threshold))
+    def __init__(self, name: str, ready: bool, alarmed: bool, statistic: float, threshold: float) -> None:
+        self.name, self.ready, self.alarmed = name, ready, alarmed
+        self.statistic, self.threshold = statistic, threshold
 
-    @classmethod
-    def at(cls, name: str, standing: Standing) -> "DetectorStatus":
-        ready, alarmed, *figures = standing
-        return cls(name, "alarmed" if alarmed else "watching" if ready else "too_little_history", *figures)
+    @staticmethod
+    def of(watch: Watch | GroupWatch) -> "DetectorStatus":
+        return DetectorStatus(watch.name, watch.ready, watch.alarmed, watch.statistic, watch.threshold)
 
     @property
-    def ready(self) -> bool:
-        return self.status != "too_little_history"
+    def status(self) -> Literal["too_little_history", "watching", "alarmed"]:
+        return "alarmed" if self.alarmed else "watching" if self.ready else "too_little_history"
 
     @property
     def evidence(self) -> float | None:
@@ -48,23 +45,25 @@ class DetectorStatus(Struct, frozen=True, gc=False):
         return self.statistic / self.threshold if self.ready and self.threshold > 0 else None
 
 
+@mypyc_attr(serializable=True)
 class AlarmBook:
     """Holds the latest alarm of each kind, and the changes that no one has taken yet."""
 
-    __slots__ = ("_afresh", "_changed", "_latest", "subject")
+    __slots__ = ("_afresh", "_changed", "_latest", "_open", "subject")
 
     def __init__(self, subject: Subject) -> None:
         self.subject = subject
         self._latest: dict[Kind, Alarm] = {}
         self._changed: dict[tuple[Kind, int], Alarm] = {}
+        self._open: tuple[Kind, ...] = ()
         self._afresh = True
 
     @property
     def open_kinds(self) -> tuple[Kind, ...]:
-        return tuple(filter(self.is_open, self._latest))
+        return self._open
 
     def is_open(self, kind: Kind) -> bool:
-        return kind in self._latest and self._latest[kind].ending is None
+        return any(one is kind for one in self._open)
 
     def take_news(self) -> AlarmNews | None:
         if not (self._changed or self._afresh):
@@ -129,6 +128,15 @@ class AlarmBook:
                 )
             )
 
+    def take_verdicts(
+        self, kind: Kind, watch: Watch, verdicts: tuple[Raised | Recovered, ...], at: int
+    ) -> None:
+        """Those on a new value. With none, that value is fresh evidence for an alarm that stands."""
+        if verdicts:
+            self.follow(kind, watch, verdicts)
+        elif watch.alarmed:
+            self.renew(kind, at)
+
     def resume(self, kind: Kind, watch: AnyWatch, at: int) -> None:
         """Back in service: an alarm that decommission ended is raised again, unless its watch recovered."""
         if watch.alarmed and not self.is_open(kind):
@@ -165,3 +173,5 @@ class AlarmBook:
 
     def _put(self, alarm: Alarm) -> None:
         self._latest[alarm.kind] = self._changed[alarm.kind, alarm.raised_at] = alarm
+        if self.is_open(alarm.kind) != (alarm.ending is None):
+            self._open = tuple([kind for kind, one in self._latest.items() if one.ending is None])

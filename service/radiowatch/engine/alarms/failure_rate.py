@@ -2,44 +2,48 @@
 
 import math
 from array import array
-from functools import partial
+from typing import Final
 
-from msgspec import Struct
+from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting.states import NEVER, UP
 from radiowatch.engine.accounting.timeline import Timeline
 from radiowatch.engine.alarms.book import AlarmBook
-from radiowatch.engine.alarms.kinds import RATE_DOWN, RATE_UP
+from radiowatch.engine.alarms.kinds import RATE_DOWN, RATE_UP, Kind
 from radiowatch.engine.policy import Policy
 from radiowatch.model.times import SECOND
 from radiowatch_stats.changepoint import Watch
 
-_KEPT_FOR_FORECAST = 128
+_KEPT_FOR_FORECAST: Final = 128
 
 
-class FailureAges(Struct, frozen=True, gc=False):
+@mypyc_attr(serializable=True, acyclic=True)
+class FailureAges:
     """An age is the operating time since observation began, in microseconds."""
 
-    first: int | None = None
-    last: int = 0
-    total: int = 0
-    count: int = 0
+    __slots__ = ("count", "first", "last", "total")
+
+    def __init__(self, first: int | None = None, last: int = 0, total: int = 0, count: int = 0) -> None:
+        self.first, self.last, self.total, self.count = first, last, total, count
 
 
+@mypyc_attr(serializable=True)
 class FailureRate:
-    __slots__ = ("_age_at_outage", "_alarms", "_timeline", "ages", "recent", "watches")
+    __slots__ = ("_age_at_outage", "_alarms", "_timeline", "ages", "fall", "recent", "rise")
 
     def __init__(self, policy: Policy, timeline: Timeline, alarms: AlarmBook, start: int) -> None:
         detector = policy.settings.detector
         baseline = None if detector.method == "rank_cusum" else detector.baseline_mtbf
-        watch = partial(Watch, budget=policy.budget, factor=detector.factor, baseline=baseline, start=start)
+        method, budget, factor = detector.method, policy.budget, detector.factor
         self._timeline, self._alarms = timeline, alarms
-        self.watches = {
-            RATE_UP: watch("shorter", method=detector.method),
-            RATE_DOWN: watch(
-                "longer", method="auto" if detector.method == "linear_trend" else detector.method
-            ),
-        }
+        self.rise = Watch(
+            "shorter", method=method, budget=budget, factor=factor, baseline=baseline, start=start
+        )
+        if method == "linear_trend":
+            method = "auto"
+        self.fall = Watch(
+            "longer", method=method, budget=budget, factor=factor, baseline=baseline, start=start
+        )
         self.ages, self._age_at_outage = FailureAges(), 0
         self.recent = array("f")
         """The latest times between failures, in seconds."""
@@ -58,24 +62,27 @@ class FailureRate:
             age if ages.first is None else ages.first, age, ages.total + age, ages.count + 1
         )
         self.recent.append(between)
-        del self.recent[:-_KEPT_FOR_FORECAST]
-        for kind, watch in self.watches.items():
-            if verdicts := watch.update(between, time):
-                self._alarms.follow(kind, watch, verdicts)
-            elif watch.alarmed:
-                self._alarms.renew(kind, time)
+        if self.ages.count > _KEPT_FOR_FORECAST:
+            del self.recent[0]
+        self._alarms.take_verdicts(RATE_UP, self.rise, self.rise.update(between, time), time)
+        self._alarms.take_verdicts(RATE_DOWN, self.fall, self.fall.update(between, time), time)
         return cycle
 
     def deadline(self) -> int:
-        return min(map(self._quiet_enough_at, self.watches.values())) if self._timeline.state is UP else NEVER
+        if self._timeline.state is not UP:
+            return NEVER
+        return min(self._quiet_enough_at(self.rise), self._quiet_enough_at(self.fall))
 
     def elapse(self, until: int) -> None:
         """A long quiet spell is evidence too."""
         if self._timeline.state is UP:
-            for kind, watch in self.watches.items():
-                while (time := self._quiet_enough_at(watch)) <= until:
-                    self._alarms.follow(kind, watch, watch.quiet(time))
-                    self._timeline.seal(time)
+            self._wait(RATE_UP, self.rise, until)
+            self._wait(RATE_DOWN, self.fall, until)
+
+    def _wait(self, kind: Kind, watch: Watch, until: int) -> None:
+        while (time := self._quiet_enough_at(watch)) <= until:
+            self._alarms.follow(kind, watch, watch.quiet(time))
+            self._timeline.seal(time)
 
     def _quiet_enough_at(self, watch: Watch) -> int:
         if (spell := watch.quiet_limit * SECOND) == math.inf:

@@ -1,7 +1,7 @@
 """When a deteriorating item is expected to cross its limit."""
 
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Final, Literal, NamedTuple
 
 from radiowatch.engine.accounting.states import NEVER, UNOBSERVED
 from radiowatch.engine.accounting.timeline import Timeline
@@ -11,7 +11,7 @@ from radiowatch.model.times import LATEST, SECOND
 from radiowatch_stats.indicators import forecast_crossing
 from radiowatch_stats.indicators.forecast import FEWEST_FAILURES
 
-_HOUR = 3600 * SECOND
+_HOUR: Final = 3600 * SECOND
 _Indicator = Literal["utilization", "availability"]
 
 

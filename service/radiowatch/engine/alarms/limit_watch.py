@@ -5,10 +5,9 @@ a crossing can be found by a search, and does not depend on when anyone looked. 
 an MTBF can be breached only at a transition. The count falls in any state, and the MTBF rises while up.
 """
 
-from bisect import bisect_left
-from collections.abc import Callable
+from typing import Final
 
-from scipy.optimize import brentq
+from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting.states import (
     FAILURE,
@@ -21,19 +20,15 @@ from radiowatch.engine.accounting.states import (
     Transition,
 )
 from radiowatch.engine.accounting.timeline import Timeline
-from radiowatch.engine.accounting.totals import Totals
-from radiowatch.engine.accounting.windows import Window
 from radiowatch.engine.alarms.book import AlarmBook
 from radiowatch.engine.alarms.limits import Limit
 from radiowatch.engine.policy import Policy
-from radiowatch.model.times import SECOND, micros
+from radiowatch.model.times import SECOND
 
-_LOOK_AHEAD = 3600 * SECOND
-_SLACK = 3
-
-TotalsAt = Callable[[int, Window], Totals]
+_LOOK_AHEAD: Final = 3600 * SECOND
 
 
+@mypyc_attr(serializable=True)
 class LimitWatch:
     """Its methods raise CheckpointsGoneError where a window can no longer be cut."""
 
@@ -46,54 +41,39 @@ class LimitWatch:
     def judge(self, transition: Transition) -> None:
         """Take a transition, at which the indicators may jump."""
         self._judged = time = transition.time
-        totals = self._shared_totals()
         for limit in self._policy.limits:
             if transition.fault is FAILURE and not limit.is_ratio:
                 self._alarms.renew(limit.kind, time)
-            self._raise_if_breached(limit, time, totals)
+            self._raise_if_breached(limit, time)
 
     def deadline(self, now: int) -> int:
         """When to look again: at the next crossing, or in an hour if one may come later."""
         now = max(now, self._timeline.at)
-        ahead = range(now + 1, min(now + _LOOK_AHEAD, self._timeline.ledger.uncovered_from(now)))
-        deadline, totals = NEVER, self._shared_totals()
+        deadline, again = NEVER, min(now + _LOOK_AHEAD, self._timeline.ledger.uncovered_from(now))
         for limit in self._policy.limits:
             if now < (first := self._judged_from(limit)):
                 deadline = min(deadline, first)
             elif self._may_turn(limit):
-                deadline = min(deadline, self._turn(limit, ahead, totals), ahead.stop)
+                deadline = min(deadline, self._turn(limit, now + 1, again - 1), again)
         return deadline
 
     def elapse(self, until: int) -> None:
         after = max(self._judged, self._timeline.at)
         if until <= after:
             return
-        totals = self._shared_totals()
         for limit in self._policy.limits:
             if after < (first := self._judged_from(limit)) <= until:
-                self._raise_if_breached(limit, first, totals)
+                self._raise_if_breached(limit, first)
             if not self._may_turn(limit):
                 continue
-            if (time := self._turn(limit, range(max(after, first), until + 1), totals)) == NEVER:
+            if (time := self._turn(limit, max(after, first), until)) == NEVER:
                 continue
             if self._alarms.is_open(limit.kind):
                 self._alarms.close(limit.kind, time)
                 self._timeline.seal(time)
             else:
-                self._raise_if_breached(limit, time, totals)
+                self._raise_if_breached(limit, time)
         self._judged = until
-
-    def _shared_totals(self) -> TotalsAt:
-        """For one call. A warning and a critical limit ask for the same."""
-        known: dict[tuple[int, str], Totals] = {}
-        ledger = self._timeline.ledger
-
-        def totals(time: int, window: Window) -> Totals:
-            if (found := known.get((time, window.name))) is None:
-                found = known[time, window.name] = ledger.totals(time, window)
-            return found
-
-        return totals
 
     def _may_turn(self, limit: Limit) -> bool:
         """Whether the present state can end the limit's alarm, or raise it."""
@@ -104,31 +84,26 @@ class LimitWatch:
             state is REPAIR or (state is MAINTENANCE and limit.indicator == "utilization")
         )
 
-    def _turn(self, limit: Limit, span: range, totals: TotalsAt) -> int:
-        """The first instant in the span at which the alarm ends or begins, or NEVER."""
+    def _turn(self, limit: Limit, first: int, last: int) -> int:
+        """The first instant, from `first` to `last`, at which the alarm ends or begins, or NEVER."""
         is_open = self._alarms.is_open(limit.kind)
-        test = limit.has_recovered if is_open else limit.is_breached
-        if not (span and test(totals(span[-1], limit.window))):
+        if first > last or not self._has_turned(limit, is_open, last):
             return NEVER
+        if self._has_turned(limit, is_open, first):
+            return first
+        while last - first > 1:
+            middle = (first + last) >> 1
+            if self._has_turned(limit, is_open, middle):
+                last = middle
+            else:
+                first = middle
+        return last
 
-        def has_turned(time: int) -> bool:
-            return test(totals(time, limit.window))
+    def _has_turned(self, limit: Limit, is_open: bool, time: int) -> bool:
+        totals = self._timeline.ledger.totals(time, limit.window)
+        return limit.has_recovered(totals) if is_open else limit.is_breached(totals)
 
-        def beyond(offset: float) -> float:
-            return limit.excess(totals(span[round(offset)], limit.window)) - (
-                limit.recovered_below if is_open else 1
-            )
-
-        if has_turned(span[0]):
-            return span[0]
-        if limit.is_ratio and beyond(0) * beyond(len(span) - 1) < 0:
-            # A ratio moves smoothly, so a root finder needs a third of the steps that bisection does.
-            near = round(brentq(beyond, 0, len(span) - 1, xtol=1, disp=False))
-            around = span[max(near - _SLACK, 0) : near + _SLACK]
-            span = around if has_turned(around[-1]) and not has_turned(around[0]) else span
-        return span[bisect_left(span, True, key=has_turned)]
-
-    def _raise_if_breached(self, limit: Limit, time: int, totals_at: TotalsAt) -> None:
+    def _raise_if_breached(self, limit: Limit, time: int) -> None:
         timeline = self._timeline
         if (
             timeline.state is UNOBSERVED
@@ -136,7 +111,7 @@ class LimitWatch:
             or time < self._judged_from(limit)
         ):
             return
-        totals = totals_at(time, limit.window)
+        totals = timeline.ledger.totals(time, limit.window)
         if limit.is_breached(totals):
             self._alarms.open(
                 limit.kind,
@@ -151,8 +126,5 @@ class LimitWatch:
             timeline.seal(time)
 
     def _judged_from(self, limit: Limit) -> int:
-        """An item whose first event is a failure starts with Kd = 1, which says nothing yet. A count does."""
-        if (observed_from := self._timeline.ledger.observed_from) is None:
-            return NEVER
-        wait = 0 if limit.indicator == "failures" else micros(limit.settings.thresholds.min_observed)
-        return observed_from + wait
+        observed_from = self._timeline.ledger.observed_from
+        return NEVER if observed_from is None else observed_from + limit.wait

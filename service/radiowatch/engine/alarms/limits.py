@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Literal
+
+from mypy_extensions import mypyc_attr
 
 from radiowatch.config.item_settings import ItemSettings, Thresholds
 from radiowatch.config.schema import window_extent
@@ -15,20 +17,29 @@ from radiowatch.model.times import micros
 from radiowatch_stats.indicators import continuity, control_limits
 
 
-class Limit(NamedTuple):
-    kind: Kind
-    detector: Literal["threshold", "control_limit"]
-    indicator: str
-    """`downtime_ratio`, `utilization`, `availability`, `failures`, `mtbf` or `continuity`."""
-    level: str
-    window: Window
-    setting: float
-    """The limit itself or, for a control limit, the probability that a sound item passes it."""
-    settings: ItemSettings
-
-    @property
-    def is_ratio(self) -> bool:
-        return self.indicator not in ("failures", "mtbf")
+@mypyc_attr(serializable=True)
+class Limit:
+    def __init__(
+        self,
+        kind: Kind,
+        detector: Literal["threshold", "control_limit"],
+        indicator: str,
+        level: str,
+        window: Window,
+        setting: float,
+        settings: ItemSettings,
+    ) -> None:
+        self.kind, self.detector, self.level, self.window = kind, detector, level, window
+        self.indicator = indicator
+        """`downtime_ratio`, `utilization`, `availability`, `failures`, `mtbf` or `continuity`."""
+        self.setting = setting
+        """The limit itself or, for a control limit, the probability that a sound item passes it."""
+        self.is_ratio = indicator not in ("failures", "mtbf")
+        self.recovered_below = 1 - settings.thresholds.hysteresis
+        self.wait = 0 if indicator == "failures" else micros(settings.thresholds.min_observed)
+        """An item whose first event is a failure starts with Kd = 1, which says nothing yet. A count does."""
+        self._settings = settings
+        self._control_limits: dict[int, float] = {}  # by the number of cycles
 
     def value(self, totals: Totals) -> float | None:
         if self.indicator == "mtbf" and totals.measured < (self.window.cycles or 0):
@@ -36,18 +47,21 @@ class Limit(NamedTuple):
         if self.indicator != "continuity":
             return getattr(totals, self.indicator)  # type: ignore[no-any-return]
         mtbf = totals.mtbf
-        return None if mtbf is None else float(continuity(mtbf, self.settings.continuity.interval))
+        return None if mtbf is None else float(continuity(mtbf, self._settings.continuity.interval))
 
     def bound(self, totals: Totals) -> float:
         """A control limit is wider for an item that has fewer cycles than the window holds."""
         if self.detector == "threshold":
             return self.setting
-        design = self.settings.design
-        assert design.mtbf is not None
-        assert design.mttr is not None
         cycles = max(totals.measured, 1)
-        limits = control_limits(design.mtbf, design.mttr, design.maintenance or 0.0, cycles, self.setting)
-        return limits.downtime_ratio if self.indicator == "downtime_ratio" else limits.utilization
+        if (bound := self._control_limits.get(cycles)) is None:
+            design = self._settings.design
+            assert design.mtbf is not None
+            assert design.mttr is not None
+            limits = control_limits(design.mtbf, design.mttr, design.maintenance or 0.0, cycles, self.setting)
+            bound = limits.downtime_ratio if self.indicator == "downtime_ratio" else limits.utilization
+            self._control_limits[cycles] = bound
+        return bound
 
     def is_breached(self, totals: Totals) -> bool:
         """A count need only reach its limit."""
@@ -56,10 +70,6 @@ class Limit(NamedTuple):
 
     def has_recovered(self, totals: Totals) -> bool:
         return self.excess(totals) < self.recovered_below
-
-    @property
-    def recovered_below(self) -> float:
-        return 1 - self.settings.thresholds.hysteresis
 
     def excess(self, totals: Totals) -> float:
         """The loss as a share of the loss allowed: above 1 is a breach. NaN if there is nothing to judge."""

@@ -1,5 +1,7 @@
 """Watches for maintenance that goes on too long."""
 
+from mypy_extensions import mypyc_attr
+
 from radiowatch.engine.accounting.states import MAINTENANCE, NEVER
 from radiowatch.engine.accounting.timeline import Timeline
 from radiowatch.engine.alarms.book import AlarmBook
@@ -7,6 +9,7 @@ from radiowatch.engine.alarms.kinds import MAINTENANCE_OVERDUE
 from radiowatch.model.times import micros
 
 
+@mypyc_attr(serializable=True)
 class Maintenance:
     __slots__ = ("_alarms", "_allowed", "_timeline")
 

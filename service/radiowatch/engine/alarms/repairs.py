@@ -2,13 +2,11 @@
 
 import math
 from array import array
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from enum import StrEnum
 from operator import add
-from typing import Literal, NamedTuple
+from typing import Final, Literal
 
-from msgspec import Struct
+from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting.checkpoints import Checkpoint
 from radiowatch.engine.accounting.edges import Spending
@@ -23,6 +21,7 @@ from radiowatch_stats.indicators import CycleSums, cycle_terms
 from radiowatch_stats.repair import RepairHistory
 
 LimitSource = Literal["threshold", "repair_model", "repair_history"]
+_Limit = tuple[float | None, LimitSource]
 
 
 class Quantity(StrEnum):
@@ -33,37 +32,46 @@ class Quantity(StrEnum):
     LABOUR = "labour"
 
 
-DURATION, COST, LABOUR = Quantity.DURATION, Quantity.COST, Quantity.LABOUR
+DURATION: Final = Quantity.DURATION
+COST: Final = Quantity.COST
+LABOUR: Final = Quantity.LABOUR
+_QUANTITIES: Final = (DURATION, COST, LABOUR)
+_NOTHING_SPENT: Final = Spending()
+_NO_CYCLES: Final = array("d", CycleSums())
 
 
-class RepairLimit(NamedTuple):
-    threshold: float | None
-    source: LimitSource
-
-
-class RepairFigures(Struct, frozen=True, gc=False):
+@mypyc_attr(acyclic=True)
+class RepairFigures:
     """One quantity of one repair."""
 
-    count: int
-    mean: float | None
-    deviation: float | None
-    threshold: float | None
-    threshold_from: LimitSource
+    __slots__ = ("count", "deviation", "mean", "threshold", "threshold_from")
+
+    def __init__(self, history: RepairHistory, limit: _Limit) -> None:
+        self.count, self.mean, self.deviation = history.count, history.mean, history.deviation
+        self.threshold, self.threshold_from = limit
 
 
-@dataclass(slots=True)
+@mypyc_attr(serializable=True)
 class _Repair:
     """It is under way from its failure until `merge_gap` has passed with no new fault."""
 
-    start: Checkpoint
-    whole: bool
-    """False if its beginning was not observed."""
-    up_before: float | None
-    limit: RepairLimit
-    spent: Spending
-    external: bool
+    __slots__ = ("external", "limit", "spent", "start", "up_before", "whole")
+
+    def __init__(
+        self, start: Checkpoint, whole: bool, up_before: float | None, limit: _Limit, external: bool
+    ) -> None:
+        """`whole` is false if its beginning was not observed."""
+        self.start, self.whole, self.up_before, self.limit, self.external = (
+            start,
+            whole,
+            up_before,
+            limit,
+            external,
+        )
+        self.spent = _NOTHING_SPENT
 
 
+@mypyc_attr(serializable=True)
 class Repairs:
     __slots__ = (
         "_alarms", "_histories", "_maintenance_before", "_policy", "_repair", "_timeline", "cycle_sums",
@@ -74,21 +82,21 @@ class Repairs:
         settings = policy.settings
         self._policy, self._timeline, self._alarms = policy, timeline, alarms
         self.watch = Watch("longer", budget=policy.budget, factor=settings.detector.factor, start=start)
-        self.cycle_sums = array("d", [0.0] * len(CycleSums._fields))
+        self.cycle_sums = _NO_CYCLES
         """For the confidence bounds. A new array takes its place at each change."""
-        self._histories = {one: RepairHistory(settings.repair.exceed_probability) for one in Quantity}
+        self._histories = {one: RepairHistory(settings.repair.exceed_probability) for one in _QUANTITIES}
         self._repair: _Repair | None = None
         self._maintenance_before = 0
 
     def figures(self) -> dict[Quantity, RepairFigures]:
         return {
-            quantity: RepairFigures(history.count, history.mean, history.deviation, *self._limit(quantity))
+            quantity: RepairFigures(history, self._limit(quantity))
             for quantity, history in self._histories.items()
         }
 
     def begin(self, up_before: float | None, whole: bool = True, external: bool = False) -> None:
         self._repair = _Repair(
-            self._timeline.ledger.latest, whole, up_before, self._limit(DURATION), Spending(), external
+            self._timeline.ledger.latest, whole, up_before, self._limit(DURATION), external
         )
 
     def carry_on(self) -> None:
@@ -96,11 +104,11 @@ class Repairs:
         if self._repair is None:
             self.begin(None, whole=False)
 
-    def spend(self, amounts: Sequence[Spending]) -> None:
+    def spend(self, amounts: list[Spending]) -> None:
         if self._repair is not None:
             amounts = [self._repair.spent, *amounts]
             self._repair.spent = Spending(
-                _total(one.cost for one in amounts), _total(one.labour_hours for one in amounts)
+                _total([one.cost for one in amounts]), _total([one.labour_hours for one in amounts])
             )
 
     def cut_short(self) -> None:
@@ -115,10 +123,10 @@ class Repairs:
         if timeline.state is not REPAIR:
             assert timeline.ledger.last_repair is not None
             return timeline.ledger.last_repair.time + timeline.accounting.merge_gap + 1
-        if repair.limit.threshold is None or self._alarms.is_open(REPAIR_OVERDUE):
+        if (threshold := repair.limit[0]) is None or self._alarms.is_open(REPAIR_OVERDUE):
             return NEVER
         latest = timeline.ledger.latest
-        left = micros(min(repair.limit.threshold, LATEST)) - (latest.repair - repair.start.repair)
+        left = micros(min(threshold, float(LATEST))) - (latest.repair - repair.start.repair)
         return max(latest.time + left + 1, timeline.at)
 
     def elapse(self, until: int) -> None:
@@ -134,15 +142,15 @@ class Repairs:
                 self._finish(repair, time)
         self._timeline.seal(time)
 
-    def _limit(self, quantity: Quantity) -> RepairLimit:
+    def _limit(self, quantity: Quantity) -> _Limit:
         """A set limit, else the model's, else the one that follows from the item's own history."""
         overdue_after, model = self._policy.settings.repair.overdue_after, self._policy.repair_model
         if quantity is DURATION and overdue_after is not None:
-            return RepairLimit(overdue_after, "threshold")
+            return overdue_after, "threshold"
         # A description that gives no costs, or no labour, sets no limit on them.
         if model is not None and (modelled := getattr(model, quantity)).mean > 0:
-            return RepairLimit(modelled.threshold, "repair_model")
-        return RepairLimit(self._histories[quantity].threshold, "repair_history")
+            return modelled.threshold, "repair_model"
+        return self._histories[quantity].threshold, "repair_history"
 
     def _finish(self, repair: _Repair, time: int) -> None:
         end = self._timeline.ledger.last_repair
@@ -151,15 +159,13 @@ class Repairs:
         if repair.up_before is not None:
             maintenance = (end.maintenance - self._maintenance_before) / SECOND
             terms = cycle_terms(repair.up_before, duration, maintenance)
-            self.cycle_sums = array("d", map(add, self.cycle_sums, terms))
+            self.cycle_sums = array("d", list(map(add, self.cycle_sums, terms)))
         self._maintenance_before = end.maintenance
         if repair.external:
             return
         self._histories[DURATION].add(duration)
-        if verdicts := self.watch.update(duration, time, operating=repair.up_before):
-            self._alarms.follow(REPAIRS_LONGER, self.watch, verdicts)
-        elif self.watch.alarmed:
-            self._alarms.renew(REPAIRS_LONGER, time)
+        verdicts = self.watch.update(duration, time, operating=repair.up_before)
+        self._alarms.take_verdicts(REPAIRS_LONGER, self.watch, verdicts, time)
         if repair.spent.cost is not None:
             self._judge(COST_HIGH, COST, repair.spent.cost, time, repair.start.time)
         if repair.spent.labour_hours is not None:
@@ -176,6 +182,6 @@ class Repairs:
         self._histories[quantity].add(amount)
 
 
-def _total(amounts: Iterable[float | None]) -> float | None:
+def _total(amounts: list[float | None]) -> float | None:
     given = [amount for amount in amounts if amount is not None]
     return math.fsum(given) if given else None

@@ -1,19 +1,22 @@
 """What the detectors that watch several items have in common."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Self
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from typing import Final, Self
+
+from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting.states import LONG_AGO
 from radiowatch.engine.alarms.alarm import Alarm
 from radiowatch.engine.alarms.book import AlarmBook
-from radiowatch.engine.alarms.effects import Effects
+from radiowatch.engine.alarms.effects import count_through
 from radiowatch.model.records import Acknowledgement
 
-EFFECTS_BETWEEN_PAUSES = 50
+EFFECTS_BETWEEN_PAUSES: Final = 50
 
 
-class SharedDetector(ABC):
+@mypyc_attr(serializable=True)
+class SharedDetector:
     """It folds its members' effects in time order."""
 
     def __init__(self) -> None:
@@ -24,14 +27,16 @@ class SharedDetector(ABC):
 
     def fold(
         self,
-        effects: Mapping[str, Effects],
+        effects: dict[str, list[int]],
         acknowledgements: Sequence[Acknowledgement],
         until: int,
         pause: Callable[[], None],
     ) -> list[Alarm]:
-        """Take the effects, and the acknowledgements that are due by `until`. Returns the alarms changed."""
+        """Take the members' effects, and the acknowledgements due by `until`. Returns the alarms changed."""
         for acknowledgement in [one for one in acknowledgements if self.sealed < one.time <= until]:
-            self._fold({name: own.take_through(acknowledgement.time) for name, own in effects.items()}, pause)
+            counts = {name: count_through(own, acknowledgement.time) for name, own in effects.items()}
+            self._fold({name: own[: counts[name]] for name, own in effects.items()}, pause)
+            effects = {name: own[counts[name] :] for name, own in effects.items()}
             self._elapse(acknowledgement.time)
             self._acknowledge(acknowledgement)
             self.sealed = acknowledgement.time
@@ -49,7 +54,7 @@ class SharedDetector(ABC):
         """The next instant at which the absence of effects tells something."""
 
     @abstractmethod
-    def _fold(self, effects: Mapping[str, Effects], pause: Callable[[], None]) -> None: ...
+    def _fold(self, effects: dict[str, list[int]], pause: Callable[[], None]) -> None: ...
 
     @abstractmethod
     def _elapse(self, until: int) -> None: ...

@@ -82,7 +82,10 @@ def read_file(
         for count, row in enumerate(log.rows(), 1):
             if see_row and log.tables:
                 see_row(row)
-            yield from [row.refusal] if row.refusal else (Received(row.where, one) for one in row.records)
+            if row.refusal:
+                yield row.refusal
+            for record in row.records:
+                yield Received(row.where, record)
             if progress and count % _PROGRESS_ROWS == 0:
                 progress(count)
 

@@ -28,6 +28,7 @@ class FileSource(Source):
 
     def acknowledge(self, outcome: Outcome) -> None:
         accepted, duplicates, refusals = self.outcome
-        order = {entry.where: index for index, entry in enumerate(self._page)}
-        refusals += sorted(outcome.refusals, key=lambda refusal: order[refusal.where])
+        if outcome.refusals:
+            order = {entry.where: index for index, entry in enumerate(self._page)}
+            refusals += sorted(outcome.refusals, key=lambda refusal: order[refusal.where])
         self.outcome = Outcome(accepted + outcome.accepted, duplicates + outcome.duplicates, refusals)

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Final, NamedTuple
+
+from mypy_extensions import mypyc_attr
 
 from radiowatch.model.names import plain
 
 
+@mypyc_attr(native_class=False)
 class Numeral(str):
     """A cell that its file stored as a number, so that its point is certainly a decimal point."""
 
@@ -15,12 +18,14 @@ class Numeral(str):
         return cls(repr(number).removesuffix(".0"))
 
 
-class Row(NamedTuple):
+@mypyc_attr(acyclic=True)
+class Row:
     """`place` is such as `line 7`. A row that could not be split has a `problem`, and its text as a cell."""
 
-    place: str
-    cells: list[str]
-    problem: str | None = None
+    __slots__ = ("cells", "place", "problem")
+
+    def __init__(self, place: str, cells: list[str], problem: str | None = None) -> None:
+        self.place, self.cells, self.problem = place, cells, problem
 
 
 Rows = Callable[[], Iterator[Row]]
@@ -37,8 +42,8 @@ class Table(NamedTuple):
     """Whether the columns stand as their author put them."""
 
 
-_PADDING = " \t\r\n\0\xa0\u2007\u202f\u3000\u200b\u200e\u200f\ufeff\x1a"
-_BLANKS = frozenset(["", "-", "--", "–", "—", "n/a", "na", "null", "none", "nan", "nat", "\\n", "н/д"])
+_PADDING: Final = " \t\r\n\0\xa0\u2007\u202f\u3000\u200b\u200e\u200f\ufeff\x1a"
+_BLANKS: Final = frozenset(["", "-", "--", "–", "—", "n/a", "na", "null", "none", "nan", "nat", "\\n", "н/д"])
 
 
 def trimmed(cell: str) -> str:
@@ -48,7 +53,7 @@ def trimmed(cell: str) -> str:
 
 
 def is_blank(cell: str) -> bool:
-    return cell.lower() in _BLANKS
+    return len(cell) < 5 and cell.lower() in _BLANKS
 
 
 def squashed(text: str) -> str:

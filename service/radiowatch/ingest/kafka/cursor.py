@@ -2,38 +2,41 @@
 
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
 from hashlib import blake2b
-from typing import Any
+from typing import Final
 
 from radiowatch.ingest.kafka.brokers import Answer, Leader
-from radiowatch.ingest.kafka.unpacking import Stretch, unpack
+from radiowatch.ingest.kafka.messages import Message
+from radiowatch.ingest.kafka.unpacking import unpack
 from radiowatch.model.records import Gap, Position, Refusal
 from radiowatch.model.times import SECOND, wall_clock
 
 log = logging.getLogger(__name__)
 
-_MESSAGES_AT_ONCE, _BYTES_AT_ONCE = 20_000, 8 * 1024 * 1024
-_NOTE_QUIET_EVERY = 600 * SECOND
-_RECREATED = "the topic was recreated or truncated, and is being read again from its beginning"
+_MESSAGES_AT_ONCE: Final = 20_000
+_BYTES_AT_ONCE: Final = 8 * 1024 * 1024
+_NOTE_QUIET_EVERY: Final = 600 * SECOND
+_RECREATED: Final = "the topic was recreated or truncated, and is being read again from its beginning"
 
 
-@dataclass
 class Fetched:
     """To be stored in one transaction."""
 
-    messages: list[tuple[Position, Any]] = field(default_factory=list)
-    gaps: list[Gap] = field(default_factory=list)
-    refusals: list[Refusal] = field(default_factory=list)
-    positions: list[Position] = field(default_factory=list)
-    size: int = 0
+    def __init__(self) -> None:
+        self.messages: list[tuple[Position, Message]] = []
+        self.gaps: list[Gap] = []
+        self.refusals: list[Refusal] = []
+        self.positions: list[Position] = []
+        self.size = 0
 
     @property
     def is_full(self) -> bool:
         return len(self.messages) >= _MESSAGES_AT_ONCE or self.size >= _BYTES_AT_ONCE
 
     def take_all(self) -> "Fetched":
-        taken = replace(self)
+        taken = Fetched()
+        taken.messages, taken.gaps, taken.refusals = self.messages, self.gaps, self.refusals
+        taken.positions, taken.size = self.positions, self.size
         self.messages, self.gaps, self.refusals, self.positions, self.size = [], [], [], [], 0
         return taken
 
@@ -83,13 +86,13 @@ class Cursor:
 
     def take(self, answer: Answer, fetched: Fetched) -> Iterator[None]:
         """Put an answer's messages in `fetched`. It pauses whenever that is full, for it to be emptied."""
-        wanted, last, is_another_log = self.position.next_offset or 0, None, False
+        wanted, is_another_log = self.position.next_offset or 0, False
+        last: Message | None = None
         try:
             for one in unpack(answer):
-                is_stretch = isinstance(one, Stretch)
-                following = one.next_offset if is_stretch else one.offset + 1
+                following = one.offset + 1 if isinstance(one, Message) else one.next_offset
                 if following <= wanted:
-                    if not is_stretch and self._contradicts(one):
+                    if isinstance(one, Message) and self._contradicts(one):
                         is_another_log = True
                         self._start_again()
                         return
@@ -102,9 +105,9 @@ class Cursor:
                         "set the topic's cleanup.policy to delete"
                     )
                 self.offset = wanted = following
-                if not is_stretch:
+                if isinstance(one, Message):
                     fetched.messages.append((self._saved, last := one))
-                    fetched.size += one.size_in_bytes
+                    fetched.size += one.size
                 elif one.refusal:
                     fetched.refusals.append(
                         Refusal(f"Kafka {self.name} offsets {one.offset} to {wanted - 1}", one.refusal)
@@ -124,10 +127,10 @@ class Cursor:
             self.position = self._saved = self.position._replace(epoch=self.position.epoch + 1)
             self._gaps = []
 
-    def _move(self, offset: int, last: Any, end: int) -> None:
+    def _move(self, offset: int, last: Message | None, end: int) -> None:
         position, now = self.position._replace(next_offset=offset), wall_clock()
         if last is not None:
-            sent = min(last.timestamp * 1000, now) if (last.timestamp or 0) > 0 else position.read_at
+            sent = min(last.timestamp * 1000, now) if last.timestamp > 0 else position.read_at
             position = position._replace(fingerprint=_fingerprint(last), read_at=sent)
         elif offset == end and now - (position.read_at or 0) > _NOTE_QUIET_EVERY:
             position = position._replace(read_at=now)
@@ -135,7 +138,7 @@ class Cursor:
         self.position, self.lag = position, max(end - offset, 0)
         self._in_compacted_part = self._in_compacted_part and self.lag > 0
 
-    def _contradicts(self, message: Any) -> bool:
+    def _contradicts(self, message: Message) -> bool:
         known = self.position.fingerprint or ""
         return known.startswith(f"{message.offset}:") and known != _fingerprint(message)
 
@@ -151,6 +154,6 @@ class Cursor:
         self.position = self.position._replace(read_at=now)
 
 
-def _fingerprint(message: Any) -> str:
-    digest = blake2b(b"%d %b" % (message.timestamp or 0, message.value or b""), digest_size=8)
+def _fingerprint(message: Message) -> str:
+    digest = blake2b(b"%d %b" % (message.timestamp, message.value or b""), digest_size=8)
     return f"{message.offset}:{digest.hexdigest()}"

@@ -4,7 +4,6 @@ import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Any
 
 from kafka import TopicPartition
 from kafka.errors import KafkaError
@@ -14,6 +13,7 @@ from radiowatch.ingest.feeds import decoders_for, refusal_of
 from radiowatch.ingest.kafka.brokers import Brokers
 from radiowatch.ingest.kafka.cursor import Fetched
 from radiowatch.ingest.kafka.group import Group
+from radiowatch.ingest.kafka.messages import Message
 from radiowatch.ingest.kafka.reader import Reader
 from radiowatch.ingest.source import BACKLOG, RunningSource, SourceError
 from radiowatch.model.errors import RecordError
@@ -169,6 +169,6 @@ class KafkaSource(RunningSource):
             raise SourceError(f"cannot read from Kafka at {brokers}: {error}") from None
 
 
-def _place(partition: Position, message: Any, inside: str) -> str:
+def _place(partition: Position, message: Message, inside: str) -> str:
     place = f"Kafka {partition.topic}/{partition.number} offset {message.offset}"
     return f"{place}, {inside}" if inside else place

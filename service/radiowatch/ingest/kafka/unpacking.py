@@ -8,13 +8,16 @@ from typing import Any, NamedTuple
 
 import lz4.frame
 import zstandard
+from kafka.codec import gzip_decode, lz4_decode, snappy_decode, zstd_decode
 from kafka.errors import CorruptRecordError
 from kafka.record import MemoryRecords
 
 from radiowatch.ingest.kafka.brokers import Answer
+from radiowatch.ingest.kafka.messages import Message, messages_in
 from radiowatch.model import input_limits
 
-_GZIP, _SNAPPY, _LZ4 = 1, 2, 3
+_GZIP, _SNAPPY, _LZ4, _ZSTD = 1, 2, 3, 4
+_DECOMPRESSORS = {_GZIP: gzip_decode, _SNAPPY: snappy_decode, _LZ4: lz4_decode, _ZSTD: zstd_decode}
 _PREFIX = struct.Struct(">qi")  # of a batch in any format: an offset, and the length of the rest
 _HEADER_BYTES = 61
 _XERIAL_MAGIC, _XERIAL_HEADER_BYTES = b"\x82SNAPPY\x00", 16
@@ -28,7 +31,7 @@ class Stretch(NamedTuple):
     refusal: str | None = None
 
 
-def unpack(answer: Answer) -> Iterator[Any]:
+def unpack(answer: Answer) -> Iterator[Message | Stretch]:
     """Messages and stretches, in order. An offset that neither covers was removed by compaction.
 
     Raises CorruptRecordError for a wrong checksum, which another fetch may put right.
@@ -62,13 +65,14 @@ def _whole_batches(data: bytes) -> Iterator[bytes]:
         start = end
 
 
-def _messages(batch: Any, raw: bytes, first: int, following: int) -> Iterator[Any]:
+def _messages(batch: Any, raw: bytes, first: int, following: int) -> Iterator[Message | Stretch]:
     try:
-        if batch.compression_type and _is_too_large(batch.compression_type, _payload(raw, batch.magic)):
+        codec, payload = batch.compression_type, _payload(raw, batch.magic)
+        if codec and _is_too_large(codec, payload):
             limit = input_limits.KAFKA_BATCH_BYTES
             yield Stretch(first, following, f"the batch unpacks to more than the limit of {limit} bytes")
             return
-        for message in batch:
+        for message in _modern(batch, payload) if batch.magic >= 2 else _old(batch):
             first = message.offset + 1
             yield message
     except Exception as error:  # each codec has errors of its own
@@ -76,6 +80,16 @@ def _messages(batch: Any, raw: bytes, first: int, following: int) -> Iterator[An
     else:
         if first < following:
             yield Stretch(following, following)  # compaction took the batch's last messages
+
+
+def _modern(batch: Any, payload: bytes) -> Iterator[Message]:
+    data = bytes(_DECOMPRESSORS[batch.compression_type](payload)) if batch.compression_type else payload
+    appended_at = batch.max_timestamp if batch.timestamp_type == batch.LOG_APPEND_TIME else None
+    return messages_in(data, batch.records_count, batch.base_offset, batch.first_timestamp, appended_at)
+
+
+def _old(batch: Any) -> Iterator[Message]:
+    return (Message(one.offset, one.timestamp or 0, one.value, (), one.size_in_bytes) for one in batch)
 
 
 def _payload(raw: bytes, magic: int) -> bytes:

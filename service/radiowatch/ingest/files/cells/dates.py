@@ -4,7 +4,9 @@ import re
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Final
+
+from mypy_extensions import mypyc_attr
 
 from radiowatch.config.reading import DateOrder
 from radiowatch.ingest.files.table import is_blank
@@ -12,7 +14,7 @@ from radiowatch.model.errors import RecordError
 from radiowatch.model.names import plain
 from radiowatch.model.times import zone_named
 
-_MONTH_NAMES = (
+_MONTH_NAMES: Final = (
     "january январь января січень січня",
     "february февраль февраля лютий лютого",
     "march март марта березень березня",
@@ -26,20 +28,33 @@ _MONTH_NAMES = (
     "november ноябрь ноября листопад листопада",
     "december декабрь декабря грудень грудня",
 )
-_MONTHS = {
+_MONTHS: Final = {
     name[:length]: month
     for month, names in enumerate(_MONTH_NAMES, 1)
     for name in names.split()
     for length in (3, 4, None)
 }
-_CALENDAR_WORDS = ("q", "week", "sheet", "лист", "аркуш", "mon", "tue", "wed", "thu", "fri", "sat", "sun")
-_OFFSET = r"(?:(?:utc|gmt) ?)?(?P<sign>[+-])(?P<ahead>\d\d?)(?::?(?P<ahead_minutes>[0-5]\d))?"
-_CLOCK = re.compile(
+_CALENDAR_WORDS: Final = (
+    "q",
+    "week",
+    "sheet",
+    "лист",
+    "аркуш",
+    "mon",
+    "tue",
+    "wed",
+    "thu",
+    "fri",
+    "sat",
+    "sun",
+)
+_OFFSET: Final = r"(?:(?:utc|gmt) ?)?(?P<sign>[+-])(?P<ahead>\d\d?)(?::?(?P<ahead_minutes>[0-5]\d))?"
+_CLOCK: Final = re.compile(
     r"(?:(?P<hour>\d\d?)(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
     r"|(?= ?[ap]\.?m))|(?P<packed>\d{4}(?:\d\d)?))"
     rf"(?: ?(?P<half>[ap])\.?m\.?)? ?(?:{_OFFSET}|(?P<zone>[a-z]{{1,5}}))?"
 )
-_DATE = re.compile(
+_DATE: Final = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
     r"(?:(?P<packed>(?:19|20)\d{6})"
     r"|(?P<a>\d{1,4}|[^\W\d]{3,9})(?:st|nd|rd|th)?(?:[-/. ] ?|年|(?=[a-z]))"
@@ -47,21 +62,29 @@ _DATE = re.compile(
     r"(?P<c>\d{4}|\d\d?)(?![\d:])(?:日| ?[гр]\.?|\.)?)"
     r"(?:(?:t|,? at |,? ?| - |_)(?P<clock>\d.*))?"
 )
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ](?!24)\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?(?:Z|[+-]\d\d:[0-5]\d)?)?")
-NOTAM_TIME = re.compile("([0-9]{2})([0-9]{2})([0-9]{2})([0-9]{4})(?: ?EST)?")
-_PERIOD_MARK = re.compile(r" (?:-|to|till|until) |(?<=:\d\d) ?- ?(?=\d\d?:\d\d$)|(?<=[\dz])/(?=\d{4}-)")
-_SERIAL_ZERO = datetime.fromisoformat("1899-12-30")
-_CENTURY_PIVOT = 69
+_ISO: Final = re.compile(
+    r"\d{4}-\d\d-\d\d(?:[T ](?!24)\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?(?:Z|[+-]\d\d:[0-5]\d)?)?"
+)
+NOTAM_TIME: Final = re.compile("([0-9]{2})([0-9]{2})([0-9]{2})([0-9]{4})(?: ?EST)?")
+_PERIOD_MARK: Final = re.compile(
+    r" (?:-|to|till|until) |(?<=:\d\d) ?- ?(?=\d\d?:\d\d$)|(?<=[\dz])/(?=\d{4}-)"
+)
+_SERIAL_ZERO: Final = datetime.fromisoformat("1899-12-30")
+_CENTURY_PIVOT: Final = 69
 
 
-class Written(NamedTuple):
+@mypyc_attr(acyclic=True)
+class Written:
     """A date and time as written. It has no offset unless the text had one; `zone` is such as `eet`."""
 
-    moment: datetime
-    zone: str | None = None
-    short_year: bool = False
-    is_day: bool = False
-    """Whether only the date is known."""
+    __slots__ = ("is_day", "moment", "short_year", "zone")
+
+    def __init__(
+        self, moment: datetime, zone: str | None = None, short_year: bool = False, is_day: bool = False
+    ) -> None:
+        self.moment, self.zone, self.short_year = moment, zone, short_year
+        self.is_day = is_day
+        """Whether only the date is known."""
 
 
 def read_date(cell: str, order: DateOrder | None) -> Written | None:
@@ -78,7 +101,7 @@ def read_date(cell: str, order: DateOrder | None) -> Written | None:
     written = read_clock(
         found["clock"] or "0:00", date(century + int(year), _MONTHS.get(month) or int(month), int(day))
     )
-    return written and written._replace(short_year=bool(century), is_day=not found["clock"])
+    return written and Written(written.moment, written.zone, bool(century), not found["clock"])
 
 
 def read_notam_time(cell: str) -> Written | None:
@@ -105,6 +128,11 @@ def read_clock(cell: str, day: date) -> Written | None:
         day.year, day.month, day.day, 0 if is_end_of_day else hour, minute, second, fraction, zone
     )
     return Written(moment + timedelta(days=is_end_of_day), None if zone else found["zone"])
+
+
+def begins_with_year(cell: str) -> bool:
+    """As ISO dates do. They are the most common, and this is far quicker than `is_date`."""
+    return len(cell) > 4 and cell[4] == "-" and cell[:4].isdigit()
 
 
 def is_date(cell: str) -> bool:
@@ -135,7 +163,7 @@ def is_month_or_year(name: str) -> bool:
 
 def possible_orders(cell: str) -> set[DateOrder] | None:
     """Which of day-first and month-first a date allows. None if that makes no difference to it."""
-    found = None if cell[4:5] == "-" and cell[:4].isdigit() else _match_date(cell)
+    found = None if begins_with_year(cell) else _match_date(cell)
     if not (found and found["a"] and len(found["a"]) <= 2 and (found["a"] + found["b"]).isdigit()):
         return None
     first, second = int(found["a"]), int(found["b"])

@@ -3,7 +3,9 @@
 import re
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import Final, Literal, NamedTuple
+
+from mypy_extensions import mypyc_attr
 
 from radiowatch.config.reading import DateOrder, DecimalMark
 from radiowatch.ingest.files.cells.dates import (
@@ -31,12 +33,12 @@ from radiowatch.model.times import (
 )
 from radiowatch.model.validation import check_instant
 
-DAY = 86400 * SECOND
+DAY: Final = 86400 * SECOND
 
-_SERIAL_DAYS = (10_000, 80_000)  # the years 1927 to 2119
-_UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
-_PACKED_DATE = re.compile(r"(?:19|20)\d\d(?:0\d|1[0-2])[0-3]\d(?:\d{4}|\d{6})?")
-_CLOCK_CHANGE_RULES = {
+_SERIAL_DAYS: Final = (10_000, 80_000)  # the years 1927 to 2119
+_UNIT_NAMES: Final = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
+_PACKED_DATE: Final = re.compile(r"(?:19|20)\d\d(?:0\d|1[0-2])[0-3]\d(?:\d{4}|\d{6})?")
+_CLOCK_CHANGE_RULES: Final = {
     "repeated": "a time in the repeated hour of a clock change is read as its first occurrence",
     "second": "an end in the repeated hour of a clock change is read as its second occurrence, "
     "as the first is before its start",
@@ -85,17 +87,26 @@ ClockStyle = Literal["packed", "dotted", "hours"]
 """Times of day as numbers: 930 and 15 are 09:30 and 00:15; so are 9.3 and 0.15; and so are 9.5 and 0.25."""
 
 
-class Moment(NamedTuple):
+@mypyc_attr(acyclic=True)
+class Moment:
     """A time, with how well it is known."""
 
-    instant: int
-    day: date | None = None
-    """As written, which an end that is only a time of day will need."""
-    is_day: bool = False
-    """Whether only the date is known, so that the instant is its midnight."""
-    is_midnight: bool = False
-    second: int | None = None
-    """In the hour that repeats when the clocks go back, the other instant that it may be."""
+    __slots__ = ("instant", "is_day", "local", "second")
+
+    def __init__(
+        self, instant: int, local: datetime | None = None, is_day: bool = False, second: int | None = None
+    ) -> None:
+        self.instant = instant
+        self.local = local
+        """As written. An end that is only a time of day will need its date."""
+        self.is_day = is_day
+        """Whether only the date is known, so that the instant is its midnight."""
+        self.second = second
+        """In the hour that repeats when the clocks go back, the other instant that it may be."""
+
+    @property
+    def is_midnight(self) -> bool:
+        return self.local is not None and self.local.time() == time()
 
 
 class Notation(NamedTuple):
@@ -139,19 +150,21 @@ class Moments:
         local, zone = found.moment, zone or self._local_time.zone
         repeats = not (zone is UTC or local.tzinfo or found.zone) and clock_change(local, zone) == "repeated"
         second = instant_of(local.replace(fold=1), zone) if repeats else None
-        return Moment(instant, local.date(), found.is_day, local.time() == time(), second)
+        return Moment(instant, local, found.is_day, second)
 
     def end(
         self,
         cells: list[str],
         zone: tzinfo | None,
         place: str,
-        start: int,
-        day: date | None,
+        moment: Moment,
         length: int | None,
     ) -> int:
         """`length` is the row's own duration, which gives the day of an end that has none."""
-        found = self._read(cells, place, "end", day or datetime_of(start, self._local_time.zone).date())
+        start = moment.instant
+        found = self._read(
+            cells, place, "end", (moment.local or datetime_of(start, self._local_time.zone)).date()
+        )
         if isinstance(found, int):
             return found
         end = self._instant(found, zone, place, start)
@@ -168,7 +181,7 @@ class Moments:
                 place,
             )
             end = self._instant(
-                found._replace(moment=found.moment + timedelta(days=days)), zone, place, start
+                Written(found.moment + timedelta(days=days), found.zone, found.short_year), zone, place, start
             )
         return end
 
@@ -231,7 +244,7 @@ class Moments:
             if day.moment.hour or day.moment.minute:
                 return read_date(" ".join(cells), self._notation.order)
             written = read_clock(self._clock_text(cells[1]), day.moment.date())
-            return written and written._replace(short_year=day.short_year)
+            return written and Written(written.moment, written.zone, day.short_year)
         return read_date(" ".join(cells), self._notation.order)
 
     def _clock_text(self, cell: str) -> str:

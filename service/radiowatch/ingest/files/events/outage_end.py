@@ -40,9 +40,9 @@ class OutageEnds:
         start = moment.instant
         cells = self._layout.cells(row, "end")
         cell = self._layout.cell(row, "duration")
-        if not all(map(_is_open, cells)):
+        if not all(_is_open(one) for one in cells):
             length = self._length_beside_end(cell, row)
-            end = self._moments.end(cells, zone or self._header_zone, row.place, start, moment.day, length)
+            end = self._moments.end(cells, zone or self._header_zone, row.place, moment, length)
             return end if length is None or end < start else self._agreed(row, start, end, length, zone)
         # Beside an empty end, a spreadsheet's formula for the duration gives nought, a negative or an error.
         if _is_open(cell) or (cells and re.fullmatch(r"[-#].*|[0:.,]+", cell)):
@@ -104,6 +104,8 @@ class OutageEnds:
 
 def _is_open(cell: str) -> bool:
     """Databases write a date of noughts for one that is missing."""
-    if cell[:1].isdigit():
+    if not cell:
+        return True
+    if cell[0].isdigit():
         return cell.startswith(("0000-00-00", "00.00.00", "00/00/00"))
     return is_blank(cell) or status_of(cell) == "open"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import tzinfo
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 from msgspec.structs import replace
 
@@ -191,7 +191,7 @@ class TableReader:
         if row.problem:
             raise RecordError(row.problem)
         layout = self._layout
-        if self._shape.is_void(status := layout.cell(row, "status")):
+        if (status := layout.cell(row, "status")) and self._shape.is_void(status):
             self._notices.tally(f"a row whose status is {quoted(status)} is left out", row.place)
             with suppress(RecordError):
                 if found := self._read(row):
@@ -250,35 +250,41 @@ class TableReader:
 
     def _with_facts(self, event: Event, row: Row) -> Event:
         """The checked event with its cause, cost, labour and labels, less any that cannot be used."""
-        layout, mark = self._layout, self._notation.mark
-        facts: dict[str, Any] = {"cause": layout.cell(row, "cause")}
-        cells = {label: layout.joined(row, indexes) for label, indexes in layout.columns.labels.items()}
-        facts["labels"] = {label: " ".join(value.split()) for label, value in cells.items() if value}
-        for name in ("cost", "labour_hours"):
-            if name not in self.columns.roles or is_blank(cell := layout.cell(row, name)):
-                continue
-            try:
-                if name == "cost":
-                    facts[name] = money(cell, mark)
-                else:
-                    facts[name] = duration(cell, self._labour_unit, mark, "labour") / (3600 * SECOND)
-            except RecordError:
-                self._notices.tally(f"a row is kept without its {name}, which cannot be used", row.place)
-        with suppress(RecordError):
-            return checked(replace(event, **facts))
+        layout = self._layout
+        cause, labels = layout.cell(row, "cause"), {}
+        for label, indexes in self.columns.labels.items():
+            if value := layout.joined(row, indexes):
+                labels[label] = " ".join(value.split())
+        cost, labour = self._amount(row, "cost"), self._amount(row, "labour_hours")
+        try:
+            return checked(replace(event, cause=cause, labels=labels, cost=cost, labour_hours=labour))
+        except RecordError:
+            facts = {"cause": cause, "labels": labels, "cost": cost, "labour_hours": labour}
         event = checked(event)
-        for name, value in facts.items():
+        for name, fact in facts.items():
             try:
-                event = checked(replace(event, **{name: value}))
+                event = checked(replace(event, **{name: fact}))
             except RecordError:
                 self._notices.tally(f"a row is kept without its {name}, which cannot be used", row.place)
         return event
 
+    def _amount(self, row: Row, name: Role) -> float | None:
+        """The cost, or the hours of labour."""
+        if is_blank(cell := self._layout.cell(row, name)):
+            return None
+        try:
+            if name == "cost":
+                return money(cell, self._notation.mark)
+            return duration(cell, self._labour_unit, self._notation.mark, "labour") / (3600 * SECOND)
+        except RecordError:
+            self._notices.tally(f"a row is kept without its {name}, which cannot be used", row.place)
+            return None
+
 
 def _revision(cell: str) -> int:
-    if not re.fullmatch(r"[0-9]{0,10}", cell):
+    if cell and not re.fullmatch(r"[0-9]{0,10}", cell):
         raise RecordError(f"the revision {quoted(cell)} is not a whole number")
-    return int(cell or 0)
+    return int(cell) if cell else 0
 
 
 class _BackInService:

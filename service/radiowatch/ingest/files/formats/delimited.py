@@ -47,7 +47,8 @@ def _rows(lines: Iterator[_Line], delimiter: str) -> Iterator[Row]:
     def next_line() -> _Line | None:
         return put_back.popleft() if put_back else next(lines, None)
 
-    for number, line in iter(next_line, None):
+    while (numbered := next_line()) is not None:
+        number, line = numbered
         place = f"line {number}"
         if is_too_long(line):
             yield Row(place, [line], TOO_LONG)

@@ -60,12 +60,9 @@ def workbook_tables(path: Path, options: ReadOptions, notices: Notices) -> list[
 
 def _joined(sheets: dict[str, Table], with_name: bool) -> Iterator[Row]:
     for name, table in sheets.items():
-        for place, cells, problem in table.rows():
-            yield Row(
-                f"sheet {quoted(name)} {place}",
-                [*cells, name] if with_name and any(cells) else cells,
-                problem,
-            )
+        for row in table.rows():
+            cells = [*row.cells, name] if with_name and any(row.cells) else row.cells
+            yield Row(f"sheet {quoted(name)} {row.place}", cells, row.problem)
 
 
 @contextmanager

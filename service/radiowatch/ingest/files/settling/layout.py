@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import PurePath
 
 from radiowatch.config.reading import ReadOptions, Role
-from radiowatch.ingest.files.cells.dates import is_date, split_period
+from radiowatch.ingest.files.cells.dates import begins_with_year, is_date, split_period
 from radiowatch.ingest.files.cells.header_names import unit_of
 from radiowatch.ingest.files.formats.text import UNDECODABLE, is_undecodable
 from radiowatch.ingest.files.notices import Notices, listed
@@ -33,6 +33,7 @@ class Layout:
     def __init__(self, table: Table, options: ReadOptions, notices: Notices) -> None:
         self._table, self._notices = table, notices
         self.columns = columns = named_columns(table, options, notices)
+        self._roles = columns.roles
         self.is_ordered = table.is_ordered
         self.moment = choose_roles(columns, options, notices)
         needed = [max(indexes) for role, indexes in columns.roles.items() if role not in _OPTIONAL]
@@ -48,18 +49,19 @@ class Layout:
         self._judge_id(options)
 
     def cell(self, row: Row, role: Role) -> str:
-        indexes = self.columns.roles.get(role)
-        if role == "duration" and len(self._units) > 1 and all(self._units):
+        if (indexes := self._roles.get(role)) is None:
+            return ""
+        if len(self._units) > 1 and role == "duration" and all(self._units):
             parts = zip(self.cells(row, role), self._units, strict=True)
             return " ".join(
                 f"{cell} {_UNIT_NAMES.get(unit, '?')}" for cell, unit in parts if not is_blank(cell)
             )
-        return self.joined(row, indexes) if indexes else ""
+        return self.joined(row, indexes)
 
     def cells(self, row: Row, role: Role) -> list[str]:
-        indexes = self.columns.roles.get(role, ())
+        indexes = self._roles.get(role, ())
         cells = [row.cells[index] for index in indexes]
-        if self._period in indexes[-1:] and (halves := split_period(cells[-1])):
+        if self._period is not None and self._period in indexes[-1:] and (halves := split_period(cells[-1])):
             cells[-1] = halves[role == "end"]
         return cells
 
@@ -70,7 +72,7 @@ class Layout:
         return " ".join(filter(None, (row.cells[index] for index in indexes)))
 
     def item(self, row: Row) -> str:
-        return self.spelling(self.cell(row, "item")) if "item" in self.columns.roles else self.item_name
+        return self.spelling(self.cell(row, "item")) if "item" in self._roles else self.item_name
 
     def spelling(self, cell: str) -> str:
         """An item's name as the table first spells it."""
@@ -88,7 +90,7 @@ class Layout:
         """The rows of data, each with a cell for every column or else with a `problem`."""
         width = len(self.columns.headers)
         for row in self._table.rows():
-            if all(map(is_blank, row.cells)):
+            if all(is_blank(cell) for cell in row.cells):
                 continue
             if row.problem:
                 yield row
@@ -101,8 +103,8 @@ class Layout:
             if skipped := self._not_data(full):
                 if report:
                     self._notices.tally(f"{skipped} is left out", row.place)
-            elif len(row.cells) < self._needed_cells or any(row.cells[width:]):
-                yield row._replace(problem=f"the row has {len(row.cells)} cells and the header {width}")
+            elif len(row.cells) < self._needed_cells or (len(row.cells) > width and any(row.cells[width:])):
+                yield Row(row.place, row.cells, f"the row has {len(row.cells)} cells and the header {width}")
             else:
                 yield full
 
@@ -131,7 +133,7 @@ class Layout:
 
     def _not_data(self, row: Row) -> str | None:
         moment = self.cell(row, self.moment)
-        if moment[4:5] == "-" and moment[:4].isdigit():
+        if begins_with_year(moment):
             return None
         first = plain(next(filter(None, row.cells)))
         if _TOTAL.fullmatch(first[:200]) and not is_date(moment):

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from radiowatch.config.reading import DecimalMark, ReadOptions, Role
-from radiowatch.ingest.files.cells.dates import NOTAM_TIME, read_notam_time
+from radiowatch.ingest.files.cells.dates import NOTAM_TIME, begins_with_year, read_notam_time
 from radiowatch.ingest.files.cells.durations import numbers_in
 from radiowatch.ingest.files.cells.header_names import date_order_of, unit_of
 from radiowatch.ingest.files.cells.moments import ClockStyle, LocalTime, Notation, is_calendar_number
@@ -182,8 +182,9 @@ class _Observations:
     def _add_time(self, role: Role, cell: str, place: str) -> None:
         amount = None if ":" in cell else number(cell, "comma" if "," in cell else "point")
         if amount is None:
-            self.conventions.see_date(cell, place)
-            self.has_notam_words |= role == "end" and (cell == "PERM" or bool(NOTAM_TIME.fullmatch(cell)))
+            if not begins_with_year(cell):
+                self.conventions.see_date(cell, place)
+                self.has_notam_words |= role == "end" and (cell == "PERM" or bool(NOTAM_TIME.fullmatch(cell)))
             self.texts += role != "end" and bool(cell)
             return
         self.conventions.see_number(cell, place)

@@ -1,0 +1,100 @@
+"""The fleet's groups and sets of peers, and which of them each item is in."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
+from radiowatch.config.schema import Groups
+from radiowatch.engine.accounting.states import LONG_AGO, Transition
+from radiowatch.engine.alarms.alarm import Origin, PeerSet, Subject
+from radiowatch.engine.alarms.kinds import ABOVE_PEERS
+from radiowatch.engine.changes import Changes
+from radiowatch.engine.group import Group
+from radiowatch.engine.item import Item
+from radiowatch.engine.pace import Pace
+from radiowatch.engine.peers import Peers
+from radiowatch.model.records import Acknowledgement, Announcement
+
+_NONE: Final[list[Group | Peers]] = []
+
+
+@mypyc_attr(serializable=True)
+class Composites:
+    def __init__(self, settings: Groups, changes: Changes) -> None:
+        self.by_subject: dict[Origin, Group | Peers] = {}
+        self._settings, self._changes = settings, changes
+        self._by_member: dict[str, list[Group | Peers]] = {}
+        self._announced: set[Origin] = set()
+        self._announced_above_peers: set[str] = set()
+
+    def of(self, item: str) -> list[Group | Peers]:
+        return self._by_member.get(item, _NONE)
+
+    def note(self, announcement: Announcement) -> None:
+        """Of a group's alarm, or of an item's among its peers."""
+        if announcement.kind == ABOVE_PEERS.name:
+            self._announced_above_peers.add(announcement.name)
+        else:
+            self._announced.add(Subject(announcement.scope, announcement.name))
+
+    def enrol(self, item: Item, acknowledgements: Sequence[Acknowledgement]) -> list[Subject]:
+        """Returns the groups that are new, and have yet to be given their acknowledgements."""
+        new = []
+        for subject in item.composites:
+            if (composite := self.by_subject.get(subject)) is None:
+                if isinstance(subject, PeerSet):
+                    composite = Peers(subject)
+                else:
+                    composite = Group(subject, self._settings)
+                    new.append(subject)
+                self.by_subject[subject] = composite
+            composite.admit(item.name)
+            if isinstance(composite, Peers):
+                composite.describe(item.name, item.policy.budget, acknowledgements)
+            self._changes.subjects.add(subject)
+        self._by_member[item.name] = [self.by_subject[subject] for subject in item.composites]
+        return new
+
+    def expel(self, item: str) -> None:
+        for composite in self._by_member.pop(item, _NONE):
+            composite.expel(item)
+            self._changes.subjects.add(composite.subject)
+            if not composite.members:
+                del self.by_subject[composite.subject]
+                self._changes.forget(composite.subject)
+
+    def settle(
+        self,
+        now: int,
+        transitions_of: Callable[[str], list[Transition]],
+        caught_up: bool,
+        pace: Pace,
+        waiting: Collection[Origin],
+    ) -> set[Origin]:
+        """Returns those that are not done. The smallest go first."""
+        unfinished = set()
+        due = [one for one in self.by_subject.values() if one.deadline <= now and one.subject not in waiting]
+        for composite in sorted(due, key=lambda one: len(one.missing)):
+            if not (caught_up or self._has_announced(composite)):
+                continue
+            while composite.missing and pace.may_replay():
+                member = next(iter(composite.missing))
+                self._load(member, transitions_of(member))
+            if composite.catch_up(now, pace):
+                self._changes.news.append(composite.advance(now, pace.pause))
+                self._changes.subjects.add(composite.subject)
+            else:
+                unfinished.add(composite.subject)
+        return unfinished
+
+    def _has_announced(self, composite: Group | Peers) -> bool:
+        if isinstance(composite, Peers):
+            return any(name in composite.members for name in self._announced_above_peers)
+        return composite.subject in self._announced
+
+    def _load(self, member: str, transitions: list[Transition]) -> None:
+        """Into every composite that misses it, so that it is replayed once."""
+        for composite in self.of(member):
+            if member in composite.missing:
+                composite.revise(member, LONG_AGO, transitions)
