@@ -112,7 +112,7 @@ def test_a_backlog_does_not_resolve_an_announced_alarm():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_result_is_the_same_in_any_order(seed, large, monkeypatch):
     monkeypatch.setattr(composite, "_LARGE", large)
-    monkeypatch.setattr(composite, "_LEAST_PIECE", 8)
+    monkeypatch.setattr(composite, "_PIECE", 8)
     monkeypatch.setattr(composite, "_KEPT", 1)
     records = [*fleet(), *BURST, acknowledgement(END - 1, accept=True), event("decommission", YEAR, item="3")]
     records += failures([YEAR / 200] * 12, "bad", start=END)

@@ -2,12 +2,15 @@
 
 import math
 
+from mypy_extensions import mypyc_attr
+
 from radiowatch_stats.changepoint.detector import Detector
 from radiowatch_stats.changepoint.excursion import Stamp
 from radiowatch_stats.changepoint.level import Level, likelihood_ratio
 from radiowatch_stats.changepoint.thresholds import cusum_threshold
 
 
+@mypyc_attr(acyclic=True)
 class Cusum(Detector):
     """The largest likelihood ratio over all onsets."""
 

@@ -8,7 +8,7 @@ from radiowatch_stats.changepoint.excursion import Excursion, Stamp
 from radiowatch_stats.changepoint.level import Level
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class Detector:
     """Gathers evidence that the hazard has been multiplied by `factor`, one place in a level at a time.
 

@@ -3,12 +3,15 @@
 import math
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from radiowatch_stats.changepoint.level import Level
 
 # A tail below e^−100 decides nothing more, and its powers would overflow.
 _LARGEST_SCORE: Final = 100.0
 
 
+@mypyc_attr(acyclic=True)
 class ExponentialLevel(Level):
     """Exponential times with a mean taken from `count` values; inf for a declared mean.
 

@@ -6,7 +6,7 @@ from abc import abstractmethod
 from mypy_extensions import mypyc_attr
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class Level:
     """The distribution of a stream's values while nothing changes, as far as it is known.
 

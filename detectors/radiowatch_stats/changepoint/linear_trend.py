@@ -4,6 +4,8 @@ from array import array
 from functools import lru_cache
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from radiowatch_stats.changepoint.detector import Detector
 from radiowatch_stats.changepoint.excursion import Stamp
 from radiowatch_stats.changepoint.level import Level, likelihood_ratio
@@ -23,6 +25,7 @@ def _ramp(factor: float) -> tuple[float, ...]:
     return tuple(1 + (factor - 1) * age / RAMP for age in range(1, _AGES + 1))
 
 
+@mypyc_attr(acyclic=True)
 class LinearTrend(Detector):
     """Keeps a likelihood ratio for each of the last 2·`RAMP` onsets. Older ones share the last step."""
 

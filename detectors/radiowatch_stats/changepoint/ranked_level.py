@@ -6,6 +6,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from radiowatch_stats.changepoint.level import Level, likelihood_ratio
 
 WINDOW: Final = 128
@@ -13,6 +15,7 @@ WINDOW: Final = 128
 _GOLDEN: Final = (math.sqrt(5) - 1) / 2
 
 
+@mypyc_attr(acyclic=True)
 class RankedLevel(Level):
     """Ranks each value among the last `WINDOW`. Without a change all ranks are equally likely.
 

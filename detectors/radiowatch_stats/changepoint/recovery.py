@@ -17,7 +17,7 @@ _LARGEST_FACTOR: Final = 3.0
 _CONFIRMING_ODDS: Final = 50.0
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class Recovery:
     """A CUSUM for the way back to `level`, which stays frozen as it was before the onset.
 

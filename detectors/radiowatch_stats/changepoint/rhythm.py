@@ -39,7 +39,7 @@ def _by_day(values: Floats) -> Floats:
     return _WITHIN_DAY.of(np.add.reduce(values.reshape(7, 24)))
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class Rhythm:
     """A clock that runs fast in the hours of the week when failures are common, and at 1 on average.
 

@@ -3,6 +3,8 @@
 import math
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from radiowatch_stats.changepoint.detector import Detector
 from radiowatch_stats.changepoint.excursion import Excursion, Stamp
 from radiowatch_stats.changepoint.level import Level, likelihood_ratio
@@ -15,6 +17,7 @@ _COLLAPSE_WEIGHT: Final = 0.1
 _LARGEST_SHARE: Final = 0.6
 
 
+@mypyc_attr(acyclic=True)
 class ShiryaevRoberts(Detector):
     """The sum of the likelihood ratios of all onsets. Without a change it grows by 1 a value, on average.
 

@@ -1,7 +1,7 @@
 """What confidence bounds need to know about an item's completed cycles, in constant memory."""
 
-from math import log
-from typing import NamedTuple
+import math
+from typing import Final, NamedTuple
 
 
 class CycleSums(NamedTuple):
@@ -27,21 +27,31 @@ class CycleSums(NamedTuple):
     repair_by_maintenance: float = 0.0
 
 
+Sums = tuple[float, float, float, float, float, float, float, float, float, float, float, float, float, float]
+"""The fields of `CycleSums`, in order. Compiled, such a tuple is no object, and is many times quicker."""
+
+NO_CYCLES: Final[Sums] = CycleSums()
+
+
 def cycle_terms(up: float, repair: float, maintenance: float) -> tuple[float, ...]:
     """One cycle's contribution to each field of `CycleSums`, in order."""
+    return with_cycle(NO_CYCLES, up, repair, maintenance)
+
+
+def with_cycle(sums: Sums, up: float, repair: float, maintenance: float) -> Sums:
     return (
-        1.0,
-        up,
-        up * up,
-        1.0 if up else 0.0,
-        log(up) if up else 0.0,
-        repair,
-        repair * repair,
-        1.0 if repair else 0.0,
-        log(repair) if repair else 0.0,
-        maintenance,
-        maintenance * maintenance,
-        up * repair,
-        up * maintenance,
-        repair * maintenance,
+        sums[0] + 1.0,
+        sums[1] + up,
+        sums[2] + up * up,
+        sums[3] + (1.0 if up else 0.0),
+        sums[4] + (math.log(up) if up else 0.0),
+        sums[5] + repair,
+        sums[6] + repair * repair,
+        sums[7] + (1.0 if repair else 0.0),
+        sums[8] + (math.log(repair) if repair else 0.0),
+        sums[9] + maintenance,
+        sums[10] + maintenance * maintenance,
+        sums[11] + up * repair,
+        sums[12] + up * maintenance,
+        sums[13] + repair * maintenance,
     )

@@ -3,6 +3,7 @@
 import gc
 import importlib
 import io
+import os
 import sys
 from collections.abc import Collection
 from importlib.metadata import version
@@ -62,6 +63,7 @@ def application(wanted: Collection[str] = _COMMANDS) -> typer.Typer:
 
 def main() -> None:
     gc.set_threshold(100_000, 20, 20)  # a fleet is millions of objects, with hardly a cycle among them
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the arrays are small, and idle threads spin
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console's code page may lack a name's letters
     try:

@@ -30,6 +30,8 @@ _REPLAY_SECONDS = 0.025
 """The least that replays get in one round."""
 _IMPORT_LULL_SECONDS = 2
 _SNAPSHOT_RECORDS = 20_000
+_SNAPSHOT_DELAY_SECONDS = 5
+"""After a backlog, its alarms and those who wait for its figures go first."""
 _CURRENT_SECONDS = 15
 """A view is current while it has every record that was stored so long ago."""
 _RESTORING = "restoring state from the journal"
@@ -134,6 +136,8 @@ class Monitor(Loop):
         if self._restored and follower.seq >= head and not self._has_unseen:
             self._complete_at = began
         self._announcer.store(self._config)
+        if taken > BACKLOG:
+            self._next_save_at = max(self._next_save_at, time.monotonic() + _SNAPSHOT_DELAY_SECONDS)
         if follower.seq < head or self._replaying:
             return True
         if follower.unsaved >= _SNAPSHOT_RECORDS and not self._has_backlog:

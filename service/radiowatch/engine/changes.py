@@ -10,8 +10,16 @@ from radiowatch.engine.alarms.book import AlarmBook
 class Changes:
     def __init__(self) -> None:
         self.news: list[AlarmNews] = []
-        self.subjects: set[Origin] = set()
-        """Those that have a new status, or are gone."""
+        self._subjects: dict[Origin, None] = {}  # in order, which is also the items' order in memory
+
+    def note(self, subject: Origin) -> None:
+        """It has a new status, or is gone."""
+        self._subjects[subject] = None
+
+    def take_subjects(self, but: set[Origin]) -> list[Origin]:
+        taken = [subject for subject in self._subjects if subject not in but]
+        self._subjects = {subject: None for subject in but if subject in self._subjects}
+        return taken
 
     def take_news(self, alarms: AlarmBook) -> None:
         if (news := alarms.take_news()) is not None:
@@ -19,4 +27,4 @@ class Changes:
 
     def forget(self, subject: Origin) -> None:
         self.news.append(AlarmNews(subject, [], afresh=True))
-        self.subjects.add(subject)
+        self.note(subject)

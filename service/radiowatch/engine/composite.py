@@ -14,7 +14,7 @@ from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting.states import LONG_AGO, NEVER, Transition
 from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, Origin
-from radiowatch.engine.alarms.effects import Effects, cuts, effect_of, time_of
+from radiowatch.engine.alarms.effects import Effects, effect_of, time_of
 from radiowatch.engine.alarms.shared_detector import SharedDetector
 from radiowatch.engine.pace import ALL_AT_ONCE, Pace
 from radiowatch.model.records import Acknowledgement
@@ -26,29 +26,28 @@ _LARGE = 16
 _KEPT = 8
 _MOST: Final = 128
 _KEPT_IN_ALL: Final = 4000
-_LEAST_PIECE = 250
+_PIECE = 1000
 
 
 @mypyc_attr(serializable=True)
 class Composite(Generic[D]):
     def __init__(self, subject: Origin) -> None:
         self.subject = subject
-        self.members: dict[str, Effects] = {}
-        """Each with its transitions that the base has yet to fold."""
+        self.members: dict[str, None] = {}
         self.missing: set[str] = set()
         """The members whose histories must be loaded before it can advance."""
         self.deadline = LONG_AGO
         """Until this instant there is no need to advance."""
-        self._held = 0
+        self._held = Effects()  # those that the base has yet to fold
         self._catching_up = self._was_interrupted = False
         self._acknowledgements: Sequence[Acknowledgement] = ()
         self._base: D | None = None
         self._live: D | None = None
-        self._unseen_by_live: dict[str, Effects] = {}
+        self._unseen_by_live = Effects()
         self._reported: D | None = None  # the one whose alarms were last given out
 
     def admit(self, member: str) -> None:
-        self.members.setdefault(member, Effects())
+        self.members[member] = None
         self.deadline = LONG_AGO
 
     def expel(self, member: str) -> None:
@@ -59,10 +58,9 @@ class Composite(Generic[D]):
         """Take a member's next transition, as its `effect_of`."""
         self._reopen(time_of(effect))
         if not (self.missing and member in self.missing):
-            self.members[member].append(effect)
-            self._held += 1
+            self._held.append(member, effect)
             if self._live is not None:
-                self._unseen_by_live.setdefault(member, Effects()).append(effect)
+                self._unseen_by_live.append(member, effect)
 
     def revise(self, member: str, since: int, transitions: Sequence[Transition]) -> None:
         """Take all of a member's transitions, of which those before `since` are as they were."""
@@ -72,13 +70,11 @@ class Composite(Generic[D]):
         if member in self.missing:
             self.missing.remove(member)
             since = LONG_AGO
-        held = self.members[member]
-        self._held -= held.count
-        held = self.members[member] = Effects(held.take_through(since - 1))
+        elif since != NEVER:
+            self._held.drop(member, since)
         for transition in transitions:
             if transition.time >= since:
-                held.append(effect_of(transition))
-        self._held += held.count
+                self._held.append(member, effect_of(transition))
 
     def set_acknowledgements(self, acknowledgements: Sequence[Acknowledgement]) -> None:
         """All of them, in time order."""
@@ -88,8 +84,8 @@ class Composite(Generic[D]):
 
     def make_room(self, pace: Pace) -> None:
         """If too many transitions are held, fold the older half."""
-        if self._held > _MOST * len(self.members) and not self.missing:
-            self._fold_older(self._held // 2, NEVER, pace._replace(may_replay=ALL_AT_ONCE.may_replay))
+        if len(self._held) > _MOST * len(self.members) and not self.missing:
+            self._fold_older(len(self._held) // 2, NEVER, pace._replace(may_replay=ALL_AT_ONCE.may_replay))
             self._live = self._reported = None
 
     def catch_up(self, now: int, pace: Pace) -> bool:
@@ -97,7 +93,7 @@ class Composite(Generic[D]):
         if self.missing:
             return False
         kept = min(_KEPT * len(self.members), _KEPT_IN_ALL)
-        if self._held > max(2 * kept, _LEAST_PIECE):
+        if len(self._held) > max(2 * kept, _PIECE):
             self._catching_up = True
             # Or late events that keep coming would keep it from ever getting to the end.
             pace = pace._replace(may_replay=ALL_AT_ONCE.may_replay) if self._was_interrupted else pace
@@ -116,10 +112,7 @@ class Composite(Generic[D]):
             detector, changed, later = self._base_detector(), self._fold_base(now, pause), bool(self._held)
         else:
             detector = self._live_detector()
-            changed = detector.fold(
-                _take_through(self._unseen_by_live, now), self._acknowledgements, now, pause
-            )
-            self._unseen_by_live = {name: own for name, own in self._unseen_by_live.items() if own.count}
+            changed = detector.fold(self._unseen_by_live, self._acknowledgements, now, pause)
             later = bool(self._unseen_by_live)
         later = later or any(one.time > now for one in self._acknowledgements)
         self.deadline = now if later else detector.deadline()
@@ -143,8 +136,7 @@ class Composite(Generic[D]):
             self._live = None
 
     def _start_again(self) -> None:
-        self.members = {member: Effects() for member in self.members}
-        self.missing, self._held, self.deadline = set(self.members), 0, LONG_AGO
+        self.missing, self._held, self.deadline = set(self.members), Effects(), LONG_AGO
         self._base = self._live = None
         self._was_interrupted = self._catching_up
 
@@ -155,23 +147,20 @@ class Composite(Generic[D]):
     def _live_detector(self) -> D:
         if self._live is None:
             self._live = self._base_detector().copy()
-            self._unseen_by_live = {name: held.copy() for name, held in self.members.items() if held.count}
+            self._unseen_by_live = self._held.copy()
         return self._live
 
     def _fold_older(self, leaving: int, until: int, pace: Pace) -> bool:
         if self._reported is self._base:
             self._reported = None
-        for cut in cuts(self.members.values(), max(_LEAST_PIECE, 2 * len(self.members)), leaving):
+        while len(self._held) > leaving:
             if not pace.may_replay():
                 return False
+            cut = self._held.time_of_first(min(len(self._held) - leaving, _PIECE))
             self._fold_base(min(cut, until), pace.pause)
+            if cut >= until:
+                break
         return True
 
     def _fold_base(self, until: int, pause: Callable[[], None]) -> list[Alarm]:
-        due = _take_through(self.members, until)
-        self._held -= sum(len(own) for own in due.values())
-        return self._base_detector().fold(due, self._acknowledgements, until, pause)
-
-
-def _take_through(effects: dict[str, Effects], time: int) -> dict[str, list[int]]:
-    return {name: own.take_through(time) for name, own in effects.items() if own.begins_by(time)}
+        return self._base_detector().fold(self._held, self._acknowledgements, until, pause)

@@ -52,14 +52,15 @@ class Composites:
             composite.admit(item.name)
             if isinstance(composite, Peers):
                 composite.describe(item.name, item.policy.budget, acknowledgements)
-            self._changes.subjects.add(subject)
-        self._by_member[item.name] = [self.by_subject[subject] for subject in item.composites]
+            self._changes.note(subject)
+        self._by_member[item.name] = own = [self.by_subject[subject] for subject in item.composites]
+        item.composites = tuple([one.subject for one in own])  # equal, but shared among the members
         return new
 
     def expel(self, item: str) -> None:
         for composite in self._by_member.pop(item, _NONE):
             composite.expel(item)
-            self._changes.subjects.add(composite.subject)
+            self._changes.note(composite.subject)
             if not composite.members:
                 del self.by_subject[composite.subject]
                 self._changes.forget(composite.subject)
@@ -83,7 +84,7 @@ class Composites:
                 self._load(member, transitions_of(member))
             if composite.catch_up(now, pace):
                 self._changes.news.append(composite.advance(now, pace.pause))
-                self._changes.subjects.add(composite.subject)
+                self._changes.note(composite.subject)
             else:
                 unfinished.add(composite.subject)
         return unfinished

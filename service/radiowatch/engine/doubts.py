@@ -53,19 +53,19 @@ class Spellings:
 
     def __init__(self) -> None:
         self._keys: dict[str, str] = {}
-        self._names: dict[str, set[str]] = {}
+        self._names: dict[str, tuple[str, ...]] = {}
         self._clashes: set[str] = set()
 
     def add(self, name: str) -> None:
         if name not in self._keys:
             key = self._keys[name] = spelling_key(name)
-            self._names.setdefault(key, set()).add(name)
-            if len(self._names[key]) > 1:
+            names = self._names[key] = (*self._names.get(key, ()), name)
+            if len(names) > 1:
                 self._clashes.add(key)
 
     def remove(self, name: str) -> None:
-        if name in self._keys:
-            self._names[self._keys.pop(name)].remove(name)
+        if (key := self._keys.pop(name, None)) is not None:
+            self._names[key] = tuple(other for other in self._names[key] if other != name)
 
     def alike(self) -> list[list[str]]:
         return [sorted(names) for key in self._clashes if len(names := self._names[key]) > 1]

@@ -219,7 +219,7 @@ class Fleet:
             self._make_stale(item.name, since=NEVER)
         if item.name not in self._stale_items:
             self._deadlines[item.name] = item.deadline(now)
-            self.changes.subjects.add(item.alarms.subject)
+            self.changes.note(item.alarms.subject)
 
     def _advance(self, item: Item, until: int, conclude: bool, pace: Pace = ALL_AT_ONCE) -> None:
         """Fold up to `until`, and tell the item's composites and facilities of each transition."""
@@ -327,7 +327,7 @@ class Fleet:
         facility.fold(now)
         facility.timeline.thin(now)
         self.changes.take_news(facility.alarms)
-        self.changes.subjects.add(subject)
+        self.changes.note(subject)
 
     def _read_other_histories(self, history: History, pace: Pace) -> None:
         """A source's gaps and a group's acknowledgements are few, so they are read whole at each change."""

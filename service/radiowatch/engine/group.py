@@ -8,9 +8,9 @@ from radiowatch.config.schema import Groups
 from radiowatch.engine.accounting.states import NEVER
 from radiowatch.engine.alarms.alarm import Subject
 from radiowatch.engine.alarms.book import AlarmBook, DetectorStatus
-from radiowatch.engine.alarms.effects import is_failure, observed_change, operating_change, time_of
+from radiowatch.engine.alarms.effects import Taken, is_failure, observed_change, operating_change, time_of
 from radiowatch.engine.alarms.kinds import RATE_UP
-from radiowatch.engine.alarms.shared_detector import EFFECTS_BETWEEN_PAUSES, SharedDetector
+from radiowatch.engine.alarms.shared_detector import SharedDetector
 from radiowatch.engine.composite import Composite
 from radiowatch.engine.policy import budget_of
 from radiowatch.model.records import Acknowledgement
@@ -38,9 +38,8 @@ class GroupDetector(SharedDetector):
     def deadline(self) -> int:
         return NEVER if (time := self.watch.deadline) is None else time
 
-    def _fold(self, effects: dict[str, list[int]], pause: Callable[[], None]) -> None:
-        in_order = [effect for own in effects.values() for effect in own]
-        in_order.sort()
+    def _fold(self, taken: Taken, pause: Callable[[], None]) -> None:
+        in_order = taken.effects
         was_observed, failures = self._observed > 0, 0
         for count, effect in enumerate(in_order, 1):
             self._operating += operating_change(effect)
@@ -50,9 +49,8 @@ class GroupDetector(SharedDetector):
             )  # not one that opens an observation
             if count == len(in_order) or time_of(in_order[count]) > time_of(effect):
                 self._take(time_of(effect), failures, was_observed)
+                self._took(time_of(effect), pause)
                 was_observed, failures = self._observed > 0, 0
-            if not count % EFFECTS_BETWEEN_PAUSES:
-                pause()
 
     def _take(self, time: int, failures: int, was_observed: bool) -> None:
         watch, book = self.watch, self._book
@@ -66,7 +64,6 @@ class GroupDetector(SharedDetector):
             book.resume(RATE_UP, watch, time)
         elif failures:
             book.renew(RATE_UP, time)
-        self.sealed = time
 
     def _elapse(self, until: int) -> None:
         while (time := self.deadline()) <= until:

@@ -73,7 +73,7 @@ class ItemStatus(NamedTuple):
         return next((one.name for one in self.composites if one.scope == "peers"), None)
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class Item:
     """Built from all the events that stand, then kept up to date by those that come in order.
 
@@ -108,7 +108,8 @@ class Item:
         self._maintenance = Maintenance(policy.settings.maintenance.overdue_after, self.timeline, self.alarms)
         self._flapping = FlappingWatch(policy, self.timeline, self.alarms)
         self._limits = LimitWatch(policy, self.timeline, self.alarms) if policy.limits else None
-        self._start_watching(0)
+        self._rate = FailureRate(policy, self.timeline, self.alarms)
+        self._repairs = Repairs(policy, self.timeline, self.alarms)
 
     @property
     def watches(self) -> dict[Kind, Watch]:
@@ -179,9 +180,9 @@ class Item:
             self.alarms.open_kinds,
             {kind: DetectorStatus.of(watch) for kind, watch in self.watches.items()},
             self._repairs.figures(),
-            self._repairs.cycle_sums,
+            array("d", self._repairs.cycle_sums),
             self._rate.ages,
-            tuple(forecasts_at(now, self.timeline, self._rate, self.policy)),
+            forecasts_at(now, self.timeline, self._rate, self.policy),
             self.strays,
         )
 
@@ -224,15 +225,11 @@ class Item:
             and policies.composites_of(self.policy, current) == self.composites
         )
 
-    def _start_watching(self, start: int) -> None:
-        self._rate = FailureRate(self.policy, self.timeline, self.alarms, start)
-        self._repairs = Repairs(self.policy, self.timeline, self.alarms, start)
-
     def _watch(self, transition: Transition) -> None:
         time = transition.time
         opens_observation = time == self.timeline.ledger.observed_from
         if opens_observation:
-            self._start_watching(time)
+            self.alarms.earliest_onset = time
         elif transition.before is UNOBSERVED:
             for kind, watch in self.watches.items():
                 self.alarms.resume(kind, watch, time)

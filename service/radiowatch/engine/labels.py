@@ -20,7 +20,7 @@ class _Dated:
         self.time, self.value = time, value
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class Labels:
     __slots__ = ("_latest", "current")
 

@@ -7,9 +7,16 @@ from typing import NamedTuple, Self
 from radiowatch.engine.accounting.states import NEVER
 from radiowatch.engine.alarms.alarm import AmongPeers, PeerSet, Subject
 from radiowatch.engine.alarms.book import AlarmBook, DetectorStatus
-from radiowatch.engine.alarms.effects import is_failure, observed_change, operating_change, time_of
+from radiowatch.engine.alarms.effects import (
+    Taken,
+    is_failure,
+    is_observed,
+    observed_change,
+    operates,
+    time_of,
+)
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS
-from radiowatch.engine.alarms.shared_detector import EFFECTS_BETWEEN_PAUSES, SharedDetector
+from radiowatch.engine.alarms.shared_detector import SharedDetector
 from radiowatch.engine.composite import Composite
 from radiowatch.model.records import Acknowledgement
 from radiowatch_stats.changepoint import Budget, PeerWatch, RaisedAmongPeers
@@ -50,8 +57,6 @@ class PeerDetector(SharedDetector):
     def __init__(self, name: str, budgets: dict[str, Budget]) -> None:
         super().__init__()
         self.watch, self._name, self._budgets = PeerWatch(), name, budgets
-        self._operating: set[str] = set()
-        self._observed: set[str] = set()
         self._book_of: dict[str, AlarmBook] = {}  # only the items that have had an alarm
 
     def copy(self) -> Self:
@@ -61,36 +66,36 @@ class PeerDetector(SharedDetector):
             self.alarms.copy(),
             deepcopy(self._book_of),
         )
-        copied._operating, copied._observed = self._operating.copy(), self._observed.copy()
         return copied
 
     def deadline(self) -> int:
         return NEVER if (due := self.watch.deadline()) is None else due.at
 
-    def _fold(self, effects: dict[str, list[int]], pause: Callable[[], None]) -> None:
+    def _fold(self, taken: Taken, pause: Callable[[], None]) -> None:
         """By time, and then by name."""
-        names = sorted(effects)
-        items = [name for name in names for _ in effects[name]]
-        each = [effect for name in names for effect in effects[name]]
-        times = [time_of(effect) for effect in each]
-        for count, index in enumerate(sorted(range(len(times)), key=times.__getitem__), 1):
-            self._elapse(times[index])
-            self._take(items[index], each[index])
-            self.sealed = times[index]
-            if not count % EFFECTS_BETWEEN_PAUSES:
-                pause()
+        effects, members, first = taken.effects, taken.members, 0
+        for count in range(1, len(effects) + 1):
+            time = time_of(effects[first])
+            if count < len(effects) and time_of(effects[count]) == time:
+                continue
+            if count == first + 1:
+                self._take(members[first], effects[first], pause)
+            else:
+                for item, effect in sorted(zip(members[first:count], effects[first:count], strict=True)):
+                    self._take(item, effect, pause)
+            first = count
 
-    def _take(self, item: str, effect: int) -> None:
+    def _take(self, item: str, effect: int, pause: Callable[[], None]) -> None:
         time, failed, observed = time_of(effect), is_failure(effect), observed_change(effect)
-        _change(self._operating, item, operating_change(effect))
-        _change(self._observed, item, observed)
+        self._elapse(time)
+        self._took(time, pause)
         verdicts = self.watch.update(
             time,
             item,
             self._budgets[item],
             failed=failed,
-            operating=item in self._operating,
-            in_service=item in self._observed,
+            operating=operates(effect),
+            in_service=is_observed(effect),
         )
         if verdicts and item not in self._book_of:
             self._book_of[item] = AlarmBook(Subject("item", item))
@@ -123,13 +128,6 @@ class PeerDetector(SharedDetector):
 
     def _books(self) -> Iterable[AlarmBook]:
         return self._book_of.values()
-
-
-def _change(members: set[str], item: str, change: int) -> None:
-    if change > 0:
-        members.add(item)
-    elif change < 0:
-        members.remove(item)
 
 
 class Peers(Composite[PeerDetector]):

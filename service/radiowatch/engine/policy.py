@@ -56,7 +56,8 @@ class Policies:
         matches = tuple(
             [i for i, block in enumerate(config.by_label) if block.match.items() <= labels.items()]
         )
-        own = tuple([one for one in config.item_names.names_of(name) if one in config.by_item])
+        names = config.item_names.names_of(name) if config.by_item else []
+        own = tuple([one for one in names if one in config.by_item])
         key = matches, own
         if key not in self._known:
             settings = config.defaults

@@ -5,6 +5,8 @@ import unicodedata
 
 LOOK_ALIKES = str.maketrans("авекмнорстухі", "abekmhopctyxi")
 """Cyrillic letters, to the Latin ones whose capitals look the same."""
+_SEPARATORS = re.compile(r"[\s_—-]+")
+_NOT_BETWEEN_DIGITS = re.compile(r"(?<!\d) | (?!\d)")
 
 
 def plain(text: str) -> str:
@@ -16,5 +18,5 @@ def plain(text: str) -> str:
 
 def spelling_key(name: str) -> str:
     """One for names that differ only in case, spaces, dashes or look-alike letters. `1-1` is not `11`."""
-    key = re.sub(r"[\s_—-]+", " ", plain(name).translate(LOOK_ALIKES)).strip()
-    return re.sub(r"(?<!\d) | (?!\d)", "", key)
+    text = plain(name) if name.isascii() else plain(name).translate(LOOK_ALIKES)
+    return _NOT_BETWEEN_DIGITS.sub("", _SEPARATORS.sub(" ", text).strip())

@@ -18,7 +18,8 @@ from radiowatch.store.rows import REPLACEABLE
 log = logging.getLogger(__name__)
 
 _CLOCK_STEP = 60 * SECOND
-_PAGE = 50_000  # several events of one item in a row fold far faster than one each of many
+# Several events of one item in a row fold far faster than one each of many.
+_LEAST_PAGE, _PAGE_FOR_EACH_ITEM, _LARGEST_PAGE = 50_000, 10, 400_000
 _READ_AT_ONCE = 5000  # decoding holds up every other thread
 
 
@@ -53,9 +54,10 @@ class Follower:
     def follow(self, head: int, pace: Pace = ALL_AT_ONCE) -> int:
         """Take the next page of records, of those up to `head`. Returns how many there were."""
         seq, records = self.seq, list[Record]()
+        page = min(max(_LEAST_PAGE, _PAGE_FOR_EACH_ITEM * len(self.run.fleet.items)), _LARGEST_PAGE)
         for seq, some in self._journal.read(self.seq, head, _READ_AT_ONCE):  # noqa: B007
             records += some
-            if len(records) >= _PAGE:
+            if len(records) >= page:
                 break
             pace.pause()
         if seq != self.seq:

@@ -1,7 +1,7 @@
 """The one way to run the engine over records: for the daemon, `analyze`, reports and backfill."""
 
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.causes import ByCause, summed
@@ -20,6 +20,8 @@ from radiowatch.model.records import Acknowledgement, Announcement, Event, Recor
 from radiowatch.model.times import micros
 from radiowatch.state.alarm_log import AlarmLog
 from radiowatch.state.view import View
+
+_OF_ALARMS: Final = (Announcement, Acknowledgement)
 
 
 class Past(NamedTuple):
@@ -50,9 +52,13 @@ class Run:
         self._recent: Sequence[Alarm] = ()
         self._repeats: dict[str, Alarm] = {}
         self._facilities: dict[str, FacilityStatus] = {}
-        self.fleet.changes.subjects.update(Subject("item", name) for name in self.fleet.items)
-        self.fleet.changes.subjects.update(self.fleet.composites.by_subject)
-        self.fleet.changes.subjects.update(Subject("facility", name) for name in self.fleet.facilities)
+        for item in self.fleet.items.values():
+            self.fleet.changes.note(item.alarms.subject)
+        for subject in (
+            *self.fleet.composites.by_subject,
+            *(Subject("facility", name) for name in self.fleet.facilities),
+        ):
+            self.fleet.changes.note(subject)
 
     def add(self, records: Sequence[Record], now: int, pace: Pace = ALL_AT_ONCE) -> None:
         if self.config.aliases:
@@ -62,8 +68,7 @@ class Run:
         of_alarms = [
             one
             for one in records
-            if isinstance(one, Announcement | Acknowledgement)
-            and (one.time <= self.fleet.horizon or self.fleet.is_live)
+            if isinstance(one, _OF_ALARMS) and (one.time <= self.fleet.horizon or self.fleet.is_live)
         ]
         self.alarms.take_announcements(one for one in of_alarms if isinstance(one, Announcement))
         self.alarms.take_acknowledgements(one for one in of_alarms if isinstance(one, Acknowledgement))
@@ -77,10 +82,9 @@ class Run:
             waiting = fleet.settle(now, self._records_of, caught_up, pace, first)
         finally:
             self._log_news()
-        for subject in fleet.changes.subjects - waiting:
+        for subject in fleet.changes.take_subjects(waiting):
             self._renew_status(subject, now)
             pace.pause()
-        fleet.changes.subjects &= waiting
         self._renew_alarms(now)
         return View(
             self.config,
@@ -133,13 +137,12 @@ class Run:
 
     def _renew_status(self, subject: Origin, now: int) -> None:
         fleet, name = self.fleet, subject.name
-        composite = fleet.composites.by_subject.get(subject)
-        if subject.scope == "facility":
-            self._facilities[name] = fleet.facilities[name].status(now)
-        elif subject.scope == "item" and name in fleet.items:
-            self._items[name] = fleet.items[name].status(now)
+        if subject.scope == "item" and (item := fleet.items.get(name)) is not None:
+            self._items[name] = item.status(now)
             self._spellings.add(name)
-        elif isinstance(composite, Group):
+        elif subject.scope == "facility":
+            self._facilities[name] = fleet.facilities[name].status(now)
+        elif isinstance(composite := fleet.composites.by_subject.get(subject), Group):
             self._groups[name] = composite.status()
         elif isinstance(composite, Peers):
             self._peers[name] = composite.status()

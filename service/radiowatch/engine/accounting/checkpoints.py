@@ -76,7 +76,7 @@ class _Gone(Checkpoint):
     __slots__ = ()
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class WindowCheckpoints:
     """Cuts calendar windows exactly. Memory is bounded, as `thin` keeps only what they will pass next."""
 

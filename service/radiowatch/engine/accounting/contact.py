@@ -14,7 +14,7 @@ from radiowatch.engine.accounting.edges import (
 from radiowatch.engine.accounting.states import LONG_AGO, NEVER
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class Contact:
     __slots__ = ("_only_repeats", "_runs", "_silent_after", "heard", "lost_at", "said_lost")
 

@@ -126,6 +126,8 @@ def is_report(edge: Edge) -> bool:
 
 def spending_of(together: list[Edge]) -> list[Spending]:
     """What the edges of one instant spent. A row sent again, with its end or another cause, counts once."""
+    if len(together) == 1 and (spending := together[0].spending) is not None:
+        return [spending]
     completed = any(edge.topic is FAULT and edge.role is WHOLE for edge in together)
     rows = {
         (edge.role, NO_REF if edge.role is WHOLE else edge.ref, edge.end, edge.spending)

@@ -14,7 +14,7 @@ from radiowatch.engine.accounting.windows import ALL_TIME, Window, Windows
 _NOTHING_BOOKED: Final = Checkpoint(UNOBSERVED, LONG_AGO, 0, 0, 0, 0, 0)
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class Ledger:
     __slots__ = (
         "_calendar", "_carried_in", "_cycle_starts", "last_repair", "latest", "observed_from",

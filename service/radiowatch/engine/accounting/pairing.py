@@ -21,7 +21,7 @@ class Unended:
         self.since, self.cause, self.doubted = since, cause, False
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class Pairing:
     """Knows whether any outage is open. Outages that overlap or touch are one."""
 

@@ -67,7 +67,7 @@ class Accounting(NamedTuple):
     causes: tuple[Category, ...] = ()
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class Timeline:
     """Edges wait until `step` takes them, one instant at a time."""
 

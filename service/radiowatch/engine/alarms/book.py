@@ -6,6 +6,7 @@ from typing import Literal, Protocol
 from msgspec.structs import replace
 from mypy_extensions import mypyc_attr
 
+from radiowatch.engine.accounting.states import LONG_AGO
 from radiowatch.engine.accounting.windows import Window
 from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, AmongPeers, Ending, Subject
 from radiowatch.engine.alarms.kinds import Kind, kind_named
@@ -45,14 +46,16 @@ class DetectorStatus:
         return self.statistic / self.threshold if self.ready and self.threshold > 0 else None
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class AlarmBook:
     """Holds the latest alarm of each kind, and the changes that no one has taken yet."""
 
-    __slots__ = ("_afresh", "_changed", "_latest", "_open", "subject")
+    __slots__ = ("_afresh", "_changed", "_latest", "_open", "earliest_onset", "subject")
 
     def __init__(self, subject: Subject) -> None:
         self.subject = subject
+        self.earliest_onset = LONG_AGO
+        """For a change that a watch dates to its own start: when observation began."""
         self._latest: dict[Kind, Alarm] = {}
         self._changed: dict[tuple[Kind, int], Alarm] = {}
         self._open: tuple[Kind, ...] = ()
@@ -118,7 +121,7 @@ class AlarmBook:
                     kind,
                     watch.name,
                     verdict.at,
-                    verdict.onset,
+                    max(verdict.onset, self.earliest_onset),
                     value=verdict.statistic,
                     threshold=verdict.threshold,
                     mean_before=verdict.mean_before,

@@ -2,82 +2,123 @@
 
 from array import array
 from bisect import bisect_left
-from collections.abc import Collection, Iterable
-from typing import Final
+from operator import neg
+from typing import Final, NamedTuple
 
+import numpy as np
 from mypy_extensions import mypyc_attr
 
-from radiowatch.engine.accounting.states import NEVER, UNOBSERVED, UP, Transition
+from radiowatch.engine.accounting.states import UNOBSERVED, UP, Transition
 
-_SAMPLED: Final = 8
 _BITS: Final = 5
+_FAILED: Final = 1
+_OPERATED: Final = 2
+_OPERATES: Final = 4
+_WAS_OBSERVED: Final = 8
+_IS_OBSERVED: Final = 16
 
 
 def effect_of(transition: Transition) -> int:
-    """One integer, which sorts by time. The four functions below read it."""
+    """One integer, which sorts by time. The functions below read it."""
     before, after = transition.before, transition.after
-    operating, observed = (after is UP) - (before is UP), (before is UNOBSERVED) - (after is UNOBSERVED)
-    return transition.time << _BITS | (operating + 1) << 3 | (observed + 1) << 1 | transition.is_own_failure
+    return (
+        transition.time << _BITS
+        | _FAILED * transition.is_own_failure
+        | _OPERATED * (before is UP)
+        | _OPERATES * (after is UP)
+        | _WAS_OBSERVED * (before is not UNOBSERVED)
+        | _IS_OBSERVED * (after is not UNOBSERVED)
+    )
 
 
 def time_of(effect: int) -> int:
     return effect >> _BITS
 
 
+def is_failure(effect: int) -> bool:
+    return effect & _FAILED != 0
+
+
+def operates(effect: int) -> bool:
+    return effect & _OPERATES != 0
+
+
+def is_observed(effect: int) -> bool:
+    return effect & _IS_OBSERVED != 0
+
+
 def operating_change(effect: int) -> int:
     """What it adds to the count of members that operate: -1, 0 or 1."""
-    return (effect >> 3 & 3) - 1
+    return operates(effect) - (effect & _OPERATED != 0)
 
 
 def observed_change(effect: int) -> int:
-    return (effect >> 1 & 3) - 1
+    return is_observed(effect) - (effect & _WAS_OBSERVED != 0)
 
 
-def is_failure(effect: int) -> bool:
-    return effect & 1 == 1
+class Taken(NamedTuple):
+    """In time order, each with its member."""
+
+    effects: list[int]
+    members: list[str]
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class Effects:
-    """One member's, in time order."""
+    """Those of all the members, in any order. They are sorted only when some are taken."""
 
-    __slots__ = ("_first_time", "_packed", "count")
+    __slots__ = ("_is_sorted", "_members", "_packed")
 
-    def __init__(self, effects: Iterable[int] = ()) -> None:
-        self._packed = array("q", effects)
-        self.count = len(self._packed)
-        self._first_time = time_of(self._packed[0]) if self.count else NEVER
+    def __init__(self) -> None:
+        self._packed = array("q")  # sorted, the latest come first
+        self._members: list[str] = []
+        self._is_sorted = True
 
-    def append(self, effect: int) -> None:
+    def __len__(self) -> int:
+        return len(self._members)
+
+    def append(self, member: str, effect: int) -> None:
         self._packed.append(effect)
-        self._first_time = min(self._first_time, time_of(effect))
-        self.count += 1
+        self._members.append(member)
+        self._is_sorted = len(self._members) == 1
 
-    def begins_by(self, time: int) -> bool:
-        return self.count > 0 and self._first_time <= time
+    def drop(self, member: str, since: int) -> None:
+        own = [index for index, one in enumerate(self._members) if one == member]
+        for index in reversed(own):
+            if time_of(self._packed[index]) >= since:
+                del self._packed[index], self._members[index]
 
     def copy(self) -> "Effects":
-        return Effects(self._packed)
+        copied = Effects()
+        copied._packed, copied._members, copied._is_sorted = (
+            self._packed[:],
+            self._members[:],
+            self._is_sorted,
+        )
+        return copied
 
-    def sample(self, every: int) -> list[int]:
-        return self._packed[every - 1 :: every].tolist()
+    def time_of_first(self, count: int) -> int:
+        """The instant by which so many have taken place."""
+        self._sort()
+        return time_of(self._packed[-count])
 
-    def take_through(self, time: int) -> list[int]:
+    def take_through(self, time: int) -> Taken:
         """Remove and return those up to `time`."""
-        taken = self._packed[: count_through(self._packed, time)].tolist()
-        self._packed = self._packed[len(taken) :]  # `del` would keep the memory
-        self.count -= len(taken)
-        self._first_time = time_of(self._packed[0]) if self.count else NEVER
+        self._sort()
+        later = bisect_left(self._packed, 1 - ((time + 1) << _BITS), key=neg)
+        taken = Taken(self._packed[later:].tolist(), self._members[later:])
+        del self._packed[later:], self._members[later:]
+        taken.effects.reverse()
+        taken.members.reverse()
         return taken
 
-
-def count_through(effects: "array[int] | list[int]", time: int) -> int:
-    return bisect_left(effects, (time + 1) << _BITS)
-
-
-def cuts(parts: Collection[Effects], piece: int, leaving: int) -> list[int]:
-    """Instants with about `piece` effects between them, and about `leaving` after the last."""
-    every = _SAMPLED if sum(part.count for part in parts) > 4 * _SAMPLED * len(parts) else 1
-    sample = sorted([effect for part in parts for effect in part.sample(every)])
-    older = sample[: max(len(sample) - leaving // every, 0)]
-    return [time_of(effect) for effect in older[:: -(piece // every)]][::-1]
+    def _sort(self) -> None:
+        if not self._is_sorted:
+            packed, members = np.frombuffer(self._packed, np.int64), self._members
+            order = packed.argsort()[::-1]
+            places: list[int] = order.tolist()
+            self._packed, self._members = (
+                array("q", packed[order].tobytes()),
+                [members[one] for one in places],
+            )
+            self._is_sorted = True

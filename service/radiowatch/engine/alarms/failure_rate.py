@@ -6,7 +6,7 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from radiowatch.engine.accounting.states import NEVER, UP
+from radiowatch.engine.accounting.states import LONG_AGO, NEVER, UP
 from radiowatch.engine.accounting.timeline import Timeline
 from radiowatch.engine.alarms.book import AlarmBook
 from radiowatch.engine.alarms.kinds import RATE_DOWN, RATE_UP, Kind
@@ -27,22 +27,22 @@ class FailureAges:
         self.first, self.last, self.total, self.count = first, last, total, count
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class FailureRate:
     __slots__ = ("_age_at_outage", "_alarms", "_timeline", "ages", "fall", "recent", "rise")
 
-    def __init__(self, policy: Policy, timeline: Timeline, alarms: AlarmBook, start: int) -> None:
+    def __init__(self, policy: Policy, timeline: Timeline, alarms: AlarmBook) -> None:
         detector = policy.settings.detector
         baseline = None if detector.method == "rank_cusum" else detector.baseline_mtbf
         method, budget, factor = detector.method, policy.budget, detector.factor
         self._timeline, self._alarms = timeline, alarms
         self.rise = Watch(
-            "shorter", method=method, budget=budget, factor=factor, baseline=baseline, start=start
+            "shorter", method=method, budget=budget, factor=factor, baseline=baseline, start=LONG_AGO
         )
         if method == "linear_trend":
             method = "auto"
         self.fall = Watch(
-            "longer", method=method, budget=budget, factor=factor, baseline=baseline, start=start
+            "longer", method=method, budget=budget, factor=factor, baseline=baseline, start=LONG_AGO
         )
         self.ages, self._age_at_outage = FailureAges(), 0
         self.recent = array("f")

@@ -12,7 +12,7 @@ from radiowatch.model.durations import exact_duration
 from radiowatch.model.times import micros
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class FlappingWatch:
     """It takes `drops` in one window to raise the alarm, and a window with none at all to end it."""
 

@@ -30,11 +30,14 @@ def renewal_after(now: int, timeline: Timeline, rate: FailureRate, policy: Polic
     return now - now % _HOUR + _HOUR if _is_forecast(timeline, rate, policy) else NEVER
 
 
-def forecasts_at(now: int, timeline: Timeline, rate: FailureRate, policy: Policy) -> Iterator[Forecast]:
+def forecasts_at(now: int, timeline: Timeline, rate: FailureRate, policy: Policy) -> tuple[Forecast, ...]:
     """As of the item's last event or the last full hour, whichever is later."""
     if not _is_forecast(timeline, rate, policy):
-        return
-    time = max(timeline.at, now - now % _HOUR)
+        return ()
+    return tuple(_forecasts(max(timeline.at, now - now % _HOUR), timeline, rate, policy))
+
+
+def _forecasts(time: int, timeline: Timeline, rate: FailureRate, policy: Policy) -> Iterator[Forecast]:
     totals = timeline.ledger.totals(time)
     if totals.mttr is None or not totals.up:
         return
@@ -54,8 +57,9 @@ def forecasts_at(now: int, timeline: Timeline, rate: FailureRate, policy: Policy
 
 
 def _is_forecast(timeline: Timeline, rate: FailureRate, policy: Policy) -> bool:
-    has_limit = bool(policy.settings.availability_target) or any(one.is_ratio for one in policy.limits)
-    return has_limit and timeline.state is not UNOBSERVED and len(rate.recent) >= FEWEST_FAILURES
+    if rate.ages.count < FEWEST_FAILURES or timeline.state is UNOBSERVED:
+        return False
+    return bool(policy.settings.availability_target) or any(one.is_ratio for one in policy.limits)
 
 
 def _limits(policy: Policy, timeline: Timeline, time: int) -> dict[_Indicator, float]:

@@ -28,7 +28,7 @@ from radiowatch.model.times import SECOND
 _LOOK_AHEAD: Final = 3600 * SECOND
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class LimitWatch:
     """Its methods raise CheckpointsGoneError where a window can no longer be cut."""
 

@@ -9,7 +9,7 @@ from radiowatch.engine.alarms.kinds import MAINTENANCE_OVERDUE
 from radiowatch.model.times import micros
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class Maintenance:
     __slots__ = ("_alarms", "_allowed", "_timeline")
 

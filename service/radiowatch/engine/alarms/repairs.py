@@ -1,23 +1,21 @@
 """Watches one item's repairs: how long each takes, what it costs, and the cycle that it completes."""
 
 import math
-from array import array
 from enum import StrEnum
-from operator import add
 from typing import Final, Literal
 
 from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting.checkpoints import Checkpoint
 from radiowatch.engine.accounting.edges import Spending
-from radiowatch.engine.accounting.states import NEVER, REPAIR
+from radiowatch.engine.accounting.states import LONG_AGO, NEVER, REPAIR
 from radiowatch.engine.accounting.timeline import Timeline
 from radiowatch.engine.alarms.book import AlarmBook
 from radiowatch.engine.alarms.kinds import COST_HIGH, LABOUR_HIGH, REPAIR_OVERDUE, REPAIRS_LONGER, Kind
 from radiowatch.engine.policy import Policy
 from radiowatch.model.times import LATEST, SECOND, micros
 from radiowatch_stats.changepoint import Watch
-from radiowatch_stats.indicators import CycleSums, cycle_terms
+from radiowatch_stats.indicators.cycle_sums import NO_CYCLES, with_cycle
 from radiowatch_stats.repair import RepairHistory
 
 LimitSource = Literal["threshold", "repair_model", "repair_history"]
@@ -37,7 +35,6 @@ COST: Final = Quantity.COST
 LABOUR: Final = Quantity.LABOUR
 _QUANTITIES: Final = (DURATION, COST, LABOUR)
 _NOTHING_SPENT: Final = Spending()
-_NO_CYCLES: Final = array("d", CycleSums())
 
 
 @mypyc_attr(acyclic=True)
@@ -51,7 +48,7 @@ class RepairFigures:
         self.threshold, self.threshold_from = limit
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class _Repair:
     """It is under way from its failure until `merge_gap` has passed with no new fault."""
 
@@ -71,19 +68,19 @@ class _Repair:
         self.spent = _NOTHING_SPENT
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class Repairs:
     __slots__ = (
         "_alarms", "_histories", "_maintenance_before", "_policy", "_repair", "_timeline", "cycle_sums",
         "watch",
     )  # fmt: skip
 
-    def __init__(self, policy: Policy, timeline: Timeline, alarms: AlarmBook, start: int) -> None:
+    def __init__(self, policy: Policy, timeline: Timeline, alarms: AlarmBook) -> None:
         settings = policy.settings
         self._policy, self._timeline, self._alarms = policy, timeline, alarms
-        self.watch = Watch("longer", budget=policy.budget, factor=settings.detector.factor, start=start)
-        self.cycle_sums = _NO_CYCLES
-        """For the confidence bounds. A new array takes its place at each change."""
+        self.watch = Watch("longer", budget=policy.budget, factor=settings.detector.factor, start=LONG_AGO)
+        self.cycle_sums = NO_CYCLES
+        """For the confidence bounds."""
         self._histories = {one: RepairHistory(settings.repair.exceed_probability) for one in _QUANTITIES}
         self._repair: _Repair | None = None
         self._maintenance_before = 0
@@ -106,10 +103,13 @@ class Repairs:
 
     def spend(self, amounts: list[Spending]) -> None:
         if self._repair is not None:
-            amounts = [self._repair.spent, *amounts]
-            self._repair.spent = Spending(
-                _total([one.cost for one in amounts]), _total([one.labour_hours for one in amounts])
-            )
+            spent = self._repair.spent
+            if len(amounts) == 1 and spent is _NOTHING_SPENT:
+                self._repair.spent = amounts[0]
+            else:
+                every = [spent, *amounts]
+                costs, hours = [one.cost for one in every], [one.labour_hours for one in every]
+                self._repair.spent = Spending(_total(costs), _total(hours))
 
     def cut_short(self) -> None:
         """The item left service unrepaired, so the repair has no duration."""
@@ -158,8 +158,7 @@ class Repairs:
         duration = (end.repair - repair.start.repair) / SECOND
         if repair.up_before is not None:
             maintenance = (end.maintenance - self._maintenance_before) / SECOND
-            terms = cycle_terms(repair.up_before, duration, maintenance)
-            self.cycle_sums = array("d", list(map(add, self.cycle_sums, terms)))
+            self.cycle_sums = with_cycle(self.cycle_sums, repair.up_before, duration, maintenance)
         self._maintenance_before = end.maintenance
         if repair.external:
             return
