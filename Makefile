@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+SOURCES := pyproject.toml hatch_build.py $(shell find service detectors -type f -not -name '*.pyc')
+USING_COMPILED := PYTHONPATH=$(CURDIR)/build/compiled
+
 .PHONY: demo test lint bench install
 
 demo: install
@@ -8,8 +11,8 @@ demo: install
 
 install: .venv/installed
 
-test: .venv/installed-test
-	$(BIN)/pytest -n 3 --dist loadgroup
+test: .venv/installed-test $(if $(COMPILED),build/compiled)
+	$(if $(COMPILED),$(USING_COMPILED)) $(BIN)/pytest -n 3 --dist loadgroup
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .
@@ -17,8 +20,12 @@ lint: .venv/installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed-bench
-	$(BIN)/python -m benchmarks $(ONLY)
+bench: .venv/installed-bench build/compiled
+	$(USING_COMPILED) $(BIN)/python -m benchmarks $(ONLY)
+
+build/compiled: $(SOURCES) | $(BIN)/python
+	rm -rf $@
+	RADIOWATCH_COMPILE=1 $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --target $@ .
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Radiowatch needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -64,7 +64,7 @@ def compile_into(folder, sources):
     (settings := folder / "mypy.ini").write_text(MYPY_SETTINGS)
     extensions = mypycify(
         [f"--config-file={settings}", f"--cache-dir={folder / 'cache'}", *sources],
-        opt_level=os.environ.get("OPT", "2"),
+        opt_level="1",
         debug_level="0",
         target_dir=str(folder / "c"),
         group_name="radiowatch",

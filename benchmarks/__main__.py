@@ -3,11 +3,15 @@
 import subprocess
 import sys
 
+from radiowatch.engine.fleet import IS_COMPILED
+
 NAMES = (
     "ingest",
     "scrape",
     "reads",
+    "alarm_delay",
     "growth",
+    "capacity",
     "commands",
     "drill",
     "queries",
@@ -23,6 +27,8 @@ NAMES = (
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"no such benchmark: {', '.join(sorted(unknown))}; there are {', '.join(NAMES)}")
+if not IS_COMPILED:
+    print("This installation is not compiled. The figures in docs/performance.md are from `make bench`.")
 for name in sys.argv[1:] or NAMES:
     print(f"\n== {name}", flush=True)
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

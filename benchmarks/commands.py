@@ -8,9 +8,9 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from random import Random
 
-from benchmarks.workload import best_of
+from benchmarks.workload import in_turn
 
-ITEMS, ROWS = 2000, 60_000
+ITEMS, ROWS, RUNS = 2000, 60_000, 5
 RADIOWATCH = (sys.executable, "-m", "radiowatch")
 PANDAS = """
 import sys
@@ -42,8 +42,8 @@ def write_log(path):
             )
 
 
-def seconds(*command, runs=2):
-    return best_of(runs, lambda: subprocess.run(command, check=True, capture_output=True))
+def running(*command):
+    return lambda: subprocess.run(command, check=True, capture_output=True)
 
 
 def show(name, own, peer_name, peer):
@@ -51,18 +51,27 @@ def show(name, own, peer_name, peer):
 
 
 def main():
-    print(f"{ROWS:,} rows of {ITEMS:,} items; each time is the best of two, for the whole process")
-    scipy = seconds(sys.executable, "-c", "import scipy.stats")
-    for flag in ("--help", "--version"):
-        show(flag, seconds(*RADIOWATCH, flag), "importing scipy.stats", scipy)
+    print(f"{ROWS:,} rows of {ITEMS:,} items; each time is the best of {RUNS}, for the whole process")
+    scipy = running(sys.executable, "-c", "import scipy.stats")
+    importing, *flags = in_turn(
+        RUNS, scipy, running(*RADIOWATCH, "--help"), running(*RADIOWATCH, "--version")
+    )
+    for flag, seconds in zip(("--help", "--version"), flags, strict=True):
+        show(flag, seconds, "importing scipy.stats", importing)
     with tempfile.TemporaryDirectory() as folder:
         write_log(log := Path(folder, "log.csv"))
         (config := Path(folder, "limits.yaml")).write_text(LIMITS)
         analyze = (*RADIOWATCH, "analyze", log, "--format=csv")
-        plain = seconds(*analyze)
-        show("analyze", plain, "the pandas script", seconds(sys.executable, "-c", PANDAS, log))
-        show("report on a year", seconds(*RADIOWATCH, "report", log, "--period=2025"), "analyze", plain)
-        show("analyze with limits", seconds(*analyze, "--config", config), "analyze", plain)
+        pandas, plain, report, limited = in_turn(
+            RUNS,
+            running(sys.executable, "-c", PANDAS, log),
+            running(*analyze),
+            running(*RADIOWATCH, "report", log, "--period=2025"),
+            running(*analyze, "--config", config),
+        )
+    show("analyze", plain, "the pandas script", pandas)
+    show("report on a year", report, "analyze", plain)
+    show("analyze with limits", limited, "analyze", plain)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,9 @@ from radiowatch.model.wire import encode_record
 from tests.support.brokers import Tansu
 from tests.support.daemon import Daemon
 
-ITEMS, PARTITIONS = 10_000, 4
+PARTITIONS = 4
+WORKLOADS = {"long histories": (10_000, 100), "interleaved": (50_000, 5)}
+"""The items, and about how many events each has. All are sent in time order."""
 
 
 def bare_loop(broker, topic, total):
@@ -34,42 +36,43 @@ def bare_loop(broker, topic, total):
     return times[0]
 
 
-def quix(window, broker, topic, total):
+def quix(broker, topic, total):
     with tempfile.TemporaryDirectory() as folder:
         peer = sys.executable, "-W", "ignore", "-m", "benchmarks.quix_peer"
-        command = [*peer, window, broker.address, topic, str(total), folder]
+        command = [*peer, broker.address, topic, str(total), folder]
         done = subprocess.run(command, capture_output=True, text=True, timeout=1800, check=False)
     assert done.returncode == 0, done.stderr
     return float(done.stdout)
 
 
-def wait_until_answered(daemon):
+def wait_until_answered(daemon, items):
     """Ready, and able to answer with every stored event taken into account."""
     daemon.wait_until(lambda: time.sleep(0.1) or daemon.ready(), timeout=900)
-    assert daemon.get("/api/v1/items", limit=1)["total"] == ITEMS
+    assert daemon.get("/api/v1/items", limit=1)["total"] == items
 
 
-def ingest(daemon, total):
+def ingest(daemon, items, total):
     """From the daemon's first line of log to the first complete answer."""
-    wait_until_answered(daemon.start(wait=False))
+    wait_until_answered(daemon.start(wait=False), items)
     ended = time.time()
     assert daemon.metric("records_total", source="kafka", outcome="accepted") == total
     first = next(line for line in daemon.log.splitlines() if line.startswith("{"))
     return ended - datetime.fromisoformat(json.loads(first)["time"]).timestamp()
 
 
-def restart(daemon):
+def restart(daemon, items):
     """After a SIGKILL: from starting the process to the first complete answer, with Kafka left out."""
     daemon.kill()
     daemon.write_config({})
     times = []
     with stopwatch(times):
-        wait_until_answered(daemon.start(wait=False))
+        wait_until_answered(daemon.start(wait=False), items)
     return times[0]
 
 
-def main(events_per_item=30, rounds=1):
-    events = fleet_events(ITEMS, events_per_item)
+def measure(items, events_per_item, rounds):
+    """Returns the number of events, and each consumer's times."""
+    events = fleet_events(items, events_per_item)
     keys, total = iter([event.item.encode() for event in events]), len(events)
     seconds = defaultdict(list)
     with tempfile.TemporaryDirectory() as scratch, Tansu(Path(scratch) / "broker") as broker:
@@ -77,29 +80,32 @@ def main(events_per_item=30, rounds=1):
         broker.send(topic, map(encode_record, events), key=lambda _: next(keys))
         del events
         for number in range(rounds):
-            seconds["bare decode loop"].append(bare_loop(broker, topic, total))
-            for window in ("sliding", "by-hand"):
-                seconds[f"Quix, {window} window"].append(quix(window, broker, topic, total))
-            for name, settings in (("Radiowatch, no groups", {"groups": {"by": []}}), ("Radiowatch", {})):
-                daemon = Daemon(
-                    Path(scratch) / f"{name} {number}", {"kafka": broker.settings(topic), **settings}
-                )
-                try:
-                    seconds[name].append(ingest(daemon, total))
-                    if not settings:
-                        daemon.wait_until(lambda: "saved a snapshot" in daemon.log)  # noqa: B023
-                        seconds["restart"].append(restart(daemon))
-                finally:
-                    daemon.kill()
-    median = {name: statistics.median(times) for name, times in seconds.items()}
-    print(f"{total:,} events, {ITEMS:,} items, median of {rounds} rounds")
-    for name, times in seconds.items():
-        print(f"  {name:<24}{median[name]:6.1f} s ({min(times):.1f} to {max(times):.1f})", end="")
-        print(f"{total / median[name]:10,.0f} events/s")
-    for own in ("Radiowatch", "Radiowatch, no groups"):
-        for peer in ("Quix, sliding window", "Quix, by-hand window", "bare decode loop"):
-            print(f"speed of {own} over {peer}: {median[peer] / median[own]:.2f}")
-    print(f"time of a restart over that of ingestion: {median['restart'] / median['Radiowatch']:.2f}")
+            seconds["Quix, hand-kept window"].append(quix(broker, topic, total))
+            daemon = Daemon(Path(scratch) / str(number), {"kafka": broker.settings(topic)})
+            try:
+                seconds["Radiowatch"].append(ingest(daemon, items, total))
+                if not number:
+                    daemon.wait_until(lambda: "saved a snapshot" in daemon.log, timeout=300)  # noqa: B023
+                    seconds["restart"].append(restart(daemon, items))
+            finally:
+                daemon.kill()
+        seconds["bare decode loop"].append(bare_loop(broker, topic, total))
+    return total, seconds
+
+
+def main(rounds=3):
+    for workload, (items, events_per_item) in WORKLOADS.items():
+        total, seconds = measure(items, events_per_item, rounds)
+        [restarting], own = seconds.pop("restart"), statistics.median(seconds["Radiowatch"])
+        print(f"{workload}: {total:,} events, {items:,} items, median of {rounds} rounds")
+        for name, times in seconds.items():
+            median = statistics.median(times)
+            print(f"  {name:<24}{median:6.1f} s ({min(times):.1f} to {max(times):.1f})", end="")
+            print(f"{total / median:10,.0f} events/s; Radiowatch's speed over it: {median / own:.2f}")
+        print(
+            f"  a restart takes {restarting:.1f} s, {restarting / own:.2f} of the time of ingestion",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ import httpx
 from prometheus_client import generate_latest
 from prometheus_client.parser import text_string_to_metric_families
 
-from benchmarks.workload import best_of, fleet_events, stopwatch, store_with
+from benchmarks.workload import best_of, fleet_events, in_turn, stopwatch, store_with
 from radiowatch.config.schema import Config
 from radiowatch.engine.figures import bounds_of
 from radiowatch.model.times import wall_clock
@@ -40,12 +40,13 @@ def time_of_bounds(journal):
     return best_of(5, lambda: bounds_of(items, totals, 0.9))
 
 
-def time_of_peer(text):
-    """Returns it with the number of series. The samples are made beforehand, so only the writing counts."""
-    families = list(text_string_to_metric_families(text))
+def beside_peer(daemon):
+    """The times of both, and the number of series. The peer's samples are made beforehand."""
+    families = list(text_string_to_metric_families(daemon.http.get("/metrics").text))
     gc.freeze()
-    seconds = best_of(5, lambda: generate_latest(SimpleNamespace(collect=lambda: families)))
-    return seconds, sum(len(family.samples) for family in families)
+    registry = SimpleNamespace(collect=lambda: families)
+    times = in_turn(5, lambda: daemon.http.get("/metrics"), lambda: generate_latest(registry))
+    return *times, sum(len(family.samples) for family in families)
 
 
 def main():
@@ -53,8 +54,7 @@ def main():
         daemon = Daemon(Path(scratch))
         bounds = time_of_bounds(store_with(daemon.store, fleet_events(ITEMS, 30)))
         with daemon:
-            peer, series = time_of_peer(daemon.http.get("/metrics").text)
-            scrape = best_of(5, lambda: daemon.http.get("/metrics"))
+            scrape, peer, series = beside_peer(daemon)
             quiet = write_latencies(daemon, 5)
             scraping = threading.Thread(
                 target=lambda: [

@@ -35,6 +35,12 @@ def best_of(runs, action):
     return min(times)
 
 
+def in_turn(runs, *actions):
+    """The best time of each. They take turns, so that a slow spell of the machine falls on all."""
+    rounds = [[best_of(1, action) for action in actions] for _ in range(runs)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
 def store_with(path, events):
     journal = open_journal(str(path), create=True)
     for start in range(0, len(events), 100_000):

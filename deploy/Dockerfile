@@ -1,7 +1,8 @@
 # From the root of the repository: docker build -f deploy/Dockerfile -t radiowatch:0.1.0 .
-FROM python:3.11-slim AS build
+FROM python:3.11 AS build
+ENV RADIOWATCH_COMPILE=1
 WORKDIR /src
-COPY pyproject.toml README.md ./
+COPY pyproject.toml hatch_build.py README.md ./
 COPY docs/runbook.md docs/
 COPY service service
 COPY detectors detectors

@@ -1,5 +1,6 @@
 """The product as a user gets it: installed outside the checkout, and through the demo."""
 
+import json
 import re
 import shutil
 import subprocess
@@ -14,6 +15,12 @@ from tests.cli.tutorial import follow_tutorial
 from tests.support.commands import ROOT
 from tests.support.histories import deteriorated, write_events
 from tests.support.processes import Process, program
+
+LIMITS = "defaults: {design: {mtbf: 500h, mttr: 30m}, thresholds: {availability: {warning: 0.997}}}"
+
+
+def rounded(number):
+    return f"{float(number):.9e}"
 
 
 def call(*command, **options):
@@ -35,14 +42,28 @@ def git_url(source, folder):
 
 
 @pytest.mark.parametrize("package", [wheel, git_url])
-def test_installed_copy_serves_and_analyzes_with_no_config(package, tmp_path, start_daemon, run):
+def test_copy_installed_with_no_compiler_serves_and_analyzes(
+    package, tmp_path, start_daemon, run, monkeypatch
+):
+    history, limits = tmp_path / "history.jsonl", tmp_path / "limits.yaml"
+    limits.write_text(LIMITS)
+    here = sys.executable, "-m", "radiowatch"
+    call(*here, "simulate", "--items=40", "--output", history)
+    analyze = "analyze", history, "--config", limits, "--format=json"
+    expected = json.loads(
+        call(*here, *analyze), parse_float=rounded
+    )  # compiled, under `make test COMPILED=1`
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    monkeypatch.setenv(
+        *(("CC", str(tmp_path / "no-compiler")) if package is wheel else ("RADIOWATCH_COMPILE", "0"))
+    )
     source, home = tmp_path / "source", tmp_path / "venv"
     for part in ("service", "detectors"):
         shutil.copytree(
             ROOT / part, source / part, symlinks=True, ignore=shutil.ignore_patterns("__pycache__")
         )
     (source / "docs").mkdir()
-    for name in ("pyproject.toml", "README.md", "docs/runbook.md"):
+    for name in ("pyproject.toml", "hatch_build.py", "README.md", "docs/runbook.md"):
         shutil.copy(ROOT / name, source / name)
     venv.create(home)
     # The dependencies come from this environment, but not its link to the checkout.
@@ -58,12 +79,15 @@ def test_installed_copy_serves_and_analyzes_with_no_config(package, tmp_path, st
 
     command, log = home / "bin" / "radiowatch", write_events(tmp_path / "log.jsonl", deteriorated())
     assert "failure_rate_increase" in call(command, "analyze", log, cwd=tmp_path)
+    assert expected["alarms"]
+    assert json.loads(call(command, *analyze), parse_float=rounded) == expected
     assert "<svg" in call(command, "analyze", log, "--format=html", cwd=tmp_path)
     if package is wheel:
         daemon = follow_tutorial(command, tmp_path / "tutorial", run)
     else:
         daemon = start_daemon(program=[command])
     assert "RadiowatchItemDown" in daemon.http.get("/runbook").text
+    assert "is not compiled" in daemon.log
     daemon.post(*deteriorated())
     assert "Failing more often" in daemon.http.get("/").text
 

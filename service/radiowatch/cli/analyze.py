@@ -6,9 +6,10 @@ from typing import Annotated
 
 import typer
 
+from radiowatch.cli import progress
 from radiowatch.cli.file_options import FileOptions, with_file_options
 from radiowatch.cli.inventory import InventoryOption
-from radiowatch.cli.loading import entries_of, load_entries, observed, with_reading
+from radiowatch.cli.loading import derived, entries_of, load_entries, observed, with_reading
 from radiowatch.cli.options import ConfigOption, SinceOption, StrictOption, configuration, instant_option
 from radiowatch.cli.output import notice, print_json, print_table, result_stream
 from radiowatch.engine.accounting.totals import Totals
@@ -23,7 +24,6 @@ from radiowatch.present.csv_output import analysis_csv
 from radiowatch.present.json_output import analysis_json
 from radiowatch.present.ranking import worst_first
 from radiowatch.reports.analysis import Analysis, analysis_of
-from radiowatch.state.past import run_until
 from radiowatch.state.view import View
 
 _LISTED = 30
@@ -77,24 +77,27 @@ def command(
         raise RadiowatchError(
             f"observation would begin at {rfc3339(settings.since)}, after its end at {rfc3339(end)}"
         )
-    run, view = run_until(journal, settings, end)
+    run, view = derived(journal, settings, end)
     if not view.items:
         raise RadiowatchError(f"there are no events up to {rfc3339(end)}")
-    analysis = analysis_of(run, view, loaded.outcome, missing)
+    with progress.stage("Checking the log"):
+        analysis = analysis_of(run, view, loaded.outcome, missing)
     for line in (*quality_lines(analysis.quality), *fleet_cautions(analysis.quality.fleet)):
         notice(line)
     if output_format is Format.TABLE:
         _print_tables(analysis, list_all)
     elif output_format is Format.JSON:
         print_json(analysis_json(analysis))
-    else:
+    elif output_format is Format.CSV:
         with result_stream(None) as out:
-            if output_format is Format.CSV:
-                out.writelines(line.encode() for line in analysis_csv(analysis))
-            else:
-                from radiowatch.present.documents import analysis_page  # slow to import
+            out.writelines(line.encode() for line in analysis_csv(analysis))
+    else:
+        with progress.stage("Drawing the charts"):
+            from radiowatch.present.documents import analysis_page  # slow to import
 
-                out.write(analysis_page(analysis, run).encode())
+            page = analysis_page(analysis, run)
+        with result_stream(None) as out:
+            out.write(page.encode())
 
 
 def _cells(totals: Totals) -> list[str]:

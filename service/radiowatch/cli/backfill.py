@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from radiowatch.cli import progress
 from radiowatch.cli.file_options import FileOptions, with_file_options
 from radiowatch.cli.inventory import InventoryOption
 from radiowatch.cli.loading import FilesArgument, observed, open_history, until_option, with_reading
@@ -75,7 +76,7 @@ def command(
         notice(line)
     last = usual_end(now, stride, source.last_time) if last is None else last
     instants = planned_instants(journal, settings, first, last, stride)
-    with result_stream(output) as out:
+    with result_stream(output) as out, progress.stage("Writing the samples", progress.goes_to_a_file(output)):
         count = write_openmetrics(_scrapes(journal, settings, instants), labels, out)
     notice(f"Wrote {count:,} samples, from {rfc3339(instants[0])} to {rfc3339(instants[-1])}.")
     for line in advice(instants, now):
@@ -87,8 +88,9 @@ def _scrapes(journal: Journal, config: Config, instants: range) -> Iterator[tupl
     told = time.monotonic()
     for done, view in enumerate(views_through(journal, config, instants), 1):
         yield view.now // SECOND, fleet_exposition(view)
+        progress.advance(done, len(instants))
         if time.monotonic() - told > _PROGRESS_SECONDS:
-            notice(f"{done:,} of {len(instants):,} steps")
+            progress.tell(f"{done:,} of {len(instants):,} steps")
             told = time.monotonic()
 
 

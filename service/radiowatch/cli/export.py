@@ -1,5 +1,6 @@
 """`radiowatch export`."""
 
+from radiowatch.cli import progress
 from radiowatch.cli.options import ConfigOption, OutputOption, StoreOption, configuration
 from radiowatch.cli.output import notice, result_stream
 from radiowatch.model.wire import encode_record
@@ -9,8 +10,8 @@ from radiowatch.store.opening import open_journal
 def command(config: ConfigOption = None, store: StoreOption = None, output: OutputOption = None) -> None:
     settings = configuration(config, store=store)
     journal, count = open_journal(settings.store, settings.store_password), 0
-    with result_stream(output) as out:
-        for records in journal.everything(journal.head()):
+    with result_stream(output) as out, progress.stage("Exporting", progress.goes_to_a_file(output)):
+        for records in journal.everything(head := journal.head()):
             out.writelines(encode_record(record) + b"\n" for record in records)
-            count += len(records)
+            progress.advance(count := count + len(records), head)
     notice(f"Exported {count:,} records.")

@@ -11,6 +11,7 @@ from typing import Annotated, Any, get_args
 
 import typer
 
+from radiowatch.cli import progress
 from radiowatch.cli.output import notice, plain_errors
 from radiowatch.config.reading import (
     DateOrder,
@@ -206,4 +207,4 @@ def _flags_of(options: ReadOptions) -> list[str]:
 
 
 def _show_progress(path: Path, rows: int) -> None:
-    notice(f"{path.name}: {rows:,} rows read")
+    progress.tell(f"{path.name}: {rows:,} rows read")

@@ -15,7 +15,7 @@ from radiowatch.cli import options
 from radiowatch.cli.daemon_client import DaemonClient
 from radiowatch.cli.file_options import FileOptions, read_files, with_file_options
 from radiowatch.cli.inventory import InventoryOption, enrolment_at, enrolment_in, known_in
-from radiowatch.cli.loading import list_refusals, load_entries, with_reading
+from radiowatch.cli.loading import derived, list_refusals, load_entries, with_reading
 from radiowatch.cli.output import notice
 from radiowatch.cli.reimport import compared_at, to_send
 from radiowatch.cli.sending import send_to_daemon, send_to_kafka
@@ -29,7 +29,7 @@ from radiowatch.model.times import parse_instant
 from radiowatch.present.coverage import biased, inventory_cautions, quality_lines
 from radiowatch.reports.analysis import quality_of
 from radiowatch.reports.loading import Loaded
-from radiowatch.state.past import first_time, run_until
+from radiowatch.state.past import first_time
 from radiowatch.state.view import View
 
 
@@ -88,7 +88,7 @@ def command(
                 files, reading.resolve(settings.profiles, settings.timezone), rows.append if client else None
             )
             loaded = load_entries(_spooled(read, spool), settings, strict)
-            run, view = run_until(loaded.journal, settings, loaded.last_time)
+            run, view = derived(loaded.journal, settings, loaded.last_time)
             quality = quality_of(run, view, loaded.outcome, {})
             for line in quality_lines(quality):
                 notice(line)

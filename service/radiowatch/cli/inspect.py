@@ -8,6 +8,7 @@ import msgspec
 import typer
 import yaml
 
+from radiowatch.cli import progress
 from radiowatch.cli.file_options import FileOptions, stop_text, with_file_options
 from radiowatch.cli.options import ConfigOption, configuration
 from radiowatch.cli.output import notice, print_table
@@ -26,7 +27,8 @@ def command(
     config: ConfigOption = None,
 ) -> None:
     settings = configuration(config)
-    found = inspect_file(file, reading.resolve(settings.profiles, settings.timezone), settings)
+    with progress.stage("Reading"):
+        found = inspect_file(file, reading.resolve(settings.profiles, settings.timezone), settings)
     for message in found.notices:
         notice(message)
     if found.questions and found.first_rows:

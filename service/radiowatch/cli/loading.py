@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple
 import typer
 from msgspec.structs import replace
 
+from radiowatch.cli import progress
 from radiowatch.cli.file_options import FileOptions, read_files
 from radiowatch.cli.inventory import enrolment_in, known_in
 from radiowatch.cli.options import SINCE_LOG, instant_option
@@ -18,7 +19,9 @@ from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Received, Refusal
 from radiowatch.model.times import rfc3339
 from radiowatch.reports.loading import Loaded, load
-from radiowatch.state.past import first_time
+from radiowatch.state.past import first_time, run_until
+from radiowatch.state.run import Run
+from radiowatch.state.view import View
 from radiowatch.store.journal import Journal
 from radiowatch.store.opening import open_journal, scratch_journal
 
@@ -46,7 +49,13 @@ def entries_of(paths: Sequence[Path], reading: FileOptions, config: Config) -> I
 
 def load_entries(entries: Iterable[Received | Refusal], config: Config, strict: bool) -> Loaded:
     """Lists refused rows on standard error. Raises RadiowatchError if there is nothing to work on."""
-    return load(entries, config, notice, lambda refusals: list_refusals(refusals, strict))
+    with progress.stage("Reading"):
+        return load(entries, config, notice, lambda refusals: list_refusals(refusals, strict))
+
+
+def derived(journal: Journal, config: Config, until: int) -> tuple[Run, View]:
+    with progress.stage("Working out the figures"):
+        return run_until(journal, config, until, progress.advance)
 
 
 def list_refusals(refusals: Sequence[Refusal], strict: bool) -> None:
@@ -96,6 +105,7 @@ class Observed(NamedTuple):
     not_in_inventory: dict[str, str | None]
 
 
+@progress.stage("Reading")
 def observed(
     journal: Journal,
     config: Config,

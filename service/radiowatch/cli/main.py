@@ -31,6 +31,8 @@ _COMMANDS = {
     "design": "Give a detector's threshold, expected delay and operating characteristic.",
     "model": "Calculate with the reliability models, without any data.",
 }
+COLLECTOR_THRESHOLDS = 20_000, 1000, 10
+"""A fleet is millions of objects with hardly a cycle among them, so few are looked at twice."""
 
 
 def _print_version(asked: bool) -> None:
@@ -62,7 +64,7 @@ def application(wanted: Collection[str] = _COMMANDS) -> typer.Typer:
 
 
 def main() -> None:
-    gc.set_threshold(100_000, 20, 20)  # a fleet is millions of objects, with hardly a cycle among them
+    gc.set_threshold(*COLLECTOR_THRESHOLDS)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the arrays are small, and idle threads spin
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console's code page may lack a name's letters

@@ -7,9 +7,10 @@ from typing import Annotated
 
 import typer
 
+from radiowatch.cli import progress
 from radiowatch.cli.file_options import FileOptions, with_file_options
 from radiowatch.cli.inventory import InventoryOption
-from radiowatch.cli.loading import FilesArgument, observed, open_history, until_option, with_reading
+from radiowatch.cli.loading import FilesArgument, derived, observed, open_history, until_option, with_reading
 from radiowatch.cli.options import (
     ConfigOption,
     OutputOption,
@@ -25,7 +26,6 @@ from radiowatch.present.coverage import cautions, extent
 from radiowatch.present.report_formats import Format, encoded
 from radiowatch.reports.period import begun_period
 from radiowatch.reports.period_report import Basis, period_report
-from radiowatch.state.past import run_until
 
 _BY_EXTENSION = {"": Format.HTML, ".htm": Format.HTML} | {f".{form}": form for form in Format}
 
@@ -71,7 +71,7 @@ def command(
     )
     last = now if source.last_time is None else min(source.last_time, now)
     as_of = last if given is None else given
-    run, view = run_until(journal, settings, as_of)
+    run, view = derived(journal, settings, as_of)
     if not view.items:
         raise RadiowatchError(f"there are no events up to {rfc3339(as_of)}")
     basis = Basis(
@@ -81,11 +81,13 @@ def command(
         "now" if as_of == now else "last_record" if given is None else "option",
         missing,
     )
-    report = period_report(journal, run, view, period, basis)
+    with progress.stage("Making the report"):
+        report = period_report(journal, run, view, period, basis)
+        document = encoded(report, form)
     for line in (extent(report), *cautions(report)):
         notice(line)
     with result_stream(output) as out:
-        out.write(encoded(report, form))
+        out.write(document)
 
 
 def _format_of(output: Path | None) -> Format:

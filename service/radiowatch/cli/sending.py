@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from radiowatch.cli import progress
 from radiowatch.cli.daemon_client import DaemonClient
-from radiowatch.cli.output import notice
 from radiowatch.config.connections import Kafka
 from radiowatch.ingest.kafka.producer import produce
 from radiowatch.model import input_limits
@@ -14,25 +14,26 @@ from radiowatch.model.wire import encode_record
 
 def send_to_kafka(kafka: Kafka, entries: Iterable[Received]) -> None:
     topic = next(iter(kafka.feed_by_topic))
-    print(
-        f"Sent {produce(kafka, topic, (entry.record for entry in entries)):,} records to the topic {topic}."
-    )
+    with progress.stage("Sending"):
+        count = produce(kafka, topic, (entry.record for entry in entries))
+    print(f"Sent {count:,} records to the topic {topic}.")
 
 
 def send_to_daemon(client: DaemonClient, entries: Iterable[Received]) -> list[Refusal]:
     """Returns what the daemon refused, each at its place in the file."""
     accepted = duplicates = 0
     refusals = []
-    for places, lines in _requests(entries):
-        reply = client.call("/api/v1/events", b"[" + b",\n".join(lines) + b"]")
-        accepted, duplicates = accepted + reply["accepted"], duplicates + reply["duplicates"]
-        for refused in reply["rejected"]:
-            element = re.fullmatch(r"element (\d+)", refused["where"])
-            refusals.append(
-                Refusal(places[int(element[1]) - 1] if element else refused["where"], refused["reason"])
-            )
-        if len(lines) == input_limits.RECORDS_PER_IMPORT_REQUEST:
-            notice(f"{accepted + duplicates + len(refusals):,} records sent")
+    with progress.stage("Sending"):
+        for places, lines in _requests(entries):
+            reply = client.call("/api/v1/events", b"[" + b",\n".join(lines) + b"]")
+            accepted, duplicates = accepted + reply["accepted"], duplicates + reply["duplicates"]
+            for refused in reply["rejected"]:
+                element = re.fullmatch(r"element (\d+)", refused["where"])
+                refusals.append(
+                    Refusal(places[int(element[1]) - 1] if element else refused["where"], refused["reason"])
+                )
+            if len(lines) == input_limits.RECORDS_PER_IMPORT_REQUEST:
+                progress.tell(f"{accepted + duplicates + len(refusals):,} records sent")
     print(f"{client.url}: {accepted:,} accepted, {duplicates:,} duplicates, {len(refusals):,} refused.")
     return refusals
 

@@ -12,6 +12,7 @@ from radiowatch.cli.check_config import check_surroundings
 from radiowatch.config.schema import Config
 from radiowatch.daemon.logs import start_logging
 from radiowatch.daemon.service import Service
+from radiowatch.engine.fleet import IS_COMPILED
 from radiowatch.web.server import serve
 
 log = logging.getLogger(__name__)
@@ -35,6 +36,8 @@ def command(
         return settings
 
     start_logging()
+    if not IS_COMPILED:
+        log.info("this installation is not compiled, so a large fleet will be slow")
     service = Service(load)
     # What is loaded by now lives for ever, so the collector need not walk it.
     gc.freeze()

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from radiowatch.cli import options
+from radiowatch.cli import options, progress
 from radiowatch.cli.loading import list_refusals
 from radiowatch.cli.output import notice, plain_errors, result_stream
 from radiowatch.cli.sending import send_to_daemon, send_to_kafka
@@ -75,7 +75,8 @@ def command(
         else options.instant_option("--until", until, settings.timezone)
     )
     faults = _faults(fault or [f"{fleet[0].name}=rate"], [one.name for one in fleet])
-    events = simulate(fleet, faults, factor, seed, span, end, trouble)
+    with progress.stage("Simulating"):
+        events = simulate(fleet, faults, factor, seed, span, end, trouble)
     entries = (Received(f"event {number}", event) for number, event in enumerate(events, 1))
     if url is not None:
         list_refusals(send_to_daemon(options.daemon_client(url, token_file, ca_file), entries), strict=True)

@@ -25,7 +25,7 @@ class BlindSpells(Loop):
 
     def note_turned_away(self, feed: str) -> None:
         """Alertmanager tries again. Zabbix, as it comes, does not."""
-        if (settings := self._intake.config.all_feeds.get(feed)) and settings.zabbix:
+        if (settings := self._intake.gate.config.all_feeds.get(feed)) and settings.zabbix:
             now = wall_clock()
             self._turned_away[feed] = self._turned_away.get(feed, (now, now))[0], now
 
@@ -36,7 +36,7 @@ class BlindSpells(Loop):
         return 1
 
     def _note_listening(self, now: int) -> None:
-        config, turned_away = self._intake.config, dict(self._turned_away)
+        config, turned_away = self._intake.gate.config, dict(self._turned_away)
         known = feeds.listened_at(self._journal.database, now)
         due = {
             name: at

@@ -18,7 +18,7 @@ from radiowatch.daemon.monitor import Monitor
 from radiowatch.daemon.pacing import Pacing
 from radiowatch.daemon.source_loop import SourceLoop
 from radiowatch.daemon.views import NotReadyError
-from radiowatch.ingest.feeds import Headers, decoders_for
+from radiowatch.ingest.feeds import Headers
 from radiowatch.ingest.files.source import FileSource
 from radiowatch.ingest.http import HttpSource
 from radiowatch.ingest.intake import Intake
@@ -56,7 +56,7 @@ class Service:
         self._journals: list[Journal] = []
         self._journal = self._new_journal()
         worker = f"{socket.gethostname()}-{secrets.token_hex(4)}"
-        self.intake, self._decoders = Intake(config, joins_repeats=True), decoders_for(config)
+        self.intake = Intake(config, joins_repeats=True)
         self.sources = [source for sources_of in _RUNNING_SOURCES for source in sources_of(config, worker)]
         topic = next(iter(config.kafka.feed_by_topic))
         self.heartbeat = Heartbeat(self._new_journal(), worker, topic, self._report)
@@ -115,7 +115,7 @@ class Service:
         """Returns once the records are durable and, as a rule, in the latest view. Raises NotReadyError."""
         settings = self.config.all_feeds.get(feed or "")
         push_feed = feed if settings and (settings.alertmanager or settings.zabbix) else None
-        request = HttpSource(self._decoders[feed], body, headers, sender, push_feed)
+        request = HttpSource(self.intake.gate.decoders[feed], body, headers, sender, push_feed)
         with self._using_store():
             self.intake.take(request, self._journal)
         self.monitor.await_write(request.outcome.accepted)
@@ -183,7 +183,7 @@ class Service:
                 self.reload_failed = True
                 log.error("reload failed; the old configuration stays", extra={"reason": str(error)})
                 raise
-            self.intake.config, self._decoders = config, decoders_for(config)
+            self.intake.configure(config)
             for source in self.sources:
                 source.configure(config)
             self.config, self.credentials = config, credentials

@@ -2,6 +2,7 @@
 
 import logging
 
+from radiowatch.daemon.backlog_process import BacklogProcess
 from radiowatch.daemon.health import SourceHealth
 from radiowatch.daemon.loop import Loop
 from radiowatch.ingest.intake import Intake
@@ -19,6 +20,7 @@ class SourceLoop(Loop):
     def __init__(self, source: RunningSource, intake: Intake, journal: Journal) -> None:
         super().__init__(source.name)
         self._source, self._intake, self._journal = source, intake, journal
+        self._backlog_process = BacklogProcess()
         self._is_open = False
         self._unheard: str | None = f"opening the {source.name} source"
         self._failure: str | None = None
@@ -60,7 +62,8 @@ class SourceLoop(Loop):
         if not self._is_open:
             source.open(self._journal.database)
             self._is_open = True
-        stored = self._intake.take(source, self._journal)
+        stored = self._intake.take(source, self._journal, self._backlog_process.append)
+        self._backlog_process.end_if_idle()
         if stored or not (source.trouble or source.backlog):
             self.store_trouble = None
         if not source.unheard:
@@ -78,3 +81,4 @@ class SourceLoop(Loop):
     def _finish(self) -> None:
         self._is_open = False
         self._source.close()
+        self._backlog_process.end()

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from copy import copy
 from functools import partial
 from heapq import heappop, heappush
+from typing import Final
 
 from mypy_extensions import mypyc_attr
 
@@ -35,6 +36,8 @@ from radiowatch.model.records import (
     is_stated_work,
 )
 from radiowatch.model.times import LATEST
+
+IS_COMPILED: Final = not __file__.endswith(".py")
 
 
 @mypyc_attr(serializable=True)

@@ -2,11 +2,14 @@
 
 import logging
 from collections import Counter
+from collections.abc import Callable
 from functools import partial
 from threading import Lock
 
 from radiowatch.config.schema import Config
+from radiowatch.ingest.feeds import decoders_for
 from radiowatch.ingest.source import Source
+from radiowatch.ingest.undecoded import Undecoded
 from radiowatch.model.times import micros, wall_clock
 from radiowatch.store.journal import Admission, Batch, Journal, Outcome
 
@@ -23,33 +26,54 @@ def _longest_pause(config: Config, item: str) -> int:
     return micros(min(filter(None, [_LONGEST_PAUSE, *(block.silent_after for block in blocks)])))
 
 
+class Gate:
+    """Decodes and judges batches by one configuration."""
+
+    def __init__(self, config: Config, joins_repeats: bool) -> None:
+        self.config, self.joins_repeats = config, joins_repeats
+        self.decoders = decoders_for(config)
+
+    def append(self, journal: Journal, batch: Batch | Undecoded) -> Outcome:
+        admission = Admission.by(self.config, wall_clock())
+        if self.joins_repeats:
+            admission = admission._replace(longest_pause=partial(_longest_pause, self.config))
+        return journal.append(
+            batch.decoded(self.decoders) if isinstance(batch, Undecoded) else batch, admission
+        )
+
+
+Append = Callable[[Gate, Journal, Batch | Undecoded], Outcome]
+
+
 class Intake:
     """Every method returns only once the result is durable, or raises StoreUnavailableError."""
 
     def __init__(self, config: Config, joins_repeats: bool = False) -> None:
         """A daemon joins repeated reports. A command keeps every row of its files."""
-        self.config, self._joins_repeats = config, joins_repeats
+        self.gate = Gate(config, joins_repeats)
         self.counts: Counter[tuple[str, str]] = Counter()
         """Records since the start, by source and outcome."""
         self._counting = Lock()
 
-    def take(self, source: Source, journal: Journal) -> bool:
+    def configure(self, config: Config) -> None:
+        self.gate = Gate(config, self.gate.joins_repeats)
+
+    def take(self, source: Source, journal: Journal, append: Append = Gate.append) -> bool:
         """The commit order: fetch; store records, refusals and cursor as one; acknowledge; fetch again.
 
         Returns whether any record or refusal was new to the store.
         """
         stored = False
         for batch in source.batches():
-            outcome = self.store(journal, source.name, batch)
+            outcome = self.store(journal, source.name, batch, append)
             source.acknowledge(outcome)
             stored = stored or bool(outcome.accepted or outcome.refusals)
         return stored
 
-    def store(self, journal: Journal, source: str, batch: Batch) -> Outcome:
-        admission = Admission.by(self.config, wall_clock())
-        if self._joins_repeats:
-            admission = admission._replace(longest_pause=partial(_longest_pause, self.config))
-        outcome = journal.append(batch, admission)
+    def store(
+        self, journal: Journal, source: str, batch: Batch | Undecoded, append: Append = Gate.append
+    ) -> Outcome:
+        outcome = append(self.gate, journal, batch)
         with self._counting:
             self.counts[source, "accepted"] += outcome.accepted
             self.counts[source, "duplicate"] += outcome.duplicates

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
 from radiowatch.config.schema import Config
+from radiowatch.ingest.undecoded import Undecoded
 from radiowatch.store.database import Database
 from radiowatch.store.journal import Batch, Outcome
 
@@ -22,7 +23,7 @@ class Source(ABC):
     """The `source` label of its metrics. No two running sources share one."""
 
     @abstractmethod
-    def batches(self) -> Iterator[Batch]:
+    def batches(self) -> Iterator[Batch | Undecoded]:
         """What there is to store now. A batch is durable before the next is asked for."""
 
     @abstractmethod

@@ -21,11 +21,15 @@ from radiowatch.metrics.item_series import (
 from radiowatch.model.times import SECOND
 from radiowatch.state.view import View
 
+_ITEMS_AT_ONCE = 2000  # their figures take far more memory than their series
+
 
 def fleet_exposition(view: View, is_mine: Callable[[str], bool] = lambda _: True) -> Exposition:
     exposition, cut, limit = Exposition(), 0, view.config.metrics.series_per_item
-    for figures in view.item_figures([item for name, item in view.items.items() if is_mine(name)]):
-        cut += not exposition.add(pair("item", figures.status.name), item_samples(figures, view), limit)
+    items = [item for name, item in view.items.items() if is_mine(name)]
+    for start in range(0, len(items), _ITEMS_AT_ONCE):
+        for figures in view.item_figures(items[start : start + _ITEMS_AT_ONCE]):
+            cut += not exposition.add(pair("item", figures.status.name), item_samples(figures, view), limit)
     for name in filter(is_mine, view.groups):
         exposition.add(pair("group", name), _group(name, view))
     for name in filter(is_mine, view.facilities):

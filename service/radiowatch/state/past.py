@@ -1,12 +1,14 @@
 """Runs over a journal as it stands: up to one instant, or through many."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import Final
 
 from msgspec.structs import replace
 
 from radiowatch.config.aliases import NO_ALIASES, Aliases
 from radiowatch.config.schema import Config
+from radiowatch.engine.accounting.states import LONG_AGO
 from radiowatch.engine.accounting.suspicions import without_strays
 from radiowatch.engine.fleet import Fleet
 from radiowatch.engine.history import across_names, standing
@@ -16,25 +18,19 @@ from radiowatch.state.run import Run
 from radiowatch.state.view import View
 from radiowatch.store.journal import Journal
 
+_DAEMONS_OWN: Final = (Acknowledgement, Announcement, Gap)
+
 
 def last_time(journal: Journal, now: int, aliases: Aliases = NO_ALIASES) -> int | None:
     """The last time in the events that stand, or in the daemon's own records. A plan is not data."""
-    latest = None
+    latest = LONG_AGO
     for _, stored in _histories(journal, journal.head(), aliases):
-        records = [
-            one
-            for one in _as_corrected(stored)
-            if one.time <= now or not (isinstance(one, Event) and is_stated_work(one))
-        ]
-        times = [
-            record.end
-            if isinstance(record, Event) and record.end is not None and record.end <= now
-            else record.time
-            for record in records
-            if isinstance(record, Event | Acknowledgement | Announcement | Gap)
-        ]
-        latest = max(times if latest is None else [latest, *times], default=None)
-    return latest
+        for event in standing(stored).events:
+            time, end = event.time, event.end
+            if time <= now or not is_stated_work(event):
+                latest = max(latest, end if end is not None and end <= now else time)
+        latest = max([latest, *(one.time for one in stored if isinstance(one, _DAEMONS_OWN))])
+    return None if latest == LONG_AGO else latest
 
 
 def events_by_item(journal: Journal, aliases: Aliases) -> Iterator[tuple[str, list[Event]]]:
@@ -54,12 +50,19 @@ def first_time(journal: Journal, aliases: Aliases = NO_ALIASES) -> int:
     return first
 
 
-def run_until(journal: Journal, config: Config, until: int) -> tuple[Run, View]:
-    """Later records are left out, except that a correction applies whenever it was made."""
-    head = journal.head()
+def run_until(
+    journal: Journal, config: Config, until: int, progress: Callable[[int, int], None] | None = None
+) -> tuple[Run, View]:
+    """Later records are left out, except that a correction applies whenever it was made.
+
+    `progress` is told the work done, and the work in all.
+    """
+    head, done = journal.head(), 0
     run = Run(config, partial(journal.history, through=head), Fleet(config, horizon=until))
     for records in journal.everything(head):
         run.add(records, until)
+        if progress:
+            progress(done := done + len(records), head + head // 2)  # groups and peers take about a third
     return run, run.settle(until)
 
 
@@ -93,7 +96,8 @@ def views_through(journal: Journal, config: Config, instants: range) -> Iterator
 
 def _histories(journal: Journal, head: int, aliases: Aliases) -> Iterator[tuple[str, Sequence[Record]]]:
     records_of = across_names(partial(journal.history, through=head), aliases)
-    return ((key, records_of(key)) for key in sorted(set(map(aliases.present, journal.subjects()))))
+    for key in sorted(set(map(aliases.present, journal.subjects()))):
+        yield key, records_of(key)
 
 
 def _as_corrected(records: Sequence[Record]) -> list[Record]:

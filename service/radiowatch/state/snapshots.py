@@ -4,20 +4,26 @@ import hashlib
 import sys
 from collections.abc import Callable, Sequence
 from functools import cache
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
 import msgspec
 
-import radiowatch
-import radiowatch_stats
 from radiowatch.config.schema import Config
-from radiowatch.engine.fleet import Fleet
+from radiowatch.engine.fleet import IS_COMPILED, Fleet
 from radiowatch.engine.pace import ALL_AT_ONCE
 from radiowatch.state import packing
 from radiowatch.store.database import Database
 
+DERIVING_PACKAGES = (
+    "radiowatch_stats",
+    "radiowatch.model",
+    "radiowatch.config",
+    "radiowatch.engine",
+    "radiowatch.state",
+)
 _NOT_DERIVED_FROM = {
     *("listen", "store", "store_password", "http", "kafka", "feeds", "profiles", "metrics"),
     *("queries", "traps", "max_items", "max_clock_skew", "alarms"),
@@ -91,8 +97,9 @@ def _checksum(pieces: Sequence[bytes]) -> bytes:
 
 @cache
 def _code_digest() -> bytes:
-    libraries = f"{sys.version_info[:2]} {version('msgspec')} {version('tzdata')}".encode()
-    folders = (Path(package.__path__[0]) for package in (radiowatch, radiowatch_stats))
+    """An upgrade that leaves these packages alone keeps the snapshot."""
+    libraries = f"{sys.version_info[:2]} {IS_COMPILED} {version('msgspec')} {version('tzdata')}".encode()
+    folders = [Path(import_module(package).__path__[0]) for package in DERIVING_PACKAGES]
     return _checksum(
-        [libraries, *(path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py")))]
+        [libraries, *(path.read_bytes() for one in folders for path in sorted(one.rglob("*.py")))]
     )

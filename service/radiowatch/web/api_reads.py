@@ -47,13 +47,16 @@ def items_matching(request: Request, view: View) -> list[ItemStatus]:
         raise HTTPException(400, "write a label filter as label=NAME=VALUE")
     wanted = {(name, value) for name, _, value in pairs}
     text = request.query_params.get("q", "").strip().casefold()
+    items = [view.items[name] for name in sorted(view.items)]
+    if not (wanted or text):
+        return items
     return [
         item
-        for name, item in sorted(view.items.items())
+        for item in items
         if wanted <= item.labels.items()
         and any(
             text in words.casefold()
-            for words in (*view.config.item_names.names_of(name), *item.labels.values())
+            for words in (*view.config.item_names.names_of(item.name), *item.labels.values())
         )
     ]
 

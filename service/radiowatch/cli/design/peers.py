@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from radiowatch.cli import progress
 from radiowatch.cli.design.shared import Report, mtbf_seconds, run_length_of
 from radiowatch.cli.output import plot_to, print_table
 from radiowatch.model.durations import parse_duration, rounded_duration
@@ -26,9 +27,10 @@ def report_of(
     run_length = run_length_of(one_in_failures, per_year, across, seconds)
     budget, rows = Budget(observations=run_length), []
     for change in _CHANGES:
-        row = peer_performance(
-            budget, change, items=items, history=history / seconds, within=within / seconds, runs=runs
-        )
+        with progress.stage(f"Simulating a change of {change:g}"):
+            row = peer_performance(
+                budget, change, items=items, history=history / seconds, within=within / seconds, runs=runs
+            )
         delay = None if row.median_delay is None else row.median_delay * seconds
         rows.append({"change": change, "found": row.found, "median_delay_seconds": delay})
     return {

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from pathlib import Path
 
+from radiowatch.cli import progress
 from radiowatch.cli.design.shared import DEFAULT_FACTOR, Report, changes_around, mtbf_seconds, run_length_of
 from radiowatch.cli.output import plot_to, print_table
 from radiowatch.model.durations import rounded_duration
@@ -32,7 +33,8 @@ def report_of(
     rows = []
     for change in changes_around(factor):
         rate = change if direction == "shorter" else 1 / change
-        row = performance(watch, rate, history=history, within=within, runs=runs)
+        with progress.stage(f"Simulating a change of {change:g}"):
+            row = performance(watch, rate, history=history, within=within, runs=runs)
         mean_seconds = None if seconds is None else row.mean_delay * seconds / rate
         rows.append(asdict(row) | {"mean_delay_seconds": mean_seconds})
     return {

@@ -85,8 +85,12 @@ class WindowCheckpoints:
     def __init__(self, checkpoints: list[Checkpoint], thinned: bool = False) -> None:
         self._checkpoints, self._thinned = checkpoints, thinned
 
-    def add(self, checkpoint: Checkpoint) -> None:
-        self._checkpoints.append(checkpoint)
+    def add(self, checkpoint: Checkpoint, longest_window: int) -> None:
+        """Those that every window has passed are forgotten."""
+        checkpoints = self._checkpoints
+        checkpoints.append(checkpoint)
+        while len(checkpoints) > 1 and checkpoints[1].time <= checkpoint.time - longest_window:
+            checkpoints.pop(0)
 
     def at(self, time: int) -> Checkpoint:
         """`time` is within the observation. Raises CheckpointsGoneError."""

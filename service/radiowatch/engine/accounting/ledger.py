@@ -45,7 +45,7 @@ class Ledger:
             if len(self._cycle_starts) > self.windows.most_cycles:
                 self._cycle_starts.pop(0)
         self.latest = self.latest.followed_by(transition.after, transition.time, failed)
-        self._calendar.add(self.latest)
+        self._calendar.add(self.latest, self.windows.longest)
         if transition.ends_repair:
             self.last_repair = self.latest
 

@@ -3,7 +3,6 @@
 from typing import Final
 
 from msgspec import Struct
-from mypy_extensions import mypyc_attr
 
 
 class Window(Struct, frozen=True, gc=False):
@@ -20,7 +19,6 @@ class Window(Struct, frozen=True, gc=False):
 ALL_TIME: Final = Window("all")
 
 
-@mypyc_attr(serializable=True)
 class Windows:
     def __init__(
         self, last_cycles: Window, calendar: tuple[Window, ...], for_thresholds: tuple[Window, ...] = ()
@@ -30,4 +28,5 @@ class Windows:
         """Those that an item has only because its thresholds name them."""
         self.every: tuple[Window, ...] = (ALL_TIME, last_cycles, *calendar, *for_thresholds)
         self.lengths = [one.length for one in self.every if one.length is not None]
+        self.longest = max(self.lengths, default=0)
         self.most_cycles = max(one.cycles or 1 for one in self.every)

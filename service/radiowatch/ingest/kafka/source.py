@@ -4,28 +4,27 @@ import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from itertools import groupby
+from operator import itemgetter
 
 from kafka import TopicPartition
 from kafka.errors import KafkaError
 
 from radiowatch.config.schema import Config
-from radiowatch.ingest.feeds import decoders_for, refusal_of
+from radiowatch.ingest.feeds import Headers
 from radiowatch.ingest.kafka.brokers import Brokers
 from radiowatch.ingest.kafka.cursor import Fetched
 from radiowatch.ingest.kafka.group import Group
-from radiowatch.ingest.kafka.messages import Message
 from radiowatch.ingest.kafka.reader import Reader
 from radiowatch.ingest.source import BACKLOG, RunningSource, SourceError
-from radiowatch.model.errors import RecordError
-from radiowatch.model.records import Position, Refusal
+from radiowatch.ingest.undecoded import Stream, Undecoded
 from radiowatch.store import partitions, workers
 from radiowatch.store.database import Database
-from radiowatch.store.journal import Batch, Outcome
+from radiowatch.store.journal import Outcome
 from radiowatch.store.schema import store_id
 
 _COMMIT_SECONDS = 2
 _REASONS_SHOWN = 3
-_TOMBSTONE = "a tombstone (a message with no value) holds no event; withdraw a record with `retract`"
 
 
 def kafka_sources(config: Config, worker: str) -> list[RunningSource]:
@@ -49,7 +48,6 @@ class KafkaSource(RunningSource):
         """Whether a broker answered when one was last asked."""
         self.lag: dict[TopicPartition, int] | None = None
         """None while it is not known."""
-        self.configure(config)
 
     @property
     def backlog(self) -> int:
@@ -66,8 +64,7 @@ class KafkaSource(RunningSource):
         return None if self._reached_end else "catching up with Kafka"
 
     def configure(self, config: Config) -> None:
-        by_feed = decoders_for(config)
-        self._decoders = {topic: by_feed[feed] for topic, feed in config.kafka.feed_by_topic.items()}
+        """Its settings take a restart, and the feeds are the intake's."""
 
     def open(self, database: Database) -> None:
         self._database = database
@@ -89,7 +86,7 @@ class KafkaSource(RunningSource):
     def rewind(self) -> None:
         self._reader.rewind()
 
-    def batches(self) -> Iterator[Batch]:
+    def batches(self) -> Iterator[Undecoded]:
         reader = self._reader
         with self._using_broker():
             reader.renew_layout()
@@ -138,26 +135,14 @@ class KafkaSource(RunningSource):
             return "joining the consumer group" if is_joining else "waiting for Kafka to answer"
         return "; ".join(reasons) or None
 
-    def _batch_of(self, fetched: Fetched) -> Batch:
-        records, origins, refusals = [], [], [*fetched.refusals]
-        decoders = self._decoders
-        for partition, message in fetched.messages:
-            value, headers = message.value, message.headers
-            if value is None and "ce_specversion" not in dict(headers):
-                refusals.append(Refusal(_place(partition, message, ""), _TOMBSTONE))
-                continue
-            for place, result, text in decoders[partition.topic](value or b"", headers):
-                if isinstance(result, RecordError):
-                    refusals.append(refusal_of(_place(partition, message, place), result, text))
-                else:
-                    records.append(result)
-                    origins.append((partition, message, place))
-        return Batch(
-            [*records, *fetched.gaps],
-            lambda index: _place(*origins[index]),
-            refusals,
-            move_cursor=partial(partitions.advance, positions=fetched.positions),
-        )
+    def _batch_of(self, fetched: Fetched) -> Undecoded:
+        messages: list[tuple[Stream, int, bytes | None, Headers]] = []
+        for partition, run in groupby(fetched.messages, itemgetter(0)):
+            name = f"Kafka {partition.topic}/{partition.number}"
+            stream = Stream(name, self._kafka.feed_by_topic[partition.topic])
+            messages += [(stream, one.offset, one.value, one.headers) for _, one in run]
+        move_cursor = partial(partitions.advance, positions=fetched.positions)
+        return Undecoded(messages, fetched.gaps, fetched.refusals, move_cursor)
 
     @contextmanager
     def _using_broker(self) -> Iterator[None]:
@@ -167,8 +152,3 @@ class KafkaSource(RunningSource):
             self.connected = False
             brokers = ", ".join(self._kafka.brokers)
             raise SourceError(f"cannot read from Kafka at {brokers}: {error}") from None
-
-
-def _place(partition: Position, message: Message, inside: str) -> str:
-    place = f"Kafka {partition.topic}/{partition.number} offset {message.offset}"
-    return f"{place}, {inside}" if inside else place
