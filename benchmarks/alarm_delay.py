@@ -35,7 +35,7 @@ def correct(url, failures, done):
 
 
 def delays(daemon, item):
-    """From sending a burst of failures, which is before it is durable, to the end of a scrape with each alarm."""
+    """From sending a burst of failures to the end of the first scrape with each alarm."""
     began, now, found = time.perf_counter(), time.time(), {}
     starts = (now - 400 * number for number in range(1, 9))
     daemon.post(*({"item": item, "event": "failure", "time": start, "end": start + 10} for start in starts))
@@ -79,9 +79,7 @@ def main(samples=200):
     print(f"  a quiet scrape: median {usual:.2f} s")
     for kind, seconds in times.items():
         median, high = np.percentile(seconds, (50, 99))
-        print(
-            f"  {kind:<26} median {median:.2f} s; 99th percentile {high:.2f} s, {high / usual:.1f} quiet scrapes"
-        )
+        print(f"  {kind}: median {median:.2f} s; 99th percentile {high:.2f} s, {high / usual:.1f} scrapes")
 
 
 if __name__ == "__main__":

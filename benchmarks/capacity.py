@@ -39,9 +39,7 @@ def serve(daemon, items, how):
     for _ in range(3):
         with stopwatch(times):
             series = scrape(daemon, items)
-    print(
-        f"    with a snapshot, and three scrapes of {series:,} series in {min(times[1:]):.1f} s: {memory(daemon)}"
-    )
+    print(f"    then a scrape of {series:,} series takes {min(times[1:]):.1f} s: {memory(daemon)}")
 
 
 def main(items=100_000):

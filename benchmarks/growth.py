@@ -14,7 +14,7 @@ from radiowatch.store.journal import Admission, Batch
 from radiowatch.store.opening import open_journal
 from tests.support.histories import HOUR, event, exponential, failures
 
-BATCH = 20_000  # as the daemon takes them from Kafka
+BATCH = 50_000  # as the daemon takes them from Kafka
 
 
 def ingest(events):

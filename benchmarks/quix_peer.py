@@ -1,8 +1,8 @@
 """The peer: a Quix Streams application with a rolling window and a CUSUM for each item, changelog on.
 
 The window is a list of the last 16 cycles, kept by hand in the item's state, which is several times quicker
-than the framework's own windows. It prints the seconds from its first message to its last, so neither its start
-nor its last checkpoint counts.
+than the framework's own windows. It prints the seconds from its first message to its last, so neither its
+start nor its last checkpoint counts.
 """
 
 import math

@@ -25,6 +25,7 @@ class Composites:
         self.by_subject: dict[Origin, Group | Peers] = {}
         self._settings, self._changes = settings, changes
         self._by_member: dict[str, list[Group | Peers]] = {}
+        self._acknowledgements: dict[Subject, Sequence[Acknowledgement]] = {}
         self._announced: set[Origin] = set()
         self._announced_above_peers: set[str] = set()
 
@@ -38,24 +39,22 @@ class Composites:
         else:
             self._announced.add(Subject(announcement.scope, announcement.name))
 
-    def enrol(self, item: Item, acknowledgements: Sequence[Acknowledgement]) -> list[Subject]:
-        """Returns the groups that are new, and have yet to be given their acknowledgements."""
-        new = []
+    def set_acknowledgements(self, group: Subject, acknowledgements: Sequence[Acknowledgement]) -> None:
+        """All of the group's, in time order. It may have no members yet."""
+        self._acknowledgements[group] = acknowledgements
+        if (composite := self.by_subject.get(group)) is not None:
+            composite.set_acknowledgements(acknowledgements)
+
+    def enrol(self, item: Item, acknowledgements: Sequence[Acknowledgement]) -> None:
         for subject in item.composites:
             if (composite := self.by_subject.get(subject)) is None:
-                if isinstance(subject, PeerSet):
-                    composite = Peers(subject)
-                else:
-                    composite = Group(subject, self._settings)
-                    new.append(subject)
-                self.by_subject[subject] = composite
+                composite = self.by_subject[subject] = self._new(subject)
             composite.admit(item.name)
             if isinstance(composite, Peers):
                 composite.describe(item.name, item.policy.budget, acknowledgements)
             self._changes.note(subject)
         self._by_member[item.name] = own = [self.by_subject[subject] for subject in item.composites]
         item.composites = tuple([one.subject for one in own])  # equal, but shared among the members
-        return new
 
     def expel(self, item: str) -> None:
         for composite in self._by_member.pop(item, _NONE):
@@ -88,6 +87,13 @@ class Composites:
             else:
                 unfinished.add(composite.subject)
         return unfinished
+
+    def _new(self, subject: Origin) -> Group | Peers:
+        if isinstance(subject, PeerSet):
+            return Peers(subject)
+        group = Group(subject, self._settings)
+        group.set_acknowledgements(self._acknowledgements.get(subject, ()))
+        return group
 
     def _has_announced(self, composite: Group | Peers) -> bool:
         if isinstance(composite, Peers):

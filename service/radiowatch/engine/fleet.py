@@ -291,7 +291,7 @@ class Fleet:
 
     def _enrol(self, item: Item, acknowledgements: Sequence[Acknowledgement] = ()) -> Item:
         self.items[item.name] = item
-        self._stale_others.update(self.composites.enrol(item, acknowledgements))
+        self.composites.enrol(item, acknowledgements)
         self._stale_others.update(self._facilities_of.get(item.name, ()))
         return item
 
@@ -341,6 +341,6 @@ class Fleet:
                 gaps, acknowledgements = history.gaps(subject.name), history.acknowledgements(subject)
                 self.gaps[subject.name] = gaps
                 self.changes.take_news(gap_alarms(subject, gaps, acknowledgements))
-            elif (group := self.composites.by_subject.get(subject)) is not None:
-                group.set_acknowledgements(history.acknowledgements(subject))
+            elif subject.scope == "group":
+                self.composites.set_acknowledgements(subject, history.acknowledgements(subject))
             self._stale_others.remove(subject)

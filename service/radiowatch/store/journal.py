@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from radiowatch.config.schema import Config
 from radiowatch.model.errors import quoted
@@ -17,7 +17,8 @@ from radiowatch.store.rows import IDENTIFIED, REPLACEABLE, Row, records_in, row_
 
 _PLANNED_AHEAD = 731 * 86400 * SECOND
 _IS_RUN = f"substr(key, 1, 1) = '{REPLACEABLE}'"
-_NAMING_ITEMS, _OF_REFS = (Event, Opening), (Opening, Closing)
+_NAMING_ITEMS: Final = (Event, Opening)
+_OF_REFS: Final = (Opening, Closing)
 
 
 class Batch(NamedTuple):
@@ -59,26 +60,28 @@ class Journal:
 
     def append(self, batch: Batch, admission: Admission) -> Outcome:
         """Store the records, the refusals and the source's cursor together, durably, or none of them."""
-        rows = {index: row_of(record) for index, record in enumerate(batch.records)}
-        reasons = from_the_future(batch.records, admission)
-        items = {record.item for record in batch.records if isinstance(record, _NAMING_ITEMS)}
+        records = list(batch.records)
+        rows = {index: row_of(record) for index, record in enumerate(records)}
+        reasons = from_the_future(records, admission)
+        items = {record.item for record in records if isinstance(record, _NAMING_ITEMS)}
         with self.database.writing():
             if batch.move_cursor is not None:
                 batch.move_cursor(self.database)
             if not items <= self._known_items:
-                items = self._enrol(batch.records, reasons, admission.max_items)
+                items = self._enrol(records, reasons, admission.max_items)
             for index in reasons:
                 del rows[index]
-            joined = self._join_repeats(batch.records, rows, admission)
+            joined = self._join_repeats(records, rows, admission)
             accepted = self._insert(list(rows.values()))
             conflicts = self._conflicts(rows) if accepted < len(rows) else []
             for index in conflicts:
-                reasons[index] = _conflict(batch.records[index])
+                reasons[index] = _conflict(records[index])
             self._insert([row_of(run) for run in joined.runs])
             delete_runs(self.database, joined.replaced)  # last, or SQLite would use a sequence number again
-            self._join({row[0] for i, row in rows.items() if isinstance(batch.records[i], _OF_REFS)})
+            if any(isinstance(record, _OF_REFS) for record in records):
+                self._join({row[0] for index, row in rows.items() if isinstance(records[index], _OF_REFS)})
             refusals = [*batch.refusals] + [
-                Refusal(batch.where(index), reason, encode_record(batch.records[index]).decode())
+                Refusal(batch.where(index), reason, encode_record(records[index]).decode())
                 for index, reason in sorted(reasons.items())
             ]
             self.refusals.add(refusals, admission.now)

@@ -13,7 +13,7 @@ from radiowatch.model.times import SECOND, wall_clock
 
 log = logging.getLogger(__name__)
 
-_MESSAGES_AT_ONCE: Final = 20_000
+_MESSAGES_AT_ONCE: Final = 50_000
 _BYTES_AT_ONCE: Final = 8 * 1024 * 1024
 _NOTE_QUIET_EVERY: Final = 600 * SECOND
 _RECREATED: Final = "the topic was recreated or truncated, and is being read again from its beginning"
