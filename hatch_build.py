@@ -69,6 +69,10 @@ def compile_into(folder, sources):
         target_dir=str(folder / "c"),
         group_name="radiowatch",
     )
+    if any("!= -113.0 && PyErr_Occurred()" in path.read_text("utf-8") for path in folder.rglob("*.c")):
+        raise ValueError(
+            "a tuple that begins with a float is marked Final, and mypyc would take it for unset"
+        )
     command = Distribution({"ext_modules": extensions}).get_command_obj("build_ext")
     command.build_lib, command.build_temp, command.parallel = str(folder / "lib"), str(folder / "o"), True
     command.ensure_finalized()

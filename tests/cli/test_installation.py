@@ -1,6 +1,5 @@
 """The product as a user gets it: installed outside the checkout, and through the demo."""
 
-import json
 import re
 import shutil
 import subprocess
@@ -19,8 +18,9 @@ from tests.support.processes import Process, program
 LIMITS = "defaults: {design: {mtbf: 500h, mttr: 30m}, thresholds: {availability: {warning: 0.997}}}"
 
 
-def rounded(number):
-    return f"{float(number):.9e}"
+def rounded(text):
+    """As lines. A compiler may round the last digit another way, but must leave whole numbers whole."""
+    return re.sub(r"\d+\.\d+", lambda number: f"{float(number[0]):.7e}", text).splitlines()
 
 
 def call(*command, **options):
@@ -50,9 +50,9 @@ def test_copy_installed_with_no_compiler_serves_and_analyzes(
     here = sys.executable, "-m", "radiowatch"
     call(*here, "simulate", "--items=40", "--output", history)
     analyze = "analyze", history, "--config", limits, "--format=json"
-    expected = json.loads(
-        call(*here, *analyze), parse_float=rounded
-    )  # compiled, under `make test COMPILED=1`
+    backfill = "backfill", history, "--config", limits, "--step=5d"
+    # Under `make test COMPILED=1`, these come from compiled code.
+    expected, series = rounded(call(*here, *analyze)), rounded(call(*here, *backfill))
     monkeypatch.delenv("PYTHONPATH", raising=False)
     monkeypatch.setenv(
         *(("CC", str(tmp_path / "no-compiler")) if package is wheel else ("RADIOWATCH_COMPILE", "0"))
@@ -79,8 +79,8 @@ def test_copy_installed_with_no_compiler_serves_and_analyzes(
 
     command, log = home / "bin" / "radiowatch", write_events(tmp_path / "log.jsonl", deteriorated())
     assert "failure_rate_increase" in call(command, "analyze", log, cwd=tmp_path)
-    assert expected["alarms"]
-    assert json.loads(call(command, *analyze), parse_float=rounded) == expected
+    assert (rounded(call(command, *analyze)), rounded(call(command, *backfill))) == (expected, series)
+    assert any("radiowatch_alarm_onset" in line for line in series)
     assert "<svg" in call(command, "analyze", log, "--format=html", cwd=tmp_path)
     if package is wheel:
         daemon = follow_tutorial(command, tmp_path / "tutorial", run)

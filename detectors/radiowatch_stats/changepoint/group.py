@@ -1,7 +1,7 @@
 """A rise in the failure rate of a group, on its members' pooled operating time."""
 
 import math
-from typing import Final
+from typing import ClassVar, Final
 
 from mypy_extensions import i64, mypyc_attr
 
@@ -28,7 +28,7 @@ class GroupWatch:
         "_operating", "_pooled", "_rhythm", "_unlearned", "_watch",
     )  # fmt: skip
 
-    name = "group_rank_shiryaev_roberts"
+    name: ClassVar[str] = "group_rank_shiryaev_roberts"
 
     def __init__(self, *, budget: Budget, factor: float = 2.0, coincidence: float = 300.0) -> None:
         if not 0 <= coincidence < math.inf:
@@ -39,8 +39,8 @@ class GroupWatch:
         self._rhythm = Rhythm()
         self._judged_from: int | None = None
         self._occurred: int | None = None
-        self._now = self._learned = self._unlearned = self._operating = 0
-        self._pooled = self._operated = 0.0
+        self._now = self._learned = self._unlearned = 0
+        self._pooled = self._operated = self._operating = 0.0
 
     @property
     def alarmed(self) -> bool:
@@ -67,7 +67,7 @@ class GroupWatch:
         start = self._counting_from()
         return max(self._rhythm.instant_after(start, max(left, 0.0) / self._operating), start)
 
-    def update(self, at: i64, failures: i64, operating: i64) -> Transitions:
+    def update(self, at: i64, failures: float, operating: float) -> Transitions:
         """Take in an instant at which members fail, or from which on `operating` members run."""
         if failures < 0 or operating < 0:
             raise ValueError("counts of failures and of operating members cannot be negative")

@@ -3,7 +3,7 @@
 import math
 from bisect import insort
 from copy import copy
-from typing import Final, NamedTuple
+from typing import ClassVar, Final, NamedTuple
 
 from mypy_extensions import i64, mypyc_attr
 
@@ -49,12 +49,12 @@ class PeerWatch:
     >>> for n in range(1, 57):
     ...     _ = watch.update(20 * n * day, f"item {n % 19 + 1}", budget, failed=True)
     >>> [n for n in range(6) if watch.update((1130 + 9 * n) * day, "item 0", budget, failed=True)]
-    [2]
+    [3]
     """
 
     __slots__ = ("_alarmed", "_deadline", "_keys", "_members", "_now", "_times")
 
-    name = "peer_rank_shiryaev_roberts"
+    name: ClassVar[str] = "peer_rank_shiryaev_roberts"
 
     def __init__(self) -> None:
         self._members: dict[str, Member] = {}

@@ -57,7 +57,7 @@ class Rhythm:
         self._hour_ends = array("d", [0]) * HOURS_A_WEEK
         self._hour_parts = array("d", [0]) * HOURS_A_WEEK
 
-    def book(self, start: int, end: int, operating: int) -> float:
+    def book(self, start: int, end: int, operating: float) -> float:
         """Record that so many members ran between two instants; give their pooled seconds on this clock."""
         # Spelled out, since this runs for every change of state of every member.
         clock, ends, parts = self._clock, self._hour_ends, self._hour_parts

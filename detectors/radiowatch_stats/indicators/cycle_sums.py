@@ -1,7 +1,7 @@
 """What confidence bounds need to know about an item's completed cycles, in constant memory."""
 
 import math
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
 
 class CycleSums(NamedTuple):
@@ -30,7 +30,7 @@ class CycleSums(NamedTuple):
 Sums = tuple[float, float, float, float, float, float, float, float, float, float, float, float, float, float]
 """The fields of `CycleSums`, in order. Compiled, such a tuple is no object, and is many times quicker."""
 
-NO_CYCLES: Final[Sums] = CycleSums()
+NO_CYCLES: Sums = CycleSums()
 
 
 def cycle_terms(up: float, repair: float, maintenance: float) -> tuple[float, ...]:

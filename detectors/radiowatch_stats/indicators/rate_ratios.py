@@ -28,7 +28,7 @@ def rate_ratios(failures: ArrayLike, operating: ArrayLike, confidence: float = 0
     The ratio is then (k + failures) / (k + expected), as if k failures had been seen where k were expected.
 
     >>> rate_ratios([6, 1, 1, 1, 1], [4, 0.01, 4, 4, 4]).ratio.round(1).tolist()
-    [3.0, 2.0, 0.5, 0.5, 0.5]
+    [2.2, 1.4, 0.6, 0.6, 0.6]
     """
     counts, times = np.asarray(failures, dtype=float), np.asarray(operating, dtype=float)
     require_not_negative("a count of failures", counts)

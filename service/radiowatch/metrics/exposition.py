@@ -10,7 +10,7 @@ import msgspec
 
 from radiowatch.metrics.catalogue import Metric
 
-Sample = tuple[Metric, str, float | None]
+Sample = tuple[Metric, str, int | float | None]
 """A metric, further labels as made by `labels`, and a value. None, NaN and infinity are left out."""
 
 _RESERVED = {
@@ -33,9 +33,7 @@ _RESERVED = {
 
 class Exposition:
     def __init__(self) -> None:
-        self._families: defaultdict[Metric, list[str | float]] = defaultdict(
-            list
-        )  # labels, more labels, value
+        self._families: defaultdict[Metric, list[object]] = defaultdict(list)  # labels, more labels, value
 
     def add(self, subject: str, samples: Iterable[Sample], limit: int = -1) -> bool:
         """`subject` is the labels that the samples share. Returns False if `limit` left any out."""
@@ -65,7 +63,7 @@ class Exposition:
             yield f"# HELP {name} {metric.help}\n# TYPE {name} {metric.type}\n{''.join(lines)}".encode()
 
 
-def _triples(family: list[str | float]) -> Iterator[tuple[str | float, str | float, str]]:
+def _triples(family: list[object]) -> Iterator[tuple[object, object, str]]:
     # As JSON, numbers are written several times faster than by `repr`, and as exactly.
     values = msgspec.json.encode(family[2::3], enc_hook=float).decode()[1:-1].split(",")
     return zip(family[::3], family[1::3], values, strict=True)

@@ -236,7 +236,7 @@ def test_inform_is_answered_only_once_stored_and_traps_outlast_a_failing_store(c
 
     take()
     with ThreadPoolExecutor() as pool, pytest.MonkeyPatch.context() as patch:
-        patch.setattr(journal, "append", fail)
+        patch.setattr(journal.database, "writing", fail)
         answered = pool.submit(send, address, "snmpinform", (*V2, "-t30"), SET, "A")
         eventually(lambda: take() or source.counts["matched"] == 1)
         assert send(address, "snmptrap", V2, CLEAR, "A")

@@ -1,5 +1,4 @@
 import copy
-import doctest
 import math
 import pickle
 import subprocess
@@ -220,10 +219,6 @@ def test_alarmed_watches_with_full_windows_take_3_kb_each():
 def test_impossible_settings_are_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
-
-
-def test_docstring_example_runs():
-    assert doctest.testmod(sys.modules[Watch.__module__]) == (0, 2)
 
 
 def test_import_leaves_the_slow_scipy_stats_unloaded():

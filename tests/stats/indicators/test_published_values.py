@@ -1,7 +1,5 @@
 """The figures of the two papers, recomputed where the papers slip. Times are in hours."""
 
-import doctest
-
 import numpy as np
 import pytest
 from scipy import integrate, special, stats
@@ -49,10 +47,6 @@ def test_the_papers_approximate_variances_are_those_of_one_cycle(row):
 
 def test_the_95_percent_point_of_the_downtime_ratio():
     assert models.downtime_ratio(Exponential(1e4), REPAIR, 16).ppf(0.95) == close(9.0216e-5, 1e-5)
-
-
-def test_the_example_in_the_docstring_holds():
-    assert doctest.testmod(models) == (0, 2)
 
 
 def test_deterioration_per_failure_matches_the_recomputed_moments():

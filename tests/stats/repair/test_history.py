@@ -1,7 +1,6 @@
 import csv
 import math
 import pickle
-import sys
 from collections import defaultdict
 from datetime import datetime
 
@@ -57,7 +56,7 @@ def test_figures_are_undefined_until_there_is_enough_history():
 
 def test_a_long_history_stays_small_and_goes_on_after_pickling():
     history = history_of(range(20_000))
-    assert sys.getsizeof(history) + sum(sys.getsizeof(getattr(history, s)) for s in history.__slots__) < 600
+    assert len(pickle.dumps(history)) < 700
     restored = pickle.loads(pickle.dumps(history))
     restored.add(20_000.0)
     whole = history_of(range(20_001))
