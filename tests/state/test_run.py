@@ -134,3 +134,25 @@ def test_quiet_item_is_not_visited_until_its_deadline():
     status = engine.settle(at(100.1)).items["A"]
     assert engine.settle(at(100.9)).items["A"] is status
     assert [kind.name for kind in engine.settle(at(101.1)).items["A"].open_alarms] == ["repair_overdue"]
+
+
+@pytest.mark.parametrize("hours_late", [0, 15])
+def test_new_alarms_do_not_wait_for_the_replay_of_the_group_and_the_peers(hours_late):
+    records, now = fleet(count=320), at(20_000)
+    records = [one for one in records if (one.end or 0) < now - at(100 * (one.item in ["3", "4", "5"]))]
+    engine = Engine(records)
+    before = {alarm.id for alarm in engine.settle(now).standing_alarms}
+    news = [event("failure", 5, 9, "0")]
+    engine.add(news, now)
+    assert PeerSet("model=M") in engine.settle(now, pace=pieces(30)).waiting
+    for number in range(1, 61):
+        hour = 20_000 - hours_late + number / 4
+        news.append(event("failure", hour, hour + 0.01, "345"[number % 3]))
+    news.append(event("failure", 20_001, 20_002, "0"))
+    engine.add(news[1:], now := now + at(16))
+    view = engine.settle(now, pace=pieces(0))
+    raised = {(one.name, one.kind.name) for one in view.standing_alarms if one.id not in before}
+    assert view.waiting == {("group", "model=M"), PeerSet("model=M")}
+    assert ("3", "failure_rate_above_peers") in raised
+    assert view.alarm_log.page(Subject("group", "model=M")).alarms[-1].raised_at > news[1].time
+    assert engine.read(now) == Engine(records + news).read(now)

@@ -1,5 +1,6 @@
 """The entry point: finds the subcommand and turns errors into a plain message and status 2."""
 
+import atexit
 import gc
 import importlib
 import io
@@ -65,6 +66,7 @@ def application(wanted: Collection[str] = _COMMANDS) -> typer.Typer:
 
 def main() -> None:
     gc.set_threshold(*COLLECTOR_THRESHOLDS)
+    atexit.register(gc.freeze)  # or Python would look through them all once more as it ends
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the arrays are small, and idle threads spin
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console's code page may lack a name's letters

@@ -4,10 +4,14 @@ Its detector needs the members' transitions in time order, and they seldom arriv
 keeps a *base* detector some way in the past, holds the transitions since, and shows a *live* copy that has
 folded them. A late transition then costs only a new copy. One that is too late even for the base makes it
 start again, and every member's history must be loaded.
+
+That takes long, and a new alarm must not wait for it. So the old state goes on meanwhile as a *stand-in*. It
+hears no more of a member whose past has changed, just as if those records were still on their way.
 """
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from copy import copy
 from typing import Final, Generic, TypeVar
 
 from mypy_extensions import mypyc_attr
@@ -26,6 +30,7 @@ _LARGE = 16
 _KEPT = 8
 _MOST: Final = 128
 _KEPT_IN_ALL: Final = 4000
+_MOST_FOR_STAND_IN: Final = 4 * _KEPT_IN_ALL
 _PIECE = 1000
 
 
@@ -45,6 +50,8 @@ class Composite(Generic[D]):
         self._live: D | None = None
         self._unseen_by_live = Effects()
         self._reported: D | None = None  # the one whose alarms were last given out
+        self._stand_in: Composite[D] | None = None
+        self._unheard: set[str] = set()  # by the stand-in
 
     def admit(self, member: str) -> None:
         self.members[member] = None
@@ -57,6 +64,8 @@ class Composite(Generic[D]):
     def notice(self, member: str, effect: int) -> None:
         """Take a member's next transition, as its `effect_of`."""
         self._reopen(time_of(effect))
+        if self._stand_in is not None and (stand_in := self._stand_in_for(member, time_of(effect))):
+            stand_in.notice(member, effect)
         if not (self.missing and member in self.missing):
             self._held.append(member, effect)
             if self._live is not None:
@@ -67,6 +76,8 @@ class Composite(Generic[D]):
         if since != NEVER:
             self._reopen(since)
             self._live = None
+            if stand_in := self._stand_in_for(member, since):
+                stand_in.revise(member, since, transitions)
         if member in self.missing:
             self.missing.remove(member)
             since = LONG_AGO
@@ -104,6 +115,7 @@ class Composite(Generic[D]):
 
     def advance(self, now: int, pause: Callable[[], None]) -> AlarmNews:
         """It must have caught up, and each member must have been folded up to `now`."""
+        self._stand_in = None
         if len(self.members) < 2:
             self._show(None)
             self._reported, self.deadline = None, NEVER
@@ -120,6 +132,12 @@ class Composite(Generic[D]):
         self._show(detector)
         return AlarmNews(self.subject, [*detector.alarms.values()] if afresh else changed, afresh)
 
+    def advance_stand_in(self, now: int, pause: Callable[[], None]) -> list[AlarmNews]:
+        """In place of `advance`, while it has not caught up."""
+        if (stand_in := self._stand_in) is None or stand_in.deadline > now:
+            return []
+        return [stand_in.advance(now, pause)]
+
     @abstractmethod
     def _new_detector(self) -> D: ...
 
@@ -131,13 +149,26 @@ class Composite(Generic[D]):
         """Prepare for something new at `time`."""
         self.deadline = LONG_AGO
         if self._base is not None and time <= self._base.sealed:
+            stand_in = self._stand_in
+            if self._reported is not None and len(self.members) >= _LARGE:
+                stand_in, self._unheard = copy(self), set()
             self._start_again()
+            self._stand_in = stand_in
         elif self._live is not None and time <= self._live.sealed:
             self._live = None
 
+    def _stand_in_for(self, member: str, time: int) -> "Composite[D] | None":
+        """If it can take something new of this member at `time`. One that is flooded is given up."""
+        if (stand_in := self._stand_in) is None or len(stand_in._held) > _MOST_FOR_STAND_IN:
+            self._stand_in = None
+            return None
+        if time <= stand_in._base_detector().sealed:
+            self._unheard.add(member)
+        return None if member in self._unheard else stand_in
+
     def _start_again(self) -> None:
         self.missing, self._held, self.deadline = set(self.members), Effects(), LONG_AGO
-        self._base = self._live = None
+        self._base = self._live = self._reported = self._stand_in = None
         self._was_interrupted = self._catching_up
 
     def _base_detector(self) -> D:

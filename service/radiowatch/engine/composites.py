@@ -6,7 +6,7 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from radiowatch.config.schema import Groups
-from radiowatch.engine.accounting.states import LONG_AGO, Transition
+from radiowatch.engine.accounting.states import NEVER, Transition
 from radiowatch.engine.alarms.alarm import Origin, PeerSet, Subject
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS
 from radiowatch.engine.changes import Changes
@@ -85,6 +85,7 @@ class Composites:
                 self._changes.news.append(composite.advance(now, pace.pause))
                 self._changes.note(composite.subject)
             else:
+                self._changes.news += composite.advance_stand_in(now, pace.pause)
                 unfinished.add(composite.subject)
         return unfinished
 
@@ -104,4 +105,4 @@ class Composites:
         """Into every composite that misses it, so that it is replayed once."""
         for composite in self.of(member):
             if member in composite.missing:
-                composite.revise(member, LONG_AGO, transitions)
+                composite.revise(member, NEVER, transitions)

@@ -5,6 +5,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
+from typing import Any
 
 import msgspec
 
@@ -33,10 +34,13 @@ _RESERVED = {
 
 class Exposition:
     def __init__(self) -> None:
-        self._families: defaultdict[Metric, list[object]] = defaultdict(list)  # labels, more labels, value
+        self._families: defaultdict[Metric, list[Any]] = defaultdict(list)  # labels, more labels, value
 
     def add(self, subject: str, samples: Iterable[Sample], limit: int = -1) -> bool:
-        """`subject` is the labels that the samples share. Returns False if `limit` left any out."""
+        """`subject` is the labels that the samples share. A metric has them in all its samples, or in none.
+
+        Returns False if `limit` left any out.
+        """
         families = self._families
         for metric, more, value in samples:
             if value is not None and value - value == 0:
@@ -49,24 +53,23 @@ class Exposition:
     def series(self) -> Iterator[tuple[str, str]]:
         """Each series as it is written, with its value."""
         for metric, family in self._families.items():
-            for subject, more, value in _triples(family):
+            for subject, more, value in zip(family[::3], family[1::3], _values(family), strict=True):
                 yield f"{metric.name}{{{subject}{more}}}" if subject else metric.name, value
 
     def chunks(self) -> Iterator[bytes]:
         """The text, a family at a time, so that a large fleet's is never in memory whole."""
         for metric, family in self._families.items():
             name = metric.name
-            lines = [
-                f"{name}{{{subject}{more}}} {value}\n" if subject else f"{name} {value}\n"
-                for subject, more, value in _triples(family)
-            ]
-            yield f"# HELP {name} {metric.help}\n# TYPE {name} {metric.type}\n{''.join(lines)}".encode()
+            opening, closing = (name + "{", "} ") if family[0] else (name, " ")
+            words = [opening, "subject", "more", closing, "value", "\n"] * (len(family) // 3)
+            words[1::6], words[2::6], words[4::6] = family[::3], family[1::3], _values(family)
+            yield f"# HELP {name} {metric.help}\n# TYPE {name} {metric.type}\n".encode()
+            yield "".join(words).encode()
 
 
-def _triples(family: list[object]) -> Iterator[tuple[object, object, str]]:
+def _values(family: list[Any]) -> list[str]:
     # As JSON, numbers are written several times faster than by `repr`, and as exactly.
-    values = msgspec.json.encode(family[2::3], enc_hook=float).decode()[1:-1].split(",")
-    return zip(family[::3], family[1::3], values, strict=True)
+    return msgspec.json.encode(family[2::3], enc_hook=float).decode()[1:-1].split(",")
 
 
 def pair(name: str, value: str) -> str:

@@ -35,6 +35,7 @@ def outages_in(
     """Failures first, then maintenance. `events` give the causes."""
     faults = {transition.time: transition.fault for transition in transitions}
     by_state: dict[State, list[Outage]] = {REPAIR: [], MAINTENANCE: []}
+    start, end = period.start, period.end
     for span in spans_of(transitions, until):
         if span.state not in by_state:
             continue
@@ -46,8 +47,8 @@ def outages_in(
         outage = found[-1]
         outage.end, outage.open = span.end, span.open
         outage.booked += span.end - span.start
-        outage.booked_in_period += max(min(span.end, period.end) - max(span.start, period.start), 0)
-    for event in sorted(events, key=lambda event: (event.time, event.cause or "")):
+        outage.booked_in_period += max(min(span.end, end) - max(span.start, start), 0)
+    for event in sorted([one for one in events if one.cause], key=lambda one: (one.time, one.cause or "")):
         if event.cause and event.event in _STATE_OF:
             _add_cause(by_state[_STATE_OF[event.event]], event, event.cause)
     return [

@@ -34,11 +34,11 @@ class Period(NamedTuple):
         return self.cuts[-1]
 
     def holds(self, instant: int) -> bool:
-        return self.start <= instant < self.end
+        return self.cuts[0] <= instant < self.cuts[-1]
 
     def touches(self, start: int, end: int | None) -> bool:
         """Whether a stretch of time begins in the period or lasts into it. None is no end yet."""
-        return self.holds(start) or (start < self.start and (end is None or end > self.start))
+        return start < self.cuts[-1] and (start >= self.cuts[0] or end is None or end > self.cuts[0])
 
 
 def parse_period(text: str, zone: tzinfo) -> Period:

@@ -302,8 +302,7 @@ def _end_of(alarm: Alarm) -> int | None:
 def _acknowledgements(journal: Journal, period: Period, view: View) -> list[Acknowledgement]:
     found = [
         record
-        for _, records in journal.read(0, journal.head())
-        for record in (under_present_name(one, view.config.item_names) for one in records)
+        for record in (under_present_name(one, view.config.item_names) for one in journal.acknowledgements())
         if isinstance(record, Acknowledgement) and record.time <= view.now and period.holds(record.time)
     ]
     return sorted(found, key=lambda one: (one.time, one.name, one.kind, one.note))

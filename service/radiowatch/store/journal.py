@@ -13,7 +13,7 @@ from radiowatch.model.wire import encode_record
 from radiowatch.store.database import PAGE, Database
 from radiowatch.store.refusals import RefusalLog
 from radiowatch.store.repeats import Joined, delete_runs, join_repeats
-from radiowatch.store.rows import IDENTIFIED, REPLACEABLE, Row, records_in, row_of
+from radiowatch.store.rows import ACKNOWLEDGEMENT_START, IDENTIFIED, REPLACEABLE, Row, records_in, row_of
 
 _PLANNED_AHEAD = 731 * 86400 * SECOND
 _IS_RUN = f"substr(key, 1, 1) = '{REPLACEABLE}'"
@@ -135,6 +135,10 @@ class Journal:
         # `seq + 0` keeps the planner on the subject's index.
         sql = f"SELECT {{lines}} FROM records WHERE subject = ? AND (seq + 0 <= ? OR {_IS_RUN})"
         return records_in(self.database.query(sql, subject, through)[0][0] or "")
+
+    def acknowledgements(self) -> list[Record]:
+        sql = "SELECT {lines} FROM records WHERE substr(body, 1, 5) = ?"
+        return records_in(self.database.query(sql, ACKNOWLEDGEMENT_START)[0][0] or "")
 
     def subjects(self) -> list[str]:
         return [subject for (subject,) in self.database.query("SELECT DISTINCT subject FROM records")]

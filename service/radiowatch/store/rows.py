@@ -24,6 +24,8 @@ IDENTIFIED = "#"
 """Begins the key of a record whose content may differ from that of another with the same key."""
 REPLACEABLE = "~"
 """Begins the key of a run of repeats, which a longer one may replace."""
+ACKNOWLEDGEMENT_START = f'["{Acknowledgement.__struct_config__.tag}",'
+"""Begins the body of an acknowledgement."""
 
 records_in: Callable[[str], list[Record]] = msgspec.json.Decoder(Record).decode_lines
 

@@ -245,7 +245,8 @@ class Leftovers:
                 if row.problem or index in shared or is_blank(row.cells[index]) or not row.cells[item]:
                     continue
                 name, place = self._layout.spelling(row.cells[item]), row.cells[index]
-                if squashed(earlier := first.setdefault((index, name), place)) != squashed(place):
+                earlier = first.setdefault((index, name), place)
+                if earlier != place and squashed(earlier) != squashed(place):
                     shared[index] = (
                         f"{quoted(name)} has both {quoted(earlier)} and {quoted(place)} "
                         f"under {quoted(columns.headers[index])} ({row.place})"
