@@ -24,7 +24,7 @@ KINDS = ("flapping", "failure_rate_above_peers")
 
 
 def correct(url, failures, done):
-    """Withdraws an old failure each second. Returns how many."""
+    """Withdraws an old failure at the first full second after each reply. Returns how many."""
     with httpx.Client(base_url=url, timeout=120, trust_env=False) as http:
         for count, failure in enumerate(failures):
             if done.wait(max(CORRECTION_SECONDS - time.time() % CORRECTION_SECONDS, 0)):

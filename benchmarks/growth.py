@@ -40,10 +40,11 @@ def history(count, item="A"):
 
 
 def tenfold(name, small, large):
+    """The small one runs ten times in a row. A short run would more often escape the machine's noise."""
     gc.collect()
     gc.freeze()
-    times = in_turn(5, lambda: ingest(small), lambda: ingest(large))
-    short, long = times[0] / len(small), times[1] / len(large)
+    times = in_turn(5, lambda: [ingest(small) for _ in range(10)], lambda: ingest(large))
+    short, long = times[0] / 10 / len(small), times[1] / len(large)
     print(f"  {name:<36}{10 * long / short:5.1f}  ({short * 1e6:.0f} and {long * 1e6:.0f} µs an event)")
 
 
