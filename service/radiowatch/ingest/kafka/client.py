@@ -46,7 +46,8 @@ class Client(KafkaNetClient):  # type: ignore[misc]
     """Connects at once, or raises KafkaError with the true cause. It never has a broker create a topic."""
 
     def __init__(self, **settings: Any) -> None:
-        net = NetworkSelector(**settings)
+        # Its warning of a slow task would only count the time in which other threads ran.
+        net = NetworkSelector(slow_task_threshold_secs=0, **settings)
         self.connections = _Connections(net, **settings)
         super().__init__(net, self.connections)
         self.cluster.config["allow_auto_create_topics"] = False  # kafka-python does not pass the setting on
