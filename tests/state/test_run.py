@@ -9,6 +9,7 @@ from radiowatch.engine.alarms.alarm import PeerSet, Subject
 from radiowatch.engine.pace import Pace
 from radiowatch.model.records import Announcement
 from radiowatch.present.json_output import item_json
+from radiowatch.state import packing
 from radiowatch.store.database import StoreUnavailableError
 from tests.support.histories import Engine, at, event, exponential, failures
 
@@ -145,6 +146,7 @@ def test_new_alarms_do_not_wait_for_the_replay_of_the_group_and_the_peers(hours_
     news = [event("failure", 5, 9, "0")]
     engine.add(news, now)
     assert PeerSet("model=M") in engine.settle(now, pace=pieces(30)).waiting
+    engine.run.fleet, _ = packing.unpack(iter(packing.pack(engine.run.fleet, None)))  # as over a restart
     for number in range(1, 61):
         hour = 20_000 - hours_late + number / 4
         news.append(event("failure", hour, hour + 0.01, "345"[number % 3]))

@@ -66,7 +66,7 @@ def application(wanted: Collection[str] = _COMMANDS) -> typer.Typer:
 
 def main() -> None:
     gc.set_threshold(*COLLECTOR_THRESHOLDS)
-    atexit.register(gc.freeze)  # or Python would look through them all once more as it ends
+    atexit.register(gc.freeze)  # or Python would search every object for cycles as it ends
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the arrays are small, and idle threads spin
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console's code page may lack a name's letters

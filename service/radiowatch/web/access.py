@@ -97,7 +97,14 @@ def _token(authorization: str) -> bytes:
     scheme, _, value = authorization.partition(" ")
     if scheme.lower() == "bearer":
         return value.strip().encode("latin-1")
+    return basic_login(authorization)[1]
+
+
+def basic_login(authorization: str) -> tuple[bytes, bytes]:
+    """The user and the password. Both are empty if the header is of another kind, or is malformed."""
+    scheme, _, value = authorization.partition(" ")
     try:
-        return base64.b64decode(value).partition(b":")[2] if scheme.lower() == "basic" else b""
+        user, colon, password = base64.b64decode(value if scheme.lower() == "basic" else "").partition(b":")
     except ValueError:
-        return b""
+        return b"", b""
+    return user if colon else b"", password

@@ -1,6 +1,5 @@
 """Reads a page's form: its text, its local times, and its author's name."""
 
-import base64
 import re
 from contextlib import suppress
 from datetime import datetime
@@ -15,6 +14,7 @@ from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.times import clock_change, instant_of
 from radiowatch.model.validation import check_instant, clean_name
 from radiowatch.present.clock import Clock
+from radiowatch.web.access import basic_login
 from radiowatch.web.requests import body_of
 
 _AUTHOR_COOKIE = "radiowatch_by"
@@ -63,10 +63,8 @@ def known_author(request: Request) -> str:
     """The name that was last given in this browser, or else the one given with the password."""
     if name := unquote(request.cookies.get(_AUTHOR_COOKIE, "")):
         return name
-    scheme, _, value = request.headers.get("authorization", "").partition(" ")
-    with suppress(ValueError):
-        user, colon, _ = base64.b64decode(value if scheme.lower() == "basic" else "").decode().partition(":")
-        return user if colon else ""
+    with suppress(UnicodeDecodeError):
+        return basic_login(request.headers.get("authorization", ""))[0].decode()
     return ""
 
 
