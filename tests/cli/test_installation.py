@@ -20,7 +20,7 @@ LIMITS = "defaults: {design: {mtbf: 500h, mttr: 30m}, thresholds: {availability:
 
 def rounded(text):
     """As lines. A compiler may round the last digit another way, but must leave whole numbers whole."""
-    return re.sub(r"\d+\.\d+", lambda number: f"{float(number[0]):.7e}", text).splitlines()
+    return re.sub(r"\d+\.\d+", lambda number: f"{float(number[0]):.9e}", text).splitlines()
 
 
 def call(*command, **options):
@@ -80,6 +80,7 @@ def test_copy_installed_with_no_compiler_serves_and_analyzes(
     command, log = home / "bin" / "radiowatch", write_events(tmp_path / "log.jsonl", deteriorated())
     assert "failure_rate_increase" in call(command, "analyze", log, cwd=tmp_path)
     assert (rounded(call(command, *analyze)), rounded(call(command, *backfill))) == (expected, series)
+    assert any('"raised_at"' in line for line in expected)
     assert any("radiowatch_alarm_onset" in line for line in series)
     assert "<svg" in call(command, "analyze", log, "--format=html", cwd=tmp_path)
     if package is wheel:

@@ -48,9 +48,9 @@ def outages_in(
         outage.end, outage.open = span.end, span.open
         outage.booked += span.end - span.start
         outage.booked_in_period += max(min(span.end, end) - max(span.start, start), 0)
-    for event in sorted([one for one in events if one.cause], key=lambda one: (one.time, one.cause or "")):
-        if event.cause and event.event in _STATE_OF:
-            _add_cause(by_state[_STATE_OF[event.event]], event, event.cause)
+    caused = [(event, event.cause) for event in events if event.cause and event.event in _STATE_OF]
+    for event, cause in sorted(caused, key=lambda pair: (pair[0].time, pair[1])):
+        _add_cause(by_state[_STATE_OF[event.event]], event, cause)
     return [
         outage
         for found in by_state.values()

@@ -137,7 +137,7 @@ class Journal:
         return records_in(self.database.query(sql, subject, through)[0][0] or "")
 
     def acknowledgements(self) -> list[Record]:
-        sql = "SELECT {lines} FROM records WHERE substr(body, 1, 5) = ?"
+        sql = f"SELECT {{lines}} FROM records WHERE substr(body, 1, {len(ACKNOWLEDGEMENT_START)}) = ?"
         return records_in(self.database.query(sql, ACKNOWLEDGEMENT_START)[0][0] or "")
 
     def subjects(self) -> list[str]:

@@ -1,6 +1,8 @@
 import csv
+import gc
 import math
 import pickle
+import sys
 from collections import defaultdict
 from datetime import datetime
 
@@ -56,7 +58,9 @@ def test_figures_are_undefined_until_there_is_enough_history():
 
 def test_a_long_history_stays_small_and_goes_on_after_pickling():
     history = history_of(range(20_000))
-    assert len(pickle.dumps(history)) < 700
+    parts = [part for part in gc.get_referents(history) if not isinstance(part, type)]
+    assert parts
+    assert sum(map(sys.getsizeof, [history, *parts])) < 600
     restored = pickle.loads(pickle.dumps(history))
     restored.add(20_000.0)
     whole = history_of(range(20_001))
