@@ -9,6 +9,7 @@ from msgspec.structs import asdict
 
 from radiowatch.model.durations import parse_unit
 from radiowatch.model.errors import quoted
+from radiowatch.model.patterns.search import check_pattern
 from radiowatch.model.records import EventKind
 from radiowatch.model.times import parse_instant, zone_named
 
@@ -102,9 +103,9 @@ class ReadOptions(Struct, frozen=True, kw_only=True):
 
 def _check_pattern(name: str, pattern: str | None) -> None:
     try:
-        re.compile(pattern or "")
-    except (re.error, OverflowError, RecursionError) as error:
-        raise ValueError(f"the {name} pattern {quoted(pattern)} is no regular expression: {error}") from None
+        check_pattern(pattern or "")
+    except ValueError as error:
+        raise ValueError(f"the {name} pattern {error}") from None
 
 
 def _check_encoding(name: str) -> None:

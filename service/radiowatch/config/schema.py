@@ -29,6 +29,7 @@ from radiowatch.config.sections import KeyedError, about
 from radiowatch.config.traps import Traps
 from radiowatch.model.durations import Duration, exact_duration, parse_duration, terms_of
 from radiowatch.model.errors import quoted, suggestion
+from radiowatch.model.patterns.search import SlowPatternError, check_pattern, is_found
 from radiowatch.model.times import parse_instant, zone_named
 from radiowatch_stats.repair import RepairEfficiency
 
@@ -105,9 +106,10 @@ class Cause(Struct, frozen=True):
 
     def __post_init__(self) -> None:
         try:
-            matches_anything = re.search(self.match, "")
-        except (re.error, OverflowError, RecursionError) as error:
-            raise KeyedError("match", f"{quoted(self.match)} is no regular expression: {error}") from None
+            check_pattern(self.match)
+            matches_anything = is_found(self.match, "")
+        except (ValueError, SlowPatternError) as error:
+            raise KeyedError("match", str(error)) from None
         if matches_anything:
             raise KeyedError("match", f"{quoted(self.match)} would match every cause; is there a | too many?")
 

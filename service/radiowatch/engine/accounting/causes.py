@@ -1,10 +1,10 @@
 """Sorts faults into the configured categories of cause, and books failures and repair time to each."""
 
-import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Final, NamedTuple
 
 from radiowatch.engine.accounting.states import LONG_AGO
+from radiowatch.model.patterns.search import is_found
 
 OTHER: Final = "other"
 
@@ -16,8 +16,8 @@ class Category(NamedTuple):
 
 
 def category_of(cause: str | None, categories: Iterable[Category]) -> str | None:
-    """The first whose pattern is found. None stands for `other`."""
-    found = (one.name for one in categories if cause and re.search(one.pattern, cause, re.IGNORECASE))
+    """The first whose pattern is found. None stands for `other`. Raises SlowPatternError."""
+    found = (one.name for one in categories if cause and is_found(one.pattern, cause))
     return next(found, None)
 
 

@@ -8,6 +8,7 @@ from typing import Literal
 from radiowatch.config.reading import Meaning, NamedMeaning, ReadOptions
 from radiowatch.ingest.files.table import is_blank, squashed
 from radiowatch.model.errors import quoted
+from radiowatch.model.patterns.search import is_found
 
 _ADJECTIVE = "(?:ый|ое|ая|ые|ий|е|а|і)"
 _UNPLANNED = (
@@ -173,4 +174,4 @@ def _bound(word: str, bounds: Bounds | None) -> Meaning | None:
 
 
 def _found(pattern: str | None, word: str) -> bool:
-    return bool(pattern and re.search(pattern, word, re.IGNORECASE))
+    return bool(pattern and is_found(pattern, word))

@@ -1,0 +1,1 @@
+"""Users' regular expressions. `search` is the only way to run one."""
