@@ -3,15 +3,15 @@
 #
 # Durations need a unit: s, m (minutes), h, d, w or y (365 days), as in 30d, 30min or 1h 30min.
 # Paths are relative to this file. Never write a secret here: give {file: PATH} or {env: NAME}.
-# docs/glossary.md explains the terms.
+# docs/reference/glossary.md explains the terms.
 
-# ---- Connections. docs/configuration.md says which changes need a restart. Others need a reload. ----
+# ---- Connections. docs/reference/configuration.md says which changes need a restart. Others need a reload. ----
 
 listen: 127.0.0.1:9780
 store: radiowatch.db                  # an SQLite file, or postgresql://USER@HOST:PORT/NAME
 # store_password: {env: RADIOWATCH_STORE_PASSWORD}
 
-http:                                 # docs/access.md
+http:                                 # docs/guides/install.md
   # tls: {cert_file: tls/server.pem, key_file: tls/server.key}
   # write_token: {file: secrets/write-token}   # to post events, acknowledge and reload
   # read_token: {file: secrets/read-token}     # for pages, the API and /metrics
@@ -35,9 +35,9 @@ kafka:
   # ssl_password: {file: secrets/key-password}
   ssl_check_hostname: true
 
-feeds: {}                             # other systems' formats; `alertmanager` and `zabbix` are built in. docs/feeds.md
+feeds: {}                             # other systems' formats; `alertmanager` and `zabbix` are built in. docs/reference/feeds.md
 
-queries: {}                           # PromQL results as the states of items. docs/queries.md
+queries: {}                           # PromQL results as the states of items. docs/reference/queries.md
 #  radios:
 #    url: http://127.0.0.1:9090
 #    query: radio_tx_state
@@ -52,7 +52,7 @@ queries: {}                           # PromQL results as the states of items. d
 #    token: {file: secrets/prometheus-token}    # or username: NAME, with password: {file: PATH}
 #    tls: {ca_file: tls/ca.pem, cert_file: tls/client.pem, key_file: tls/client.key}
 
-# traps:                              # SNMP traps and informs; needs the extra `snmp`. docs/traps.md
+# traps:                              # SNMP traps and informs; needs the extra `snmp`. docs/reference/traps.md
 #   listen: 127.0.0.1:1162            # UDP
 #   communities: [{file: secrets/community}]    # for v1 and v2c
 #   users:                            # for v3
@@ -74,19 +74,19 @@ queries: {}                           # PromQL results as the states of items. d
 #       cause: "{1.3.6.1.4.1.32473.2.1.3}"
 #       labels: {station: north}
 
-profiles: {}                          # reusable options for reading files. docs/files.md
+profiles: {}                          # reusable options for reading files. docs/reference/files.md
 
-metrics:                              # docs/metrics.md
+metrics:                              # docs/reference/metrics.md
   series_per_item: 120                # the most series that one item exports; an ordinary item has about 60
   silent_after: 7d                    # no event for this long raises the "source silent" alert
 
-# ---- Input. docs/events.md ----
+# ---- Input. docs/reference/events.md ----
 
 # timezone: Europe/Kyiv               # for times with no offset, for the pages, and for report periods
 max_clock_skew: 5m                    # an event dated further in the future than this is refused
 max_items: 100000                     # a new item beyond this count is refused
 
-# ---- Accounting. docs/accounting.md ----
+# ---- Accounting. docs/reference/accounting.md ----
 
 # observed_from: 2024-01-01           # start every item's observation here, or at its commission if that is later
 merge_gap: 5m                         # a fault this soon after a repair is the same failure
@@ -95,7 +95,7 @@ windows:
   calendar: [30d, 365d]               # windows that reach this far back from now
 confidence: 0.9                       # the confidence level of every bound and interval
 
-# ---- Alarms. docs/alarms.md ----
+# ---- Alarms. docs/reference/alarms.md ----
 
 alarms:
   hold: 15m                           # an alarm stays active this long even if the trouble ends sooner
@@ -152,7 +152,7 @@ by_item: {}
 #  ILS-27-LOC:
 #    detector: {baseline_mtbf: 1y}
 
-aliases: {}                           # OLD NAME: PRESENT NAME, for an item that was renamed. docs/accounting.md
+aliases: {}                           # OLD NAME: PRESENT NAME, for an item that was renamed. docs/reference/accounting.md
 causes: {}                            # categories, by a pattern in a fault's `cause`; the first that fits, else `other`
 #  mains: {match: "mains|grid", external: true}   # external faults are no evidence against the equipment
 #  transmitter: {match: "tx|transmitter"}
@@ -165,7 +165,7 @@ groups:                               # items that share a value of one of these
   life: {}                            # MTTF from first failures. docs/methods/life.md
   #  model=LOC-400: {cv: 0.8, design_mttf: 20000h}
 
-facilities: {}                        # services with redundancy. docs/accounting.md
+facilities: {}                        # services with redundancy. docs/reference/facilities.md
 #  VHF tower:
 #    items: [VHF-TWR-MAIN, VHF-TWR-STBY]
 #    needs: any                       # or all, or a number

@@ -1,4 +1,4 @@
-# The whole stack on one host, with every port on loopback. See docs/operations.md.
+# The whole stack on one host, with every port on loopback. See docs/guides/install.md.
 name: radiowatch
 
 services:

@@ -1,4 +1,4 @@
-# The settings of the image and of compose.yaml. docs/configuration.md explains every key.
+# The settings of the image and of compose.yaml. docs/reference/configuration.md explains every key.
 listen: 0.0.0.0:9780
 store: /var/lib/radiowatch/radiowatch.db
 

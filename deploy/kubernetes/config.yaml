@@ -1,4 +1,4 @@
-# The settings of every worker. Set the two addresses. docs/configuration.md explains every key.
+# The settings of every worker. Set the two addresses. docs/reference/configuration.md explains every key.
 listen: 0.0.0.0:9780
 store: postgresql://radiowatch@postgres:5432/radiowatch
 store_password: {env: RADIOWATCH_STORE_PASSWORD}

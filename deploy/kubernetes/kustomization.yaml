@@ -1,4 +1,4 @@
-# Several workers on your Kafka and PostgreSQL: kubectl apply -k deploy/kubernetes. See docs/operations.md.
+# Several workers on your Kafka and PostgreSQL: kubectl apply -k deploy/kubernetes. See docs/guides/install.md.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: radiowatch

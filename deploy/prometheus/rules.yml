@@ -1,4 +1,4 @@
-# Alerts for one Radiowatch installation. docs/alerting.md explains them; docs/runbook.md says what to do.
+# Alerts for one Radiowatch installation. docs/guides/set-up-alerts.md explains them; docs/runbook.md says what to do.
 # critical wakes someone, warning waits for working hours, info is for the record.
 # Links lead to the address in Prometheus's external label `pages_url`.
 groups:

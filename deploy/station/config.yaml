@@ -1,4 +1,4 @@
-# Radiowatch for the station of docs/station.md. The OIDs and addresses are made up.
+# Radiowatch for the station of docs/guides/connect-equipment.md. The OIDs and addresses are made up.
 queries:
   radios:
     url: http://127.0.0.1:9090

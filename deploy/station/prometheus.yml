@@ -1,4 +1,4 @@
-# One station, with every program on one host. docs/station.md goes through it.
+# One station, with every program on one host. docs/guides/connect-equipment.md goes through it.
 global:
   scrape_interval: 15s
   scrape_timeout: 10s

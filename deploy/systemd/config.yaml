@@ -1,4 +1,4 @@
-# /etc/radiowatch/config.yaml. docs/configuration.md explains every key.
+# /etc/radiowatch/config.yaml. docs/reference/configuration.md explains every key.
 listen: 127.0.0.1:9780
 store: /var/lib/radiowatch/radiowatch.db
 

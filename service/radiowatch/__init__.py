@@ -1,1 +1,1 @@
-"""The Radiowatch daemon and command line. Its Python names are internal; see docs/commands.md."""
+"""The Radiowatch daemon and command line. Its Python names are internal; see docs/reference/commands.md."""

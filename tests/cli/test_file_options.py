@@ -1,4 +1,4 @@
-"""The reading options on the command line, and the commands in docs/files.md on the public logs."""
+"""The reading options on the command line, and the commands in docs/reference/files.md on the public logs."""
 
 import io
 import os
@@ -17,7 +17,7 @@ from tests.ingest.files.reading import failure, read_path
 from tests.support.commands import ROOT, radiowatch
 
 TABLE = "item,start,end\nA,2024-03-01,2024-03-02\n"
-MANUAL = (ROOT / "docs" / "files.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs/reference/files.md").read_text(encoding="utf-8")
 FIGURES = ("failures", "up_seconds", "repair_seconds", "maintenance_seconds")
 
 

@@ -1,4 +1,4 @@
-"""Each rule of docs/accounting.md, on a history small enough to work out by hand."""
+"""Each rule of docs/reference/accounting.md, on a history small enough to work out by hand."""
 
 import pytest
 

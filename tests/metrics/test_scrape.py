@@ -128,7 +128,7 @@ def test_each_kind_of_alarm_goes_from_events_to_metrics(start_daemon):
 
 
 def test_manual_lists_every_metric():
-    documented = set(re.findall(r"`(\w+)[`{]", (ROOT / "docs" / "metrics.md").read_text()))
+    documented = set(re.findall(r"`(\w+)[`{]", (ROOT / "docs/reference/metrics.md").read_text()))
     names = {
         re.sub(r"^radiowatch_((group|facility|source)_(?=alarm))?", "", metric.name) for metric in CATALOGUE
     }

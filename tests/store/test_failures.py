@@ -18,7 +18,7 @@ from radiowatch.store.opening import database_at, open_journal
 from tests.support.commands import ROOT
 from tests.support.relay import Relay
 
-STEPS = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/operations.md").read_text(), re.DOTALL)
+STEPS = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/guides/install.md").read_text(), re.DOTALL)
 
 
 def fill(journal, count=1):

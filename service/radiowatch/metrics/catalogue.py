@@ -1,4 +1,4 @@
-"""Every metric that Radiowatch exports. The names are public and permanent; docs/metrics.md lists them."""
+"""Every exported metric. The names are public and permanent; docs/reference/metrics.md lists them."""
 
 from typing import Literal, NamedTuple, get_args
 

@@ -1,4 +1,4 @@
-"""Hard limits on input, each well above real use. docs/events.md lists them."""
+"""Hard limits on input, each well above real use. docs/reference/events.md lists them."""
 
 RECORD_BYTES = 64 * 1024
 """One event, or one row of a file."""

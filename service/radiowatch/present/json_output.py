@@ -1,4 +1,4 @@
-"""The JSON objects of the API and of `analyze`. Their fields are public, and docs/api.md lists them."""
+"""The JSON objects of the API and of `analyze`. Their public fields are in docs/reference/api.md."""
 
 import math
 from typing import Any

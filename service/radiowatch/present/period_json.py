@@ -1,4 +1,4 @@
-"""A period's report as JSON. Its fields are public, and docs/reports.md lists them."""
+"""A period's report as JSON. Its fields are public, and docs/reference/report-formats.md lists them."""
 
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.model.records import Acknowledgement

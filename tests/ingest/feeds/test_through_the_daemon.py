@@ -28,7 +28,7 @@ from tests.support.daemon import Daemon
 from tests.support.monitoring import Alertmanager
 from tests.support.processes import eventually
 
-MANUAL = (ROOT / "docs" / "feeds.md").read_text("utf-8")
+MANUAL = (ROOT / "docs/reference/feeds.md").read_text("utf-8")
 EXAMPLES = re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)
 
 

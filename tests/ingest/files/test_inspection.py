@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.commands import ROOT, radiowatch
 
-MANUAL = (ROOT / "docs" / "files.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs/guides/load-a-log.md").read_text(encoding="utf-8")
 
 
 def suggested(result):

@@ -1,4 +1,4 @@
-"""Limits on files, beyond those on every record. docs/files.md lists them."""
+"""Limits on files, beyond those on every record. docs/reference/files.md lists them."""
 
 COLUMNS = 1000
 HEADER_ROWS = 100

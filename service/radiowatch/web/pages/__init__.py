@@ -1,4 +1,7 @@
-"""The status pages: HTML with inline SVG, no script and no outside asset. docs/pages.md describes them."""
+"""The status pages: HTML with inline SVG, no script and no outside asset.
+
+docs/guides/work-in-the-browser.md describes them.
+"""
 
 from http import HTTPStatus
 
