@@ -1,5 +1,6 @@
 """The product as a user gets it: installed outside the checkout, and through the demo."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -13,7 +14,9 @@ import pytest
 from tests.cli.tutorial import follow_tutorial
 from tests.support.commands import ROOT
 from tests.support.histories import deteriorated, write_events
-from tests.support.processes import Process, program
+from tests.support.processes import Process
+from tests.support.programs import program
+from tests.support.sizes import size
 
 LIMITS = "defaults: {design: {mtbf: 500h, mttr: 30m}, thresholds: {availability: {warning: 0.997}}}"
 
@@ -29,29 +32,38 @@ def call(*command, **options):
     return done.stdout
 
 
+def is_compiled(python):
+    """Asks a module of the statistics and one of the service where they were loaded from."""
+    imports = "import radiowatch.model.wire as a, radiowatch_stats.changepoint.cusum as b"
+    paths = call(python, "-c", f"{imports}; print(a.__file__); print(b.__file__)").splitlines()
+    [answer] = {not path.endswith(".py") for path in paths}
+    return answer
+
+
 def wheel(source, folder):
     call(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder / "dist", source)
     return next((folder / "dist").glob("*.whl"))
 
 
 def git_url(source, folder):
-    git = program("git", "git"), "-c", "user.name=test", "-c", "user.email=test@example.invalid"
+    git = program("git"), "-c", "user.name=test", "-c", "user.email=test@example.invalid"
     for step in (("init",), ("add", "."), ("commit", "-m", "test")):
         call(*git, *step, cwd=source)
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [wheel, git_url])
+@pytest.mark.parametrize("package", [wheel, pytest.param(git_url, marks=pytest.mark.long)])
 def test_copy_installed_with_no_compiler_serves_and_analyzes(
     package, tmp_path, start_daemon, run, monkeypatch
 ):
+    """Under `make test COMPILED=1`, as in CI, this also compares compiled results with plain ones."""
     history, limits = tmp_path / "history.jsonl", tmp_path / "limits.yaml"
     limits.write_text(LIMITS)
     here = sys.executable, "-m", "radiowatch"
-    call(*here, "simulate", "--items=40", "--output", history)
+    call(*here, "simulate", f"--items={size(quick=20, full=40)}", "--output", history)
     analyze = "analyze", history, "--config", limits, "--format=json"
     backfill = "backfill", history, "--config", limits, "--step=5d"
-    # Under `make test COMPILED=1`, these come from compiled code.
+    assert is_compiled(sys.executable) == bool(os.environ.get("RADIOWATCH_TEST_COMPILED"))
     expected, series = rounded(call(*here, *analyze)), rounded(call(*here, *backfill))
     monkeypatch.delenv("PYTHONPATH", raising=False)
     monkeypatch.setenv(
@@ -76,6 +88,7 @@ def test_copy_installed_with_no_compiler_serves_and_analyzes(
     assert str(home) in call(
         home / "bin" / "python", "-c", "import radiowatch; print(radiowatch)", cwd=tmp_path
     )
+    assert not is_compiled(home / "bin" / "python")
 
     command, log = home / "bin" / "radiowatch", write_events(tmp_path / "log.jsonl", deteriorated())
     assert "failure_rate_increase" in call(command, "analyze", log, cwd=tmp_path)

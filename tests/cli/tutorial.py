@@ -8,14 +8,14 @@ import openpyxl
 
 from tests.support.commands import ROOT
 from tests.support.daemon import Daemon
-from tests.support.processes import program
+from tests.support.programs import program
 
 BLOCKS = re.findall(r"```(sh|text)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.DOTALL)
 
 
 def follow_tutorial(command, folder, run):
     """Only the daemon's port differs from the page."""
-    program("curl", "curl")
+    program("curl")
     daemon, printed = Daemon(folder, program=[command]), ""
     environment = os.environ | {"PATH": f"{command.parent}:{os.environ['PATH']}", "no_proxy": "127.0.0.1"}
     for kind, text in BLOCKS:

@@ -7,11 +7,12 @@ import pytest
 
 from tests.deploy.shipped import ALERTMANAGER, ALERTS, load
 from tests.support.monitoring import Alertmanager
-from tests.support.processes import eventually, program
+from tests.support.processes import eventually
+from tests.support.programs import program
 
 
 def amtool(*arguments):
-    command = [program("amtool", "prometheus-alertmanager"), *map(str, arguments)]
+    command = [program("amtool"), *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
 
 

@@ -12,7 +12,7 @@ from tests.deploy.shipped import ALERTMANAGER, DEPLOY, RULES, load
 from tests.support.commands import radiowatch
 from tests.support.monitoring import Alertmanager, Prometheus, Webhook, promtool
 from tests.support.processes import eventually, free_port
-from tests.support.snmp import COMMUNITY, Agent, Exporter, net_snmp
+from tests.support.snmp import COMMUNITY, Agent, Exporter, Tools
 
 STATION = DEPLOY / "station"
 TX_STATE, REFLECTED = "1.3.6.1.4.1.32473.1.1.0", "1.3.6.1.4.1.32473.1.2.0"
@@ -132,7 +132,7 @@ def test_radio_that_fails_pages_and_no_outage_is_lost_to_a_kill_or_a_silence(sta
     agent.kill()
     gateway.close()
     contact = ("1.3.6.1.4.1.32473.2.0.1", "1.3.6.1.4.1.32473.2.1.1", "i", 2)
-    assert net_snmp(tmp_path, "snmpinform", "-v2c", "-c", COMMUNITY, traps, "", *contact)
+    assert Tools(tmp_path).run("snmpinform", "-v2c", "-c", COMMUNITY, traps, "", *contact)
     daemon.wait_until(
         lambda: is_in("unknown") and is_in("repair", "VOICE-GW") and is_in("repair", "ILS-27-GP")
     )

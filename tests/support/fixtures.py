@@ -1,5 +1,6 @@
 import contextlib
 import itertools
+import os
 from pathlib import Path
 
 import pytest
@@ -8,9 +9,19 @@ from tests.support.brokers import Noida, external_cluster
 from tests.support.commands import radiowatch
 from tests.support.daemon import Daemon
 from tests.support.postgres import Postgres
+from tests.support.skips import NO_DATA
 
 CONFIG = Path(__file__).with_name("simulated.yaml")
 FAULTS = ["ILS-NORTH-LOC=rate", "VOR-EAST=wear", "VHF-SOUTH-MAIN=down", "VOR-NORTH=maintenance"]
+
+
+@pytest.fixture(scope="session")
+def real_data(pytestconfig):
+    """The folder of public outage logs, which is not part of the repository."""
+    folder = Path(os.environ.get("RADIOWATCH_TEST_DATA", pytestconfig.rootpath.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip(NO_DATA)
+    return folder
 
 
 @pytest.fixture

@@ -8,11 +8,12 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import httpx
 import yaml
 
-from tests.support.processes import Process, free_port, program
+from tests.support.processes import Process, free_port
+from tests.support.programs import program
 
 
 def promtool(*arguments, text=None, cwd=None):
-    command = [program("promtool", "prometheus"), *map(str, arguments)]
+    command = [program("promtool"), *map(str, arguments)]
     return subprocess.run(command, input=text, capture_output=True, text=True, cwd=cwd, check=False)
 
 
@@ -51,7 +52,7 @@ class Prometheus(_Server):
             "--storage.tsdb.retention.time=100y",
             "--rules.alert.resend-delay=1s",
         )
-        super().__init__(folder, program("prometheus", "prometheus"), config, *flags)
+        super().__init__(folder, program("prometheus"), config, *flags)
 
     def query(self, expression, **parameters):
         reply = self.http.post("/api/v1/query", data={"query": expression, **parameters}).json()
@@ -61,7 +62,7 @@ class Prometheus(_Server):
 
 class Alertmanager(_Server):
     def __init__(self, folder, config):
-        executable = program("prometheus-alertmanager", "prometheus-alertmanager")
+        executable = program("prometheus-alertmanager")
         super().__init__(folder, executable, config, "--storage.path=data", "--cluster.listen-address=")
 
 

@@ -11,15 +11,13 @@ from pathlib import Path
 
 import psycopg
 
-from tests.support.processes import Process, free_port, program
+from tests.support.processes import Process, free_port
+from tests.support.programs import program
 
 
 class Postgres(Process):
     def __init__(self):
-        versions = sorted(map(str, Path("/usr/lib/postgresql").glob("*/bin")), reverse=True)
-        binaries = Path(
-            program("initdb", "postgresql", os.pathsep.join([*versions, os.environ["PATH"]]))
-        ).parent
+        binaries = Path(program("initdb")).resolve().parent
         # PostgreSQL will not run as root, and its own user cannot enter pytest's folders.
         folder, user = Path(tempfile.mkdtemp(prefix="radiowatch-pg-")), {}
         if os.geteuid() == 0:
@@ -78,7 +76,7 @@ class Postgres(Process):
         owner = {key: "postgres" for key in ("user", "group") if "user" in self.options}
         self._for_each_process(
             lambda pid: subprocess.run(
-                ["prlimit", f"--pid={pid}", "--fsize=0"], check=False, capture_output=True, **owner
+                [program("prlimit"), f"--pid={pid}", "--fsize=0"], check=False, capture_output=True, **owner
             )
         )
         try:

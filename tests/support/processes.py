@@ -2,14 +2,12 @@
 
 import contextlib
 import os
-import shutil
 import signal
 import socket
 import subprocess
 import time
 
 import httpx
-import pytest
 
 _handed_out = set()
 
@@ -23,11 +21,6 @@ def free_port():
                 _handed_out.add(port)
                 return port
     raise RuntimeError("no free port")
-
-
-def program(name, package, path=None):
-    """The path of a program from a Debian package. Skips the test where it is absent."""
-    return shutil.which(name, path=path) or pytest.skip(f"needs `{name}`, from the Debian package {package}")
 
 
 def eventually(check, timeout=60, what=None):

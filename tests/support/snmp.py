@@ -3,7 +3,8 @@
 import os
 import subprocess
 
-from tests.support.processes import Process, free_port, program
+from tests.support.processes import Process, free_port
+from tests.support.programs import program
 
 COMMUNITY = "change-me"
 
@@ -17,10 +18,19 @@ def _environment(folder):
     }
 
 
-def net_snmp(folder, tool, *arguments):
-    """Whether the tool succeeded. For an inform, that means that it was answered."""
-    command = [program(tool, "snmp"), "--clientaddr=127.0.0.1", *map(str, arguments)]
-    return subprocess.run(command, env=_environment(folder), capture_output=True, check=False).returncode == 0
+class Tools:
+    """Finds the tools at once, so that any thread may run them."""
+
+    def __init__(self, folder):
+        self._paths = {tool: program(tool) for tool in ("snmpget", "snmpset", "snmptrap", "snmpinform")}
+        self._environment = _environment(folder)
+
+    def run(self, tool, *arguments):
+        """Whether the tool succeeded. For an inform, that means that it was answered."""
+        command = [self._paths[tool], "--clientaddr=127.0.0.1", *map(str, arguments)]
+        return (
+            subprocess.run(command, env=self._environment, capture_output=True, check=False).returncode == 0
+        )
 
 
 class Agent(Process):
@@ -28,17 +38,17 @@ class Agent(Process):
 
     def __init__(self, folder, values):
         self.address, self._oid = f"127.0.0.1:{free_port()}", next(iter(values))
-        snmpd = program("snmpd", "snmpd", f"{os.defpath}:/usr/sbin")
-        arguments = [snmpd, "-f", "-Lo", "-C", "-c", "agent.conf", "-I", "override,vacm_conf"]
+        self._tools = Tools(folder)
+        arguments = [program("snmpd"), "-f", "-Lo", "-C", "-c", "agent.conf", "-I", "override,vacm_conf"]
         super().__init__(folder, [*arguments, f"udp:{self.address}"], env=_environment(folder))
         lines = [f"override -rw .{oid} integer {value}" for oid, value in values.items()]
         (folder / "agent.conf").write_text("\n".join([f"rwcommunity {COMMUNITY} 127.0.0.1", *lines, ""]))
 
     def is_up(self):
-        return net_snmp(self.folder, "snmpget", "-v2c", "-c", COMMUNITY, "-t0.2", self.address, self._oid)
+        return self._tools.run("snmpget", "-v2c", "-c", COMMUNITY, "-t0.2", self.address, self._oid)
 
     def set(self, oid, value):
-        assert net_snmp(self.folder, "snmpset", "-v2c", "-c", COMMUNITY, self.address, oid, "i", value)
+        assert self._tools.run("snmpset", "-v2c", "-c", COMMUNITY, self.address, oid, "i", value)
 
 
 class Exporter(Process):
@@ -46,4 +56,4 @@ class Exporter(Process):
         """`kind` is snmp or blackbox."""
         self.port, name = free_port(), f"prometheus-{kind}-exporter"
         listen = f"--web.listen-address=127.0.0.1:{self.port}"
-        super().__init__(folder, [program(name, name), f"--config.file={config}", listen])
+        super().__init__(folder, [program(name), f"--config.file={config}", listen])

@@ -8,7 +8,7 @@ import ssl
 import subprocess
 import threading
 
-from tests.support.processes import program
+from tests.support.programs import program
 
 
 def self_signed(folder):
@@ -16,7 +16,7 @@ def self_signed(folder):
     cert, key = folder / "cert.pem", folder / "key.pem"
     command = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -subj /CN=test"
     arguments = [*command.split(), "-addext", "subjectAltName=IP:127.0.0.1", "-out", cert, "-keyout", key]
-    subprocess.run([program("openssl", "openssl"), *arguments], check=True, capture_output=True)
+    subprocess.run([program("openssl"), *arguments], check=True, capture_output=True)
     return cert, key
 
 

@@ -24,7 +24,7 @@ from radiowatch.store.opening import open_journal
 from tests.support.commands import radiowatch
 from tests.support.daemon import Daemon
 from tests.support.processes import eventually, free_port
-from tests.support.snmp import net_snmp
+from tests.support.snmp import Tools
 
 UNIT = "1.3.6.1.4.1.32473.2"
 SET, CLEAR, STATUS, OTHER = (f"{UNIT}.0.{number}" for number in (1, 2, 3, 9))
@@ -66,10 +66,12 @@ def daemon(tmp_path_factory):
 
 @pytest.fixture
 def send(tmp_path):
+    tools = Tools(tmp_path)
+
     def send(address, tool, login, oid, item, contact=1, *more, uptime=""):
         header = (UNIT, "127.0.0.1", 6, oid.rpartition(".")[2], uptime) if "1" in login else (uptime, oid)
         variables = (f"{NAME}.0", "s", item, f"{CONTACT}.{contact}", "i", contact, *more)
-        return net_snmp(tmp_path, tool, "-t3", "-r0", *login, address, *header, *variables)
+        return tools.run(tool, "-t3", "-r0", *login, address, *header, *variables)
 
     return send
 

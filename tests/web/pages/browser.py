@@ -10,7 +10,7 @@ from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
-from tests.support.processes import program
+from tests.support.programs import program
 
 DESKTOP, PHONE = 1280, 360
 _FLAGS = [
@@ -53,10 +53,10 @@ class Browser(webdriver.Chrome):
 @contextlib.contextmanager
 def chromium(profile):
     options = webdriver.ChromeOptions()
-    options.binary_location = program("chromium", "chromium")
+    options.binary_location = program("chromium")
     for flag in [*_FLAGS, f"--user-data-dir={profile}", *(["--no-sandbox"] if os.geteuid() == 0 else [])]:
         options.add_argument(flag)
-    service = Service(program("chromedriver", "chromium-driver"))
+    service = Service(program("chromedriver"))
     with (
         mock.patch.dict(os.environ, SE_OFFLINE="true", SE_AVOID_STATS="true"),
         Browser(options, service) as browser,
