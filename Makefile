@@ -4,15 +4,20 @@ BIN := .venv/bin
 SOURCES := pyproject.toml hatch_build.py $(shell find service detectors -type f -not -name '*.pyc')
 USING_COMPILED := PYTHONPATH=$(CURDIR)/build/compiled
 
-.PHONY: demo test lint bench install
+.PHONY: demo test test-long lint bench install
 
 demo: install
 	@$(BIN)/python demo/run.py
 
 install: .venv/installed
 
-test: .venv/installed-test $(if $(COMPILED),build/compiled)
-	$(if $(COMPILED),$(USING_COMPILED)) $(BIN)/pytest -n 3 --dist loadgroup
+# The tests start hundreds of processes. With PYTHONDONTWRITEBYTECODE, each would parse the source again.
+test test-long: .venv/installed-test $(if $(COMPILED),build/compiled)
+	@$(BIN)/python -m compileall -q service detectors
+	$(if $(COMPILED),$(USING_COMPILED) RADIOWATCH_TEST_COMPILED=1) $(BIN)/pytest -n 3 --dist loadgroup $(TIER)
+
+test-long: TIER := -m '' --timeout 1200
+test-long: export RADIOWATCH_TEST_FULL_SIZE := 1
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

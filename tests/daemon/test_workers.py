@@ -11,6 +11,7 @@ from tests.support.brokers import Tansu, external_cluster
 from tests.support.commands import radiowatch
 from tests.support.histories import hours_ago
 from tests.support.processes import eventually
+from tests.support.sizes import size
 
 FACILITY = {"VHF": {"items": ["VHF-NORTH-MAIN", "VHF-NORTH-STBY"]}}
 
@@ -82,8 +83,10 @@ def test_workers_split_the_series_agree_on_everything_and_take_over(run, postgre
     assert one.metric("records_total", source="kafka", outcome="duplicate") == 0
 
 
-def test_short_drill_loses_nothing_and_counts_nothing_twice(tmp_path):
+def test_drill_loses_nothing_and_counts_nothing_twice(tmp_path):
     # A fault of the database or the broker makes all workers join the group at once, which can stall Tansu.
     to_all = ["database", "broker"] if os.environ.get("RADIOWATCH_TEST_KAFKA_CONTROL") else []
-    result = drill(tmp_path, events=5000, faults=["kill", "no snapshot", *to_all], seed=1)
-    assert result.stored == result.sent >= 5000
+    to_one = ["kill", "no snapshot", *size(quick=[], full=["stall", "cut off", "kill", "no snapshot"])]
+    events = size(quick=1000, full=12_000)
+    result = drill(tmp_path, events, [*to_one, *to_all], seed=1)
+    assert result.stored == result.sent >= events

@@ -46,7 +46,10 @@ def simulated_log(_, folder):
 
 @pytest.mark.parametrize(
     ("log", "item", "labels"),
-    [(gps_log, "SVN34", {}), (simulated_log, "VOR-NORTH", {"station": "north"})],
+    [
+        pytest.param(gps_log, "SVN34", {}, marks=pytest.mark.long),
+        (simulated_log, "VOR-NORTH", {"station": "north"}),
+    ],
     ids=["gps", "simulated"],
 )
 def test_alert_reaches_a_webhook_outlasts_a_restart_and_resolves_when_acknowledged(

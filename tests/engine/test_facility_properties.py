@@ -7,6 +7,7 @@ import pytest
 
 from radiowatch.model.times import rfc3339
 from tests.support.histories import Engine, at, event
+from tests.support.sizes import size
 
 HOURS, ITEMS = 60, "ABCDE"
 KINDS = {"repair": "failure", "maintenance": "maintenance_start"}
@@ -92,7 +93,7 @@ def settings_of(facilities, draw):
     }
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(size(quick=20, full=60)))
 def test_times_match_the_oracle_in_any_order_with_repeats_and_under_any_name(seed):
     draw, lives, events = random.Random(seed), {}, []
     for item in ITEMS:

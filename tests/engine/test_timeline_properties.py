@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from radiowatch.engine import composite
 from radiowatch.model.records import STATUS_REF, Acknowledgement, run_ref
 from tests.support.histories import Engine, at, booked, config_of, event, exponential, failures
+from tests.support.sizes import size
 
 END = 40
 WINDOW = 12
@@ -59,7 +60,7 @@ def small_config(merge_gap):
     return config_of(merge_gap=f"{merge_gap}h", windows={"calendar": [f"{WINDOW}h"]})
 
 
-@settings(max_examples=400)
+@settings(max_examples=size(quick=100, full=400))
 @given(outages, outages, st.integers(0, 2), st.randoms(use_true_random=False))
 def test_engine_agrees_with_a_literal_reading_of_the_rules(faults, jobs, merge_gap, rng):
     events = [
@@ -87,7 +88,7 @@ def polled_config():
     )
 
 
-@settings(max_examples=300)
+@settings(max_examples=size(quick=75, full=300))
 @given(
     outages,
     outages,
@@ -143,7 +144,7 @@ def counting_config():
     return config_of(merge_gap="2h", defaults={"thresholds": thresholds, "flapping": flapping})
 
 
-@settings(max_examples=100)
+@settings(max_examples=size(quick=25, full=100))
 @given(outages, outages, st.integers(0, END), st.randoms(use_true_random=False))
 def test_flapping_and_failure_counts_agree_with_a_literal_count(faults, jobs, now, rng):
     events = [
@@ -194,7 +195,7 @@ def messy_events(draw, kinds=(*KINDS, *KINDS, *OF_CONTACT, "commission", "decomm
     return list(events.values())
 
 
-@settings(max_examples=200)
+@settings(max_examples=size(quick=50, full=200))
 @given(messy_events(kinds=KINDS + OF_CONTACT))
 def test_four_times_sum_to_the_observed_time(events):
     events = [one for one in events if one.id != "x"]
@@ -248,7 +249,7 @@ def read_piecemeal(records, config, end, rng, reads):
     return engine.read(end)
 
 
-@settings(max_examples=200)
+@settings(max_examples=size(quick=50, full=200))
 @given(messy_events(), st.booleans(), st.integers(0, 10**6))
 def test_order_repeats_and_reading_in_between_change_nothing(events, shuffle, seed):
     rng, config = random.Random(seed), watchful_config()

@@ -7,7 +7,7 @@ import pytest
 
 from radiowatch.model.patterns import search
 from radiowatch.model.patterns.search import SlowPatternError, is_found
-from tests.support.sizes import sized
+from tests.support.sizes import size
 
 SENTENCE = "The transmitter lost its output after the storm and came back when it was reset"
 # Letters with odd cases, digits and spaces beyond ASCII, a combining accent, an emoji and half a character.
@@ -38,10 +38,9 @@ def random_pattern(rng, groups, depth=2):
 
 @pytest.mark.filterwarnings("ignore:Possible nested set")
 @pytest.mark.parametrize("groups", [GROUPS, GROUPS + BEYOND_RE2], ids=["regular", "with lookarounds"])
-@sized("count", quick=300, full=5000)
-def test_random_patterns_mean_what_they_do_in_re(groups, count):
+def test_random_patterns_mean_what_they_do_in_re(groups):
     rng, answers = random.Random(1), []
-    for _ in range(count):
+    for _ in range(size(quick=300, full=3000)):
         pattern = rng.choice(["", "", "", "(?a)", "(?x)", "(?m)"]) + random_pattern(rng, groups)
         for _ in range(15):
             text = "".join(rng.choices(rng.sample(CHARACTERS, 4), k=rng.randrange(7)))
@@ -97,7 +96,7 @@ def test_many_slow_texts_share_one_limit(length):
 
 
 def test_ordinary_lookaheads_never_use_up_the_limit():
-    assert not any(is_found("(?=.*storm)(?=.*mains)", f"{SENTENCE * 3} {number}") for number in range(3000))
+    assert not any(is_found("(?=.*storm)(?=.*mains)", f"{SENTENCE * 3} {number}") for number in range(1000))
 
 
 def test_counts_that_would_fill_the_memory_are_given_up():

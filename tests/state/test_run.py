@@ -12,6 +12,7 @@ from radiowatch.present.json_output import item_json
 from radiowatch.state import packing
 from radiowatch.store.database import StoreUnavailableError
 from tests.support.histories import Engine, at, event, exponential, failures
+from tests.support.sizes import size
 
 END = at(30_000)
 SETTINGS = {"facilities": {"F": {"items": ["0", "1"]}}, "defaults": {"repair": {"overdue_after": "1h"}}}
@@ -66,17 +67,18 @@ def test_item_that_someone_waits_for_is_replayed_first():
     assert len(waiting) >= 19
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(size(quick=3, full=5)))
 def test_replays_in_pieces_with_records_arriving_meanwhile_give_the_same_result(seed):
-    rng, records = random.Random(seed), fleet(17, count=60)
+    count, hours, most_pieces = size(quick=(60, 7000, 12), full=(250, 29_000, 40))
+    rng, records = random.Random(seed), fleet(17, count=count)
     engine, now = Engine(records, **SETTINGS), END
     engine.settle(now)
     for _ in range(60):
         now += at(1)
-        hour = now / at(1) - 0.9 if rng.random() < 0.7 else rng.uniform(1, 7000)
+        hour = now / at(1) - 0.9 if rng.random() < 0.7 else rng.uniform(1, hours)
         records.append(event("failure", hour, hour + rng.uniform(0, 2), rng.choice("0129")))
         engine.add(records[-1:], now)
-        engine.settle(now, pace=pieces(rng.randrange(12)))
+        engine.settle(now, pace=pieces(rng.randrange(most_pieces)))
     assert engine.read(now) == Engine(records, **SETTINGS).read(now)
 
 

@@ -1,6 +1,8 @@
 from tests.ingest.feeds.fuzzing import fuzz
+from tests.support.sizes import size
 
 
 def test_damaged_messages_give_only_sound_records_or_refusals():
-    tally = fuzz(seed=1, count=10_000)
-    assert min(tally["accepted"], tally["refused"]) > 3000
+    count = size(quick=10_000, full=200_000)
+    tally = fuzz(seed=1, count=count)
+    assert min(tally["accepted"], tally["refused"]) > 0.3 * count

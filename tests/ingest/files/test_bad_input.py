@@ -12,6 +12,7 @@ from tests.ingest.files.events.test_json_records import LINES
 from tests.ingest.files.formats.test_saved_forms import FORMS
 from tests.ingest.files.formats.test_workbooks import SHEET, altered
 from tests.ingest.files.reading import read_path, workbook
+from tests.support.sizes import size
 
 
 @pytest.mark.parametrize(
@@ -186,4 +187,5 @@ def fuzz(read, make, seeds):
 
 @pytest.mark.parametrize("make", [damaged_sample, random_table])
 def test_fuzzed_files_give_only_checked_events_or_clear_refusals(read, make):
-    assert min(fuzz(read, make, range(750))) > 25
+    count = size(quick=750, full=1500)
+    assert min(fuzz(read, make, range(count))) > count / 30

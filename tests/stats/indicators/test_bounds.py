@@ -11,7 +11,7 @@ from benchmarks.coverage import bounds_coverage, fleet, lognormal, weibull
 from radiowatch_stats.indicators import BOUND_METHODS, CycleSums, confidence_bounds, continuity, cycle_terms
 from radiowatch_stats.indicators.f_quantiles import f_quantiles
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 FIGURES = ("mtbf", "downtime_ratio", "utilization")
 

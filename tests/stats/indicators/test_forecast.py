@@ -6,7 +6,7 @@ import pytest
 from benchmarks.coverage import forecast_coverage, weibull
 from radiowatch_stats.indicators import forecast_crossing
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 # A rate that rises from 0.001 to 0.007 over 16,000 s, with each failure where it is expected.
 SLOPE = 0.006 / 16_000

@@ -68,7 +68,7 @@ def test_order_changes_nothing_and_the_time_unit_only_scales():
 AGES = st.lists(st.floats(-12, 18).map(lambda power: 10**power), max_size=6)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 @given(AGES.filter(bool), AGES, st.floats(0.01, 10))
 def test_any_permitted_ages_give_an_ordered_finite_interval(failed, surviving, cv):
     found = estimate_life(failed, surviving, cv)

@@ -61,7 +61,9 @@ class Staff:
 
 
 @pytest.mark.parametrize(
-    ("width", "by_keyboard"), [(DESKTOP, False), (PHONE, True)], ids=["mouse", "phone-keys"]
+    ("width", "by_keyboard"),
+    [pytest.param(DESKTOP, False, marks=pytest.mark.long), (PHONE, True)],
+    ids=["mouse", "phone-keys"],
 )
 def test_upload_record_end_correct_plan_and_download(width, by_keyboard, browser, start_daemon, tmp_path):
     daemon, staff, book = start_daemon(), Staff(browser, by_keyboard), openpyxl.Workbook()
