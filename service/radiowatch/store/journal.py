@@ -133,7 +133,7 @@ class Journal:
     def history(self, subject: str, through: int) -> list[Record]:
         """It has the latest form of each run of repeats, since the form at `through` may be gone."""
         # `seq + 0` keeps the planner on the subject's index.
-        sql = f"SELECT {{lines}} FROM records WHERE subject = ? AND (seq + 0 <= ? OR {_IS_RUN})"
+        sql = f"SELECT {{lines}} FROM records WHERE {{of_subject}} AND (seq + 0 <= ? OR {_IS_RUN})"
         return records_in(self.database.query(sql, subject, through)[0][0] or "")
 
     def acknowledgements(self) -> list[Record]:

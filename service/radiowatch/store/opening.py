@@ -11,6 +11,7 @@ from radiowatch.store.sqlite import Sqlite, create_file
 
 COMMAND_PATIENCE_SECONDS = 600
 """A command may ask what takes a large store minutes to answer."""
+_SCRATCH_CACHE_KIB = 64 * 1024
 
 
 def sqlite_path(store: str) -> Path | None:
@@ -49,5 +50,9 @@ def open_journal(store: str, password: Secret | None = None, create: bool = Fals
 
 def scratch_journal() -> Journal:
     database = Sqlite(None)
+    # A failure loses all of it anyway. An undo log would copy much of the index for every batch.
+    database.query("PRAGMA journal_mode = OFF")
+    # Keys come in random order, so each batch writes out whatever part of the index does not fit.
+    database.query(f"PRAGMA cache_size = -{_SCRATCH_CACHE_KIB}")
     prepare(database, create=True)
     return Journal(database)

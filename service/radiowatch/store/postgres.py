@@ -64,6 +64,7 @@ class Postgres(Database):
         "bytes": "BYTEA",
         "or_ignore": "",
         "lines": "string_agg(body, chr(10))",
+        "of_subject": "subject = ?",
         "now": "CAST(extract(epoch FROM clock_timestamp()) AS BIGINT)",
         "tables": "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()",
         "columns": """SELECT column_name FROM information_schema.columns

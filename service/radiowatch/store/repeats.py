@@ -97,7 +97,10 @@ def _join(
 
 def delete_runs(database: Database, runs: Sequence[Event]) -> None:
     for table, parameters in database.tables_of([row_of(run)[:2] for run in runs]):
-        database.change(f"DELETE FROM records WHERE (subject, key) IN ({table})", *parameters)
+        # For `(subject, key) IN` several rows, SQLite would read the whole journal at every poll.
+        sql = f"""DELETE FROM records WHERE seq IN (
+            WITH asked (subject, key) AS ({table}) SELECT seq FROM asked JOIN records USING (subject, key))"""
+        database.change(sql, *parameters)
 
 
 def _load(database: Database, events: Iterable[Event]) -> dict[str, dict[bool, _Said]]:

@@ -26,6 +26,8 @@ class Sqlite(Database):
         "bytes": "BLOB",
         "or_ignore": "OR IGNORE",  # unlike ON CONFLICT alone, it spares the statement an undo log
         "lines": "group_concat(body, char(10))",
+        # In the table's order. The index has the keys' random order, which reads each page many times.
+        "of_subject": "seq IN (SELECT seq FROM records WHERE subject = ?)",
         "now": "CAST(strftime('%s', 'now') AS INTEGER)",
         "tables": "SELECT name FROM sqlite_master WHERE type = 'table'",
         "columns": "SELECT name FROM pragma_table_info(?)",
