@@ -9,11 +9,12 @@ from scipy import stats
 from benchmarks.detectors_streams import DAY, print_row
 from radiowatch_stats.changepoint import Budget, Raised, Watch
 from radiowatch_stats.changepoint.peer_fleets import YEAR, failure_times, peer_alarms
-from radiowatch_stats.changepoint.peer_member import WEIGHTS
+from radiowatch_stats.changepoint.peer_member import LIMIT_SHARE, WEIGHTS
 from radiowatch_stats.changepoint.peer_ranks import FACTORS
-from radiowatch_stats.changepoint.peers import LIMIT_SHARE
 
 BUDGET = Budget(observations=500)
+ONSET = 3
+WEEK, SECOND = 7 / 365, 1 / (365 * DAY)
 LAWS = {
     "exponential": stats.expon(),
     "Weibull 0.6": stats.weibull_min(0.6, scale=1 / math.gamma(1 + 1 / 0.6)),
@@ -27,7 +28,7 @@ def fleet(random, law, years, items=50, bad=0):
     def draw(random, count):
         return LAWS[law].rvs(count, random_state=random)
 
-    return [failure_times(random, draw, years, 3 if n < bad else math.inf, 10) for n in range(items)]
+    return [failure_times(random, draw, years, ONSET if n < bad else math.inf, 10) for n in range(items)]
 
 
 # Each detector gives the item and the time of each alarm. It is given the law, and only the last one looks.
@@ -68,15 +69,22 @@ def told(fleet, law):
                 yield item, time
 
 
-def found(detector, law, runs, items=50, bad=2):
+def distorted(random, law, years, distort, items=50, bad=0):
+    """A fleet, and its sound items' failures. Those that `distort` adds earn no false alarms."""
+    plain = fleet(random, law, years, items, bad)
+    times = distort(random, plain, years) if distort else plain
+    return times, min(sum(map(len, one[bad:])) for one in (plain, times))
+
+
+def found(detector, law, runs, items=50, bad=2, distort=None, seed=1):
     """The share of the bad items that are alarmed within a year, and the others' alarms in 500 failures."""
-    random, hits, false, failures = np.random.default_rng(1), 0, 0, 0
+    random, hits, false, failures = np.random.default_rng(seed), 0, 0, 0
     for _ in range(runs):
-        times = fleet(random, law, 4, items, bad)
+        times, sound_failures = distorted(random, law, ONSET + 1, distort, items, bad)
         alarms = list(detector(times, law))
-        hits += len({item for item, at in alarms if item < bad and at >= 3})
+        hits += len({item for item, at in alarms if item < bad and at >= ONSET})
         false += sum(item >= bad for item, _ in alarms)
-        failures += sum(map(len, times[bad:]))
+        failures += sound_failures
     return hits / (runs * bad), 500 * false / failures
 
 
@@ -96,14 +104,40 @@ def stormy(random, times, years, season=0.5, storm=10, storms_a_year=2):
     return [np.interp(own, clock, np.arange(len(clock)) / 365) for own in times]
 
 
-def false_alarms(law, years, runs, distort=None):
+def together(random, times, instants, spread):
+    """Every item also fails at each of the instants, or with `spread` from 20 s before it to 60 s after."""
+    offsets = spread * SECOND * random.uniform(-20, 60, (len(times), len(instants)))
+    return [np.sort([*own, *(instants + offset)]) for own, offset in zip(times, offsets, strict=True)]
+
+
+def joint_outages(random, times, years, spread=True):
+    """Two in each year, at random instants."""
+    starts = np.repeat(np.arange(years), 2)
+    return together(random, times, starts + random.uniform(WEEK, 1, len(starts)), spread)
+
+
+def bad_week(random, times, years, spread=True):
+    """Ten joint outages in one week, 15 months before the onset."""
+    return together(random, times, ONSET - 1.25 + random.uniform(0, WEEK, 10), spread)
+
+
+def bad_week_apart(random, times, years):
+    """In the same week each item fails ten times on average, at instants of its own."""
+    return [np.sort([*own, *(ONSET - 1.25 + random.uniform(0, WEEK, random.poisson(10)))]) for own in times]
+
+
+def stepped(random, times, years, step):
+    """Halfway through its failures, the whole fleet begins to fail `step` times as often."""
+    return [np.where(own < years / 2, own, years / 2 + (own - years / 2) / step) for own in times]
+
+
+def false_alarms(law, years, runs, distort=None, items=50, seed=2):
     """In 500 failures of like items."""
-    random, alarms, failures = np.random.default_rng(2), 0, 0
+    random, alarms, failures = np.random.default_rng(seed), 0, 0
     for _ in range(runs):
-        times = fleet(random, law, years)
-        times = distort(random, times, years) if distort else times
+        times, own_failures = distorted(random, law, years, distort, items)
         alarms += len(among_peers(times, law))
-        failures += sum(map(len, times))
+        failures += own_failures
     return 500 * alarms / failures
 
 
@@ -116,6 +150,10 @@ def main():
         print_row(
             items, bad, *"{:.1%} {:.1f}".format(*found(among_peers, "exponential", runs, items, bad)).split()
         )
+    print_row("20 items, one bad", "found", "false alarms")
+    for distort in (None, joint_outages, bad_week, bad_week_apart):
+        figures = found(among_peers, "exponential", 2000, 20, 1, distort)
+        print_row(distort.__name__ if distort else "plain", *"{:.1%} {:.2f}".format(*figures).split())
     print_row("like items", "over 5 years", "over 100 years")
     for name, law, distort in (
         *((law, law, None) for law in LAWS),
@@ -124,6 +162,9 @@ def main():
         ("a season, and storms of 10 times the rate", "exponential", stormy),
         ("the same, Weibull 0.6", "Weibull 0.6", stormy),
         ("a season, and storms of 100 times", "exponential", partial(stormy, storm=100, storms_a_year=1)),
+        ("two joint outages a year", "exponential", joint_outages),
+        ("the same, Weibull 0.6", "Weibull 0.6", joint_outages),
+        ("a lasting rise of 1,000 times", "exponential", partial(stepped, step=1000)),
     ):
         print_row(name, *(f"{false_alarms(law, years, 2000 // years, distort):.2f}" for years in (5, 100)))
 

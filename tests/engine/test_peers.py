@@ -1,18 +1,32 @@
 """The life of the alarm that compares an item with its peers, and the figures that go with it."""
 
+import json
 import pickle
 import random
+import subprocess
+import sys
 
 import pytest
 
 from radiowatch.engine import composite
 from radiowatch.metrics.fleet_series import fleet_exposition
 from radiowatch.model.records import Acknowledgement, Announcement
+from radiowatch.model.times import rfc3339
 from radiowatch.present.alarms import figures
 from radiowatch.present.conditions import condition_of
 from radiowatch.present.ranking import worst_first
 from tests.support.histories import YEAR_HOURS as YEAR
-from tests.support.histories import Engine, at, event, exponential, failures, like_items
+from tests.support.histories import (
+    Engine,
+    at,
+    ending_now,
+    event,
+    exponential,
+    failures,
+    like_items,
+    write_events,
+)
+from tests.support.sizes import size
 
 PEERS, OWN = "failure_rate_above_peers", "failure_rate_increase"
 ONSET = 4 * YEAR
@@ -129,13 +143,13 @@ def test_the_result_is_the_same_in_any_order(seed, large, monkeypatch):
 
 
 def test_memory_does_not_grow_with_history():
-    def size(years):
+    def bytes_after(years):
         engine = Engine(like_items(20, years), groups={"by": []})
         engine.settle(at(years * YEAR))
         [peers] = engine.run.fleet.composites.by_subject.values()
         return len(pickle.dumps(peers))
 
-    assert size(160) < 1.3 * size(40)
+    assert bytes_after(160) < 1.3 * bytes_after(40)
 
 
 def seen_by_both():
@@ -171,3 +185,28 @@ def test_a_further_rise_is_news_again():
     assert len(found) >= 3
     assert sum(one["repeats"] is None for one in found if one["status"] == "active") == 1
     assert found[2]["repeats"] is None
+
+
+def test_a_link_that_drops_128_items_every_10_minutes_is_flapping_and_blames_none_of_them():
+    """The peers' times grew with each drop, and overflowed before the 450th."""
+    drops = size(quick=30, full=500)
+    records = like_items(128, 2)
+    for start in (2 * YEAR + drop / 6 for drop in range(drops)):
+        records += [event("failure", start, start + 30 / 3600, str(item)) for item in range(128)]
+    result = Engine(records).read(at(2 * YEAR + drops / 6))
+    json.dumps([result["items"], result["groups"], result["alarms"]], allow_nan=False)
+    raised = [one for one in result["alarms"] if one["raised_at"] >= rfc3339(at(2 * YEAR))]
+    assert len({one["item"] for one in raised if one["kind"] == "flapping"}) == 128
+    assert PEERS not in {one["kind"] for one in raised}
+
+
+@pytest.mark.long
+def test_analyze_gets_through_three_days_of_such_a_link(tmp_path):
+    drops = [(drop / 6, str(item)) for drop in range(1, 501) for item in range(128)]
+    records = like_items(128, 0) + [event("failure", start, start + 30 / 3600, item) for start, item in drops]
+    log = write_events(tmp_path / "link.jsonl", ending_now(records, hours_ago=0))
+    command = [sys.executable, "-m", "radiowatch", "analyze", log, "--format", "json"]
+    output = subprocess.run(command, capture_output=True, check=True).stdout
+    alarms = json.loads(output, parse_constant=pytest.fail)["alarms"]
+    assert len({one["item"] for one in alarms if one["kind"] == "flapping"}) == 128
+    assert PEERS not in {one["kind"] for one in alarms}

@@ -1,18 +1,22 @@
 """What the watch among peers knows of one item."""
 
-import math
 from hashlib import blake2b
-from typing import Final, NamedTuple
+from typing import Final
 
 from mypy_extensions import mypyc_attr
 
 from radiowatch_stats.changepoint.budget import Budget
+from radiowatch_stats.changepoint.peer_level import OWN_TIMES_KEPT, WorseLevel, further_rise_ratio
+from radiowatch_stats.changepoint.peer_ranks import FACTORS
 
 WEIGHTS: Final = (0.4, 0.4, 0.2)
 """Of the evidence for each factor."""
+LIMIT_SHARE: Final = 0.7
+"""The limit on the weighted sums, as a share of the budget. It allows for the overshoot."""
 
-# Recovery needs these odds times the number of failures since the alarm.
-_RECOVERY_ODDS: Final = 16.0
+# The estimated onset may be too early. With more times from before the alarm, the same rise would be found
+# again against them.
+_TIMES_KEPT_AT_ALARM: Final = 3
 _YEAR: Final = 365 * 86400.0
 
 
@@ -20,59 +24,44 @@ _YEAR: Final = 365 * 86400.0
 class Evidence:
     """For one factor: its Shiryaev–Roberts sum, and the likeliest run of changed times. It never changes."""
 
-    __slots__ = ("count", "odds", "onset", "run_odds", "score", "seconds")
+    __slots__ = ("count", "expected", "odds", "onset", "run_odds", "score", "seconds")
 
     def __init__(
-        self, odds: float, run_odds: float, onset: int, count: int, seconds: float, score: float
+        self,
+        odds: float,
+        run_odds: float,
+        onset: int,
+        count: int,
+        seconds: float,
+        score: float,
+        expected: float,
     ) -> None:
         self.odds, self.run_odds = odds, run_odds
         self.onset, self.count, self.seconds, self.score = onset, count, seconds, score
-
-    def after(self, ratio: float, began: int, seconds: float, score: float) -> "Evidence":
-        odds, run_odds = (self.odds + 1) * ratio, self.run_odds * ratio
-        if self.run_odds > 1:
-            return Evidence(
-                odds, run_odds, self.onset, self.count + 1, self.seconds + seconds, self.score + score
-            )
-        return Evidence(odds, ratio, began, 1, seconds, score)
-
-
-_NO_EVIDENCE: Final = Evidence(0.0, 1.0, 0, 0, 0.0, 0.0)
-
-
-class WorseLevel(NamedTuple):
-    """An item that is known to be worse than its peers: its failures since the onset, and their scores."""
-
-    failures: int
-    score: float
-    alarmed: bool = True
-    age: int = 1
-    recovery: float = 0.0
-    """A CUSUM, in log odds, for the way back to the peers' level."""
-    quiet_limit: float = math.inf
-    """The length of the open time, in microseconds, that shows recovery."""
+        self.expected = expected
+        """The failures that a peer would have had in the run."""
 
     @property
-    def ratio(self) -> float:
-        return self.failures / self.score
+    def ongoing(self) -> int:
+        """How many times of the run the next one would join."""
+        return self.count if self.run_odds > 1 else 0
 
-    @property
-    def high_ratio(self) -> float:
-        """A further rise is tested against this, lest an estimate that is too low raise the alarm again."""
-        return max((self.failures + math.sqrt(self.failures)) / self.score, 1.0)
+    def after(self, ratio: float, began: int, seconds: float, score: float, expected: float) -> "Evidence":
+        odds = (self.odds + 1) * ratio
+        if not self.ongoing:
+            return Evidence(odds, ratio, began, 1, seconds, score, expected)
+        return Evidence(
+            odds,
+            self.run_odds * ratio,
+            self.onset,
+            self.count + 1,
+            self.seconds + seconds,
+            self.score + score,
+            self.expected + expected,
+        )
 
-    @property
-    def deciding_score(self) -> float:
-        """The score from which on the next time shows recovery."""
-        return (math.log(_RECOVERY_ODDS * self.age) - self.recovery + math.log(self._aim)) / (self._aim - 1)
 
-    def after(self, score: float) -> "WorseLevel":
-        recovery = max(self.recovery + (self._aim - 1) * score - math.log(self._aim), 0)
-        return WorseLevel(self.failures + 1, self.score + score, self.alarmed, self.age + 1, recovery)
-
-    @property
-    def _aim(self) -> float:
-        return min(max(self.ratio / 2, 2.0), 8.0)
+_NO_EVIDENCE: Final = Evidence(0.0, 1.0, 0, 0, 0.0, 0.0, 0.0)
 
 
 @mypyc_attr(serializable=True, acyclic=True)
@@ -80,30 +69,64 @@ class Member:
     """Copies of a watch share their members, so only a fresh `copy` of one may be changed."""
 
     __slots__ = (
-        "began", "budget", "evidence", "in_service", "key", "length", "level", "noted_at", "pace", "running",
-        "ticket",
+        "began", "budget", "evidence", "failures", "in_service", "in_storms", "key", "length", "level",
+        "noted_at", "operated", "pace", "recent", "recorded_from", "recorded_ticket", "running", "ticket",
     )  # fmt: skip
 
     def __init__(self, key: int, budget: Budget, began: int) -> None:
         self.key, self.budget = key, budget
         self.began = began
-        """When its open time began: at its last failure, or when it joined."""
+        """When its open time began: at the last failure of its own, or when it joined."""
         self.length = 0
         """The operating time in that, up to `noted_at`."""
+        self.recorded_from = 0
+        """The part of `length` that came before its last failure of any kind."""
+        self.failures = 0
+        self.operated = 0
+        """Since it joined, up to `noted_at`."""
         self.noted_at = began
         self.running = False
         self.in_service = False
         self.ticket: int | None = None
+        self.recorded_ticket: int | None = None
+        self.in_storms: int | None = None
+        """The failure with which it counts toward a storm."""
         self.evidence = _NO_EVIDENCE, _NO_EVIDENCE, _NO_EVIDENCE
         self.level: WorseLevel | None = None
+        self.recent: list[int] = []
+        """Its last judged times. A new list takes the old one's place at each change."""
         self.pace = _YEAR
         """The peers' mean time between failures at its last failure, in seconds, for a budget in time."""
 
     def copy(self) -> "Member":
         copied = Member(self.key, self.budget, self.began)
-        copied.length, copied.noted_at, copied.running = self.length, self.noted_at, self.running
-        copied.in_service, copied.ticket = self.in_service, self.ticket
-        copied.evidence, copied.level, copied.pace = self.evidence, self.level, self.pace
+        copied.length, copied.recorded_from = self.length, self.recorded_from
+        copied.failures, copied.operated = self.failures, self.operated
+        copied.noted_at, copied.running, copied.in_service = self.noted_at, self.running, self.in_service
+        copied.ticket, copied.recorded_ticket = self.ticket, self.recorded_ticket
+        copied.in_storms, copied.pace = self.in_storms, self.pace
+        copied.evidence, copied.level, copied.recent = self.evidence, self.level, self.recent
+        return copied
+
+    def advance(self, at: int) -> None:
+        if self.running:
+            self.length += at - self.noted_at
+            self.operated += at - self.noted_at
+        self.noted_at = at
+
+    def operated_by(self, at: int) -> int:
+        return self.operated + (at - self.noted_at if self.running else 0)
+
+    def without_failure(self, before: "Member") -> "Member":
+        """A copy in which the time that was open `before` has gone on. Its record keeps the failure."""
+        copied = before.copy()
+        copied.length += self.length
+        copied.failures, copied.operated = self.failures, self.operated
+        copied.recorded_from, copied.recorded_ticket = (
+            before.length + self.recorded_from,
+            self.recorded_ticket,
+        )
+        copied.noted_at, copied.running, copied.in_service = self.noted_at, self.running, self.in_service
         return copied
 
     @property
@@ -112,21 +135,40 @@ class Member:
         return WEIGHTS[0] * low.odds + WEIGHTS[1] * middle.odds + WEIGHTS[2] * high.odds
 
     @property
+    def limit(self) -> float:
+        """The odds that raise an alarm."""
+        if self.level is None:
+            return LIMIT_SHARE * self.budget.run_length(self.pace)
+        # At its peers' pace, an item that fails far more often would overspend a budget in time.
+        own_pace = sum(self.recent) / len(self.recent) / 1e6
+        return LIMIT_SHARE * self.level.rarity * self.budget.run_length(own_pace)
+
+    @property
     def alarmed(self) -> bool:
         return self.level is not None and self.level.alarmed
 
-    def weigh(self, ratios: tuple[float, float, float], score: float) -> None:
-        """Take the likelihood ratios of the time that has just ended."""
+    def weigh(self, ratios: tuple[float, float, float], score: float, expected: float) -> None:
+        """Take the time that has just ended, and its likelihood ratios among the peers'."""
         (low, middle, high), began, seconds = self.evidence, self.began, self.length / 1e6
+        if self.level is None:
+            self.recent = [*self.recent[1 - _TIMES_KEPT_AT_ALARM :], self.length]
+        else:
+            self.recent = [*self.recent[1 - OWN_TIMES_KEPT :], self.length]
+            ratios = (
+                further_rise_ratio(self.recent, low.ongoing, FACTORS[0]),
+                further_rise_ratio(self.recent, middle.ongoing, FACTORS[1]),
+                further_rise_ratio(self.recent, high.ongoing, FACTORS[2]),
+            )
         self.evidence = (
-            low.after(ratios[0], began, seconds, score),
-            middle.after(ratios[1], began, seconds, score),
-            high.after(ratios[2], began, seconds, score),
+            low.after(ratios[0], began, seconds, score, expected),
+            middle.after(ratios[1], began, seconds, score, expected),
+            high.after(ratios[2], began, seconds, score, expected),
         )
 
     def start_at(self, level: WorseLevel | None) -> None:
         """Forget all evidence."""
         self.evidence, self.level = (_NO_EVIDENCE, _NO_EVIDENCE, _NO_EVIDENCE), level
+        self.recent = self.recent[-_TIMES_KEPT_AT_ALARM:]
 
 
 def key_of(item: str) -> int:

@@ -1,6 +1,5 @@
 """Ranks one item's time among those of its peers. Instants and lengths are microseconds."""
 
-import math
 from typing import Final
 
 from radiowatch_stats.changepoint.peer_times import PeerTimes, Time
@@ -8,16 +7,13 @@ from radiowatch_stats.changepoint.peer_times import PeerTimes, Time
 FACTORS: Final = (3.0, 10.0, 30.0)
 """The rises that are looked for."""
 
-# A storm is looked for in the item's own time, and in the last stretches in which so many peers usually fail.
-_STORM_STRETCHES: Final = (1 / 16, 1 / 4, 1.0, 4.0)
-_STORM_LOG_ODDS: Final = 4.0
 _ENDLESS: Final = 2**61
 
 
 class Reference:
     """The others' times as the item `owner` sees them at `at`. The unfinished ones are censored."""
 
-    __slots__ = ("_at", "_count", "_own_open", "_owner", "_times", "finished", "mean")
+    __slots__ = ("_at", "_count", "_owner", "_times", "finished", "mean")
 
     def __init__(self, times: PeerTimes, owner: int, at: int) -> None:
         """The owner's own times may change afterwards, and no others."""
@@ -26,22 +22,20 @@ class Reference:
         for time in own:
             total -= time.length_at(at)
             own_open += not time.finished
-        self._own_open = own_open
         self._count = len(times.finished) + len(times.running) + len(times.halted) - len(own)
         self.finished = len(times.finished) - len(own) + own_open
         self.mean = total / self.finished if self.finished else 0.0
 
-    def rank(self, value: int, level: float) -> tuple[tuple[float, float, float], float]:
-        """How much likelier the value's rank is at each of `FACTORS` times `level`, and the value's score.
+    def rank(self, value: int) -> tuple[tuple[float, float, float], float]:
+        """How much likelier the value's rank is at each of `FACTORS` times the peers' hazard, and its score.
 
-        `level` is a multiple of the peers' hazard. This is Cox's partial likelihood, in which a tied value
-        gets the sum over the ranks that it might have. The score is the peers' cumulative hazard at the
-        value, which for one of them is 1 on average.
+        This is Cox's partial likelihood, in which a tied value gets the sum over the ranks that it might
+        have. The score is the peers' cumulative hazard at the value, which for one of them is 1 on average.
         """
         owner, left, tied = self._owner, self._count, 0
         censored = _Censored(self._times, owner, self._at)
         # The factors are spelled out, since this loop runs some 200 times for each failure.
-        low, middle, high = FACTORS[0] * level, FACTORS[1] * level, FACTORS[2] * level
+        low, middle, high = FACTORS[0], FACTORS[1], FACTORS[2]
         for_low = for_middle = for_high = 1.0
         score = 0.0
         for time in self._times.finished:
@@ -49,9 +43,9 @@ class Reference:
                 continue
             if time.length < value:
                 at_risk = float(left - censored.shorter_than(time.length))
-                for_low *= (at_risk + level) / (at_risk + low)
-                for_middle *= (at_risk + level) / (at_risk + middle)
-                for_high *= (at_risk + level) / (at_risk + high)
+                for_low *= (at_risk + 1.0) / (at_risk + low)
+                for_middle *= (at_risk + 1.0) / (at_risk + middle)
+                for_high *= (at_risk + 1.0) / (at_risk + high)
                 score += 1.0 / (at_risk + 1.0)
                 left -= 1
             elif time.length == value:
@@ -59,7 +53,7 @@ class Reference:
             else:
                 break
         left -= censored.shorter_than(value)
-        unchanged = _ends_among(left, tied, level)
+        unchanged = _ends_among(left, tied, 1.0)
         ratios = (
             for_low * _ends_among(left, tied, low) / unchanged,
             for_middle * _ends_among(left, tied, middle) / unchanged,
@@ -68,20 +62,6 @@ class Reference:
         for place in range(tied + 1):  # the mean over the ranks that it might have
             score += (1 - place / (tied + 1)) / (left - place + 1)
         return ratios, score
-
-    def storm_factor(self, since: int, peers: int) -> float:
-        """How many times their usual rate the peers have had from `since` on; 1 unless a rise is plain.
-
-        It counts the peers that failed, not their failures, so that a few bad items make no storm.
-        """
-        own = float(self._at - since)
-        if not (peers and self.mean and own):
-            return 1.0
-        factor = self._storm_in(own, peers)
-        for share in _STORM_STRETCHES:
-            if (length := share * self.mean / peers) > own:
-                factor = max(factor, self._storm_in(length, peers))
-        return factor
 
     def is_all(self, value: int) -> bool:
         """Whether every finished time equals the value, which then tells nothing."""
@@ -99,13 +79,6 @@ class Reference:
                     return length * (1 + 1e-9)
                 left -= 1
         return length + (score - reached) * self.mean
-
-    def _storm_in(self, length: float, peers: int) -> float:
-        failed = self._times.unfinished_since(self._at - int(length)) - self._own_open
-        usual = -peers * math.expm1(-length / self.mean)
-        if failed > usual and failed * math.log(failed / usual) - failed + usual > _STORM_LOG_ODDS:
-            return max(-math.log1p(-min(failed, peers) / (peers + 1)) * self.mean / length, 1.0)
-        return 1.0
 
 
 def _ends_among(at_risk: int, tied: int, hazard: float) -> float:

@@ -21,7 +21,10 @@ class Raised:
 
 @dataclass(frozen=True, slots=True)
 class RaisedAmongPeers(Raised):
-    """`mean_before` is the peers' mean time between failures. The counts are since the onset."""
+    """`mean_before` is the peers' mean time between failures, joint ones included.
+
+    The counts are since the onset, and leave out joint failures and those of a severe storm.
+    """
 
     failures: int
     expected_failures: float

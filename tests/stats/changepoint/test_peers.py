@@ -1,47 +1,101 @@
-"""The peer detector, in small runs of the benchmark. The bounds allow three standard errors."""
+"""The figures of docs/methods/peers.md. Each bound is the promise and its sampling error.
+
+So any seed will do. Set RADIOWATCH_TEST_SEED to try another.
+"""
 
 import math
+import os
+from functools import partial
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from benchmarks import peers as bench
 from benchmarks.peers_navaids import outcome
 from radiowatch_stats.changepoint import Budget, PeerWatch, peer_performance
 from radiowatch_stats.changepoint.peer_fleets import YEAR, peer_alarms
+from radiowatch_stats.changepoint.peer_level import further_rise_ratio
 from radiowatch_stats.changepoint.peer_ranks import FACTORS, Reference
 from radiowatch_stats.changepoint.peer_times import PeerTimes
+from tests.support.sizes import size
+
+SEED = int(os.environ.get("RADIOWATCH_TEST_SEED", "0"))
+RISK = 1e-4
+"""The chance that a detector which just keeps its promise fails one check."""
 
 
-@pytest.mark.parametrize(("law", "least"), [("exponential", 0.76), ("Weibull 0.6", 0.38)])
-def test_a_tenfold_rise_is_found_within_a_year(law, least):
-    assert bench.found(bench.among_peers, law, 40)[0] >= least
+def least_share(promised, count):
+    return stats.binom.ppf(RISK, count, promised) / count
 
 
-def test_ten_bad_items_at_once_do_not_hide_one_another():
-    assert bench.found(bench.among_peers, "exponential", 10, bad=10)[0] >= 0.65
+def most_alarms(failures):
+    """In 500 failures, where one is the budget."""
+    return stats.poisson.isf(RISK, failures / 500) * 500 / failures
+
+
+def long(*values):
+    return pytest.param(*values, marks=pytest.mark.long)
 
 
 @pytest.mark.parametrize(
-    ("law", "distort"),
-    [("Weibull 0.6", bench.whole_days), ("lognormal 1.5", None), ("exponential", bench.stormy)],
+    ("law", "items", "bad", "distort", "promised"),
+    [
+        ("exponential", 20, 1, None, 0.88),
+        ("exponential", 20, 1, bench.joint_outages, 0.80),
+        ("exponential", 20, 1, partial(bench.bad_week, spread=False), 0.80),
+        long("exponential", 20, 1, partial(bench.joint_outages, spread=False), 0.80),
+        long("exponential", 20, 1, bench.bad_week, 0.80),
+        long("exponential", 20, 1, bench.bad_week_apart, 0.80),
+        long("exponential", 50, 2, None, 0.90),
+        long("Weibull 0.6", 50, 2, None, 0.56),
+        long("lognormal 1.5", 50, 2, None, 0.67),
+        long("exponential", 50, 10, None, 0.87),
+    ],
 )
-def test_like_items_keep_the_budget(law, distort):
-    assert 0.15 < bench.false_alarms(law, 50, 5, distort) < 1.8
+def test_a_tenfold_rise_is_found_within_a_year_and_the_others_keep_the_budget(
+    law, items, bad, distort, promised
+):
+    """At full size, 85.8% is the least that passes for 88%."""
+    runs = size(quick=200, full=3000) // bad
+    found, false_alarms = bench.found(bench.among_peers, law, runs, items, bad, distort, SEED)
+    assert found >= least_share(promised, runs * bad)
+    assert false_alarms <= most_alarms(runs * (items - bad) * (bench.ONSET + 1))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("years", [5, 100])
+@pytest.mark.parametrize(
+    ("law", "distort"),
+    [
+        ("exponential", None),
+        ("Weibull 0.6", bench.whole_days),
+        ("lognormal 1.5", None),
+        ("Weibull 0.6", bench.stormy),
+        ("Weibull 0.6", bench.joint_outages),
+        ("exponential", partial(bench.stepped, step=1000)),
+    ],
+)
+def test_like_items_keep_the_budget(law, distort, years):
+    """1.28 times the budget is the most that passes."""
+    runs = 2000 // years
+    assert 0 < bench.false_alarms(law, years, runs, distort, seed=SEED) <= most_alarms(runs * years * 50)
 
 
 def test_the_rule_of_thumb_does_not():
-    assert bench.found(bench.rule_of_thumb, "Weibull 0.6", 40)[1] > 6
+    runs = 40
+    false_alarms = bench.found(bench.rule_of_thumb, "Weibull 0.6", runs, seed=SEED)[1]
+    assert false_alarms > most_alarms(runs * 48 * (bench.ONSET + 1))
 
 
 def test_the_likelihood_ratio_is_that_of_cox():
     """Against the product formula, with times that are finished and times that are still open."""
-    random, times = np.random.default_rng(3), PeerTimes()
+    random, times = np.random.default_rng(SEED), PeerTimes()
     lengths, kinds = random.integers(1, 10**8, 60), random.integers(0, 3, 60)
     now, own, finished = 10**9, 99, kinds == 0
     for key, (length, kind) in enumerate(zip(lengths.tolist(), kinds.tolist(), strict=True)):
-        times.finish(times.begin(own, 0, False), length // 2)  # the item's own times are no reference
-        ticket = times.begin(key, 0, False)
+        times.finish(times.begin(own, 0, False, 60), length // 2)  # the item's own times are no reference
+        ticket = times.begin(key, 0, False, 60)
         times.note(ticket, length, now, kind == 1) if kind else times.finish(ticket, length)
     for x in (500_000, 30_000_000, 150_000_000):
 
@@ -53,9 +107,17 @@ def test_the_likelihood_ratio_is_that_of_cox():
             a * at_risk(x) / (at_risk(x) - 1 + a) * math.prod(r / (r - 1 + a) for r in earlier)
             for a in FACTORS
         ]
-        ratios, score = Reference(times, own, now).rank(x, 1.0)
+        ratios, score = Reference(times, own, now).rank(x)
         assert ratios == pytest.approx(expected)
         assert score == pytest.approx(sum(1 / r for r in [*earlier, at_risk(x)]))
+
+
+@pytest.mark.parametrize("changed", [0, 3, 8])
+def test_the_ratio_for_a_further_rise_averages_one_over_all_ranks(changed):
+    earlier = (2 * np.random.default_rng(SEED).permutation(12) + 1).tolist()
+    ratios = [further_rise_ratio([*earlier, 2 * rank], changed, 10.0) for rank in range(13)]
+    assert np.mean(ratios) == pytest.approx(1)
+    assert ratios[0] > 1 > ratios[-1]
 
 
 def test_items_that_all_fail_like_clockwork_raise_nothing():
@@ -71,13 +133,14 @@ def test_time_may_not_run_backwards():
 
 def test_a_tighter_budget_finds_less():
     loose, tight = (
-        peer_performance(Budget(observations=n), 5, items=10, runs=60).found for n in (50, 50_000)
+        peer_performance(Budget(observations=n), 5, items=10, runs=100, seed=SEED).found for n in (50, 50_000)
     )
     assert loose > tight + 0.3
 
 
 def test_navigation_aids_that_are_alarmed_go_on_failing(real_data):
+    """A real log has no sampling error."""
     found = outcome(real_data / "uk-navaid-outages.csv")
-    assert found.alarmed >= 10
-    assert found.failures_after >= 6 * found.expected_after
-    assert found.unwatched <= found.items / 10
+    assert found.alarmed >= 21
+    assert round(found.failures_after / found.expected_after, 1) >= 8.7
+    assert found.unwatched <= 46
