@@ -82,6 +82,8 @@ def webhook_config(url, **route):
 
 class Webhook:
     def __init__(self):
+        for sender in ("prometheus", "prometheus-alertmanager"):  # found before the thread starts
+            program(sender)
         self.alerts = alerts = []
 
         class Handler(BaseHTTPRequestHandler):
