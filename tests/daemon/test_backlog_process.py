@@ -104,6 +104,7 @@ def test_it_ends_when_only_small_batches_come(writer, monkeypatch):
     assert has_ended(writer.pid)
 
 
+@pytest.mark.long
 def test_it_ends_with_a_daemon_that_is_killed_and_no_event_is_lost_or_repeated(broker, start_daemon):
     topic, sent = broker.create_topic(), []
     daemon = start_daemon({"kafka": broker.settings(topic)})

@@ -274,8 +274,8 @@ def test_detectors_groups_and_acknowledgements_do_not_depend_on_arrival_either(m
         ("model=M", "failure_rate_increase"),
         ("B", "failure_rate_decrease"),
     } <= kinds
-    rng = random.Random(0)
-    assert read_piecemeal(sorted(records, key=lambda one: one.time), config, end, rng, reads=0.1) == expected
+    rng, reads = random.Random(0), size(quick=0.02, full=0.1)
+    assert read_piecemeal(sorted(records, key=lambda one: one.time), config, end, rng, reads) == expected
     delayed = sorted(records, key=lambda one: one.time + at(rng.expovariate(0.2)))
-    assert read_piecemeal(delayed, config, end, rng, reads=0.1) == expected
+    assert read_piecemeal(delayed, config, end, rng, reads) == expected
     assert read_piecemeal(rng.sample(records, len(records)), config, end, rng, reads=0.005) == expected
