@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from radiowatch.engine import composite
-from radiowatch.model.records import STATUS_REF, Acknowledgement, run_ref
+from radiowatch.model.poll_runs import PollRun
+from radiowatch.model.records import STATUS_REF, Acknowledgement
 from tests.support.histories import Engine, at, booked, config_of, event, exponential, failures
 from tests.support.sizes import size
 
@@ -167,7 +168,9 @@ KINDS = ["failure", "repair", "maintenance_start", "maintenance_end"]
 OF_CONTACT = ["heartbeat", "contact_lost", "contact_restored"]
 
 
-RUNS = [None, run_ref(["repair"]), run_ref(["failure", "maintenance_end"])]
+RUNS = [
+    PollRun("", 0, 0, status).as_event().ref for status in ((), ("repair",), ("failure", "maintenance_end"))
+]
 
 
 @st.composite

@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from radiowatch.engine.accounting.states import NEVER
-from radiowatch.model.records import STATUS_REF, Announcement, run_ref
+from radiowatch.model.poll_runs import PollRun
+from radiowatch.model.records import STATUS_REF, Announcement
 from radiowatch.present.conditions import condition_of
 from radiowatch.state.view import Hearing
 from tests.support.histories import Engine, alarms_at, at, booked, event, item_at
@@ -19,7 +20,7 @@ def status(kind, hours):
 
 
 def run(first, last, *kinds):
-    return event("heartbeat", first, last, ref=run_ref(kinds) if kinds else None)
+    return PollRun("A", at(first), at(last), tuple(sorted(kinds))).as_event()
 
 
 def hours_unknown(item):
@@ -87,14 +88,14 @@ def test_a_run_that_grows_replays_nothing():
     ("hearing", "status"),
     [
         (Hearing(since=NEVER), "historic"),
-        (Hearing(at(9.5), deaf_for=at(8)), "historic"),
-        (Hearing(at(9), deaf_for=at(8)), "active"),
-        (Hearing(at(9.5), deaf_for=at(0.1)), "active"),
+        (Hearing(at(9.5), sources_unheard_for=at(8)), "historic"),
+        (Hearing(at(9), sources_unheard_for=at(8)), "active"),
+        (Hearing(at(9.5), sources_unheard_for=at(0.1)), "active"),
     ],
 )
 def test_items_are_not_alarmed_for_a_silence_that_may_be_the_daemons(hearing, status):
     engine = Engine([START, event("contact_lost", 1, item="said")], **POLLED)
     view = replace(engine.settle(at(10)), hearing=hearing)
-    assert {one.name: view.status_of(one) for one in view.standing_alarms} == {"A": status, "said": "active"}
+    assert {one.name: view.status_of(one) for one in view.open_alarms} == {"A": status, "said": "active"}
     engine.add([Announcement("item", "A", "contact_lost", at(1), "silence", 0)], at(10))
     assert len(replace(engine.settle(at(10)), hearing=hearing).active_alarms) == 2

@@ -2,7 +2,8 @@
 
 import pytest
 
-from radiowatch.model.records import DISMISSAL, STATUS_REF, Acknowledgement, Event
+from radiowatch.model.dismissals import Dismissal
+from radiowatch.model.records import STATUS_REF, Event
 from radiowatch.model.times import rfc3339
 from tests.support.histories import (
     YEAR_HOURS,
@@ -109,7 +110,7 @@ def test_names_that_are_almost_the_same_are_doubted_and_a_doubt_can_be_dismissed
     )
     first, *others = engine.settle(at(1)).doubts
     assert [one.name for one in (first, *others)] == ["DME-1", "DMЕ-1", "dme 1"]
-    engine.add([Acknowledgement("item", first.name, DISMISSAL + first.id, at(1))], at(1))
+    engine.add([Dismissal("item", first.name, first.id, at(1)).as_record()], at(1))
     assert engine.settle(at(2)).doubts == others
 
 

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from radiowatch.engine.alarms.alarm import PeerSet, Subject
+from radiowatch.engine.alarms.alarm import PeerSet, SubjectId
 from radiowatch.engine.pace import Pace
 from radiowatch.model.records import Announcement
 from radiowatch.present.json_output import item_json
@@ -42,10 +42,10 @@ def figures(view, name):
 def test_view_never_changes_as_the_fleet_moves_on():
     engine = Engine(fleet(2), **SETTINGS)
     view = engine.settle(END)
-    before = figures(view, "0"), view.facility_figures("F").totals, list(view.standing_alarms)
+    before = figures(view, "0"), view.facility_figures("F").totals, list(view.open_alarms)
     engine.add([event("failure", 30_001, item=item) for item in "01"], END + at(9))
     assert engine.settle(END + at(9)).items["0"].timeline.state == "repair"
-    assert (figures(view, "0"), view.facility_figures("F").totals, view.at(END).standing_alarms) == before
+    assert (figures(view, "0"), view.facility_figures("F").totals, view.at(END).open_alarms) == before
 
 
 def test_subjects_that_wait_for_a_replay_are_shown_as_they_were_and_the_rest_move_on():
@@ -55,7 +55,7 @@ def test_subjects_that_wait_for_a_replay_are_shown_as_they_were_and_the_rest_mov
     view = engine.settle(END + at(3), pace=pieces(0))
     assert view.waiting == {("item", "0"), ("group", "model=M"), PeerSet("model=M"), ("facility", "F")}
     assert view.items["0"] is old.items["0"]
-    assert [alarm.kind.name for alarm in view.alarms_of(Subject("item", "7"))][-1] == "repair_overdue"
+    assert [alarm.kind.name for alarm in view.alarms_of(SubjectId("item", "7"))][-1] == "repair_overdue"
 
 
 def test_item_that_someone_waits_for_is_replayed_first():
@@ -136,7 +136,7 @@ def test_quiet_item_is_not_visited_until_its_deadline():
     engine = Engine([event("commission", 0), event("failure", 100)], **SETTINGS)
     status = engine.settle(at(100.1)).items["A"]
     assert engine.settle(at(100.9)).items["A"] is status
-    assert [kind.name for kind in engine.settle(at(101.1)).items["A"].open_alarms] == ["repair_overdue"]
+    assert [kind.name for kind in engine.settle(at(101.1)).items["A"].open_kinds] == ["repair_overdue"]
 
 
 @pytest.mark.parametrize("hours_late", [0, 15])
@@ -144,7 +144,7 @@ def test_new_alarms_do_not_wait_for_the_replay_of_the_group_and_the_peers(hours_
     records, now = fleet(count=320), at(20_000)
     records = [one for one in records if (one.end or 0) < now - at(100 * (one.item in ["3", "4", "5"]))]
     engine = Engine(records)
-    before = {alarm.id for alarm in engine.settle(now).standing_alarms}
+    before = {alarm.id for alarm in engine.settle(now).open_alarms}
     news = [event("failure", 5, 9, "0")]
     engine.add(news, now)
     assert PeerSet("model=M") in engine.settle(now, pace=pieces(30)).waiting
@@ -155,8 +155,8 @@ def test_new_alarms_do_not_wait_for_the_replay_of_the_group_and_the_peers(hours_
     news.append(event("failure", 20_001, 20_002, "0"))
     engine.add(news[1:], now := now + at(16))
     view = engine.settle(now, pace=pieces(0))
-    raised = {(one.name, one.kind.name) for one in view.standing_alarms if one.id not in before}
+    raised = {(one.name, one.kind.name) for one in view.open_alarms if one.id not in before}
     assert view.waiting == {("group", "model=M"), PeerSet("model=M")}
     assert ("3", "failure_rate_above_peers") in raised
-    assert view.alarm_log.page(Subject("group", "model=M")).alarms[-1].raised_at > news[1].time
+    assert view.alarm_log.page(SubjectId("group", "model=M")).alarms[-1].raised_at > news[1].time
     assert engine.read(now) == Engine(records + news).read(now)

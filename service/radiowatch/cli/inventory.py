@@ -40,8 +40,8 @@ _PAGE = 1000
 def known_in(journal: Journal, aliases: Aliases = NO_ALIASES) -> dict[str, Known]:
     """Apart from what an earlier inventory said."""
     known = {}
-    for item, standing in events_by_item(journal, aliases):
-        if events := [event for event in standing if event.id not in (COMMISSION_ID, DECOMMISSION_ID)]:
+    for item, current in events_by_item(journal, aliases):
+        if events := [event for event in current if event.id not in (COMMISSION_ID, DECOMMISSION_ID)]:
             labels = Labels()
             for event in events:
                 labels.take(event.time, event.labels or {})

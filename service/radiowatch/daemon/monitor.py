@@ -56,7 +56,7 @@ class Monitor(Loop):
         self._config, self._journal, self._health, self._pacing = config, journal, health, pacing
         self.store_trouble: str | None = None
         self._complete_at: float | None = None  # the latest view has all that was stored before this
-        self._hearing, self._deaf_since = (
+        self._hearing, self._sources_unheard_since = (
             Hearing(since=NEVER),
             LONG_AGO,
         )  # no one knows how long it was stopped
@@ -191,10 +191,13 @@ class Monitor(Loop):
 
     def _hearing_at(self, now: int) -> Hearing:
         if not self._health().silence_is_evidence:
-            self._deaf_since = min(self._deaf_since, now)
+            self._sources_unheard_since = min(self._sources_unheard_since, now)
             self._hearing = Hearing(since=NEVER)
-        elif self._deaf_since != NEVER:
-            self._hearing, self._deaf_since = Hearing(now, now - self._deaf_since), NEVER
+        elif self._sources_unheard_since != NEVER:
+            self._hearing, self._sources_unheard_since = (
+                Hearing(now, now - self._sources_unheard_since),
+                NEVER,
+            )
         return self._hearing
 
     def _carry_on_without_store(self, this_round: Round, trouble: str) -> None:

@@ -7,7 +7,7 @@ from mypy_extensions import mypyc_attr
 
 from radiowatch.config.schema import Groups
 from radiowatch.engine.accounting.states import NEVER, Transition
-from radiowatch.engine.alarms.alarm import Origin, PeerSet, Subject
+from radiowatch.engine.alarms.alarm import Origin, PeerSet, SubjectId
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS
 from radiowatch.engine.changes import Changes
 from radiowatch.engine.group import Group
@@ -25,7 +25,7 @@ class Composites:
         self.by_subject: dict[Origin, Group | Peers] = {}
         self._settings, self._changes = settings, changes
         self._by_member: dict[str, list[Group | Peers]] = {}
-        self._acknowledgements: dict[Subject, Sequence[Acknowledgement]] = {}
+        self._acknowledgements: dict[SubjectId, Sequence[Acknowledgement]] = {}
         self._announced: set[Origin] = set()
         self._announced_above_peers: set[str] = set()
 
@@ -37,9 +37,9 @@ class Composites:
         if announcement.kind == ABOVE_PEERS.name:
             self._announced_above_peers.add(announcement.name)
         else:
-            self._announced.add(Subject(announcement.scope, announcement.name))
+            self._announced.add(SubjectId(announcement.scope, announcement.name))
 
-    def set_acknowledgements(self, group: Subject, acknowledgements: Sequence[Acknowledgement]) -> None:
+    def set_acknowledgements(self, group: SubjectId, acknowledgements: Sequence[Acknowledgement]) -> None:
         """All of the group's, in time order. It may have no members yet."""
         self._acknowledgements[group] = acknowledgements
         if (composite := self.by_subject.get(group)) is not None:

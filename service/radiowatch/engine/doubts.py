@@ -5,7 +5,7 @@ from hashlib import blake2b
 from typing import Literal, NamedTuple
 
 from radiowatch.engine.accounting.suspicions import Suspicion
-from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.model.names import spelling_key
 from radiowatch.model.records import Scope
 from radiowatch.model.times import rfc3339
@@ -38,8 +38,8 @@ class Doubt(NamedTuple):
         return cls("item", item, suspicion.kind, suspicion.time, text)
 
     @property
-    def subject(self) -> Subject:
-        return Subject(self.scope, self.name)
+    def subject(self) -> SubjectId:
+        return SubjectId(self.scope, self.name)
 
     @property
     def id(self) -> str:

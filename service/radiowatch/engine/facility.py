@@ -23,7 +23,7 @@ from radiowatch.engine.accounting.states import (
 from radiowatch.engine.accounting.suspicions import MOST_KEPT
 from radiowatch.engine.accounting.timeline import Accounting, Timeline
 from radiowatch.engine.accounting.timeline_status import TimelineStatus
-from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.engine.alarms.book import AlarmBook
 from radiowatch.engine.alarms.kinds import REDUNDANCY_LOST
 from radiowatch.engine.doubts import Doubt, unreported_members
@@ -147,7 +147,7 @@ class Facility:
         """
         self.makeups, self.items = makeups, items_in(makeups)
         self.name, self.settings = makeups[-1].name, makeups[-1].settings
-        self.alarms = AlarmBook(Subject("facility", self.name))
+        self.alarms = AlarmBook(SubjectId("facility", self.name))
         self._levels = [_Level(makeup, accounting) for makeup in makeups]
         self._own = self._levels[-1]
         self.timeline = self._own.timeline

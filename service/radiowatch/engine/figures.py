@@ -12,7 +12,7 @@ from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.causes import ByCause, summed
 from radiowatch.engine.accounting.totals import Totals, pooled
 from radiowatch.engine.accounting.windows import ALL_TIME
-from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.engine.alarms.book import DetectorStatus
 from radiowatch.engine.alarms.kinds import Kind
 from radiowatch.engine.alarms.limits import Limit
@@ -93,8 +93,8 @@ class ItemFigures(Struct, frozen=True, gc=False):
     """Only for an item with `silent_after`."""
 
     @property
-    def subject(self) -> Subject:
-        return Subject("item", self.status.name)
+    def subject(self) -> SubjectId:
+        return SubjectId("item", self.status.name)
 
     @property
     def totals(self) -> Totals:
@@ -104,7 +104,7 @@ class ItemFigures(Struct, frozen=True, gc=False):
     def limits(self) -> list[LimitFigures]:
         found = []
         for limit in self.status.policy.limits:
-            totals, breached = self.windows[limit.window.name], limit.kind in self.status.open_alarms
+            totals, breached = self.windows[limit.window.name], limit.kind in self.status.open_kinds
             found.append(LimitFigures(limit, limit.bound(totals), limit.value(totals), breached))
         return found
 
@@ -148,8 +148,8 @@ class FacilityFigures(Struct, frozen=True, gc=False):
     continuity: ContinuityFigures
 
     @property
-    def subject(self) -> Subject:
-        return Subject("facility", self.status.name)
+    def subject(self) -> SubjectId:
+        return SubjectId("facility", self.status.name)
 
     @property
     def totals(self) -> Totals:

@@ -13,7 +13,7 @@ from radiowatch.engine.accounting.checkpoints import CheckpointsGoneError
 from radiowatch.engine.accounting.corrections import is_correction, rewrites_the_past
 from radiowatch.engine.accounting.states import LONG_AGO, NEVER, Transition
 from radiowatch.engine.accounting.suspicions import without_strays
-from radiowatch.engine.alarms.alarm import Origin, Subject
+from radiowatch.engine.alarms.alarm import Origin, SubjectId
 from radiowatch.engine.alarms.effects import effect_of
 from radiowatch.engine.alarms.gaps import gap_alarms
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS
@@ -25,14 +25,14 @@ from radiowatch.engine.item import Item
 from radiowatch.engine.pace import ALL_AT_ONCE, Pace
 from radiowatch.engine.policy import Policies
 from radiowatch.engine.replay import Replay
+from radiowatch.model.dismissals import Dismissal
+from radiowatch.model.poll_runs import last_heard_in
 from radiowatch.model.records import (
-    DISMISSAL,
     Acknowledgement,
     Announcement,
     Event,
     Gap,
     Record,
-    is_run,
     is_stated_work,
 )
 from radiowatch.model.times import LATEST
@@ -53,7 +53,7 @@ class Fleet:
         self.aliases = config.item_names
         self.is_live = False
         """The horizon moves on with the clock."""
-        self._early: list[tuple[int, Subject]] = []  # a heap: when each record past a live horizon is due
+        self._early: list[tuple[int, SubjectId]] = []  # a heap: when each record past a live horizon is due
         self.items: dict[str, Item] = {}
         self.changes = Changes()
         self.composites = Composites(config.groups, self.changes)
@@ -69,14 +69,14 @@ class Fleet:
         self.last_event: int | None = None
         self._deadlines: dict[str, int] = {}  # for each item, when it must next be advanced
         self._stale_items: dict[str, int] = {}  # each with the instant from which its past may have changed
-        self._stale_others: set[Subject] = set()
+        self._stale_others: set[SubjectId] = set()
         self._replays: dict[str, Replay] = {}  # of stale items, under way
-        self._announced: set[Subject] = set()
+        self._announced: set[SubjectId] = set()
         self._emptied: set[str] = set()  # items with records of which none stands
-        self._facilities_of: dict[str, list[Subject]] = {}
+        self._facilities_of: dict[str, list[SubjectId]] = {}
         for name, facility in self.facilities.items():
             for item in facility.items:
-                self._facilities_of.setdefault(item, []).append(Subject("facility", name))
+                self._facilities_of.setdefault(item, []).append(SubjectId("facility", name))
 
     def without_items(self) -> "Fleet":
         """A shallow copy, for saving. A replay under way cannot be saved, and its item is still stale."""
@@ -141,42 +141,42 @@ class Fleet:
         history = self.history(records_of)
         self._advance_items(now, caught_up, pace)
         self._replay_items(now, history, caught_up, pace, first)
-        waiting: set[Origin] = {Subject("item", name) for name in self._stale_items}
+        waiting: set[Origin] = {SubjectId("item", name) for name in self._stale_items}
         for name in self._stale_items:
             waiting.update(one.subject for one in self.composites.of(name))
             waiting.update(self._facilities_of.get(name, ()))
         for name in self.facilities:
-            if (subject := Subject("facility", name)) not in waiting:
+            if (subject := SubjectId("facility", name)) not in waiting:
                 self._settle_facility(subject, now, history, pace)
         self._read_other_histories(history, pace)
         waiting |= self._stale_others
         return waiting | self.composites.settle(now, partial(self._folded, history), caught_up, pace, waiting)
 
     def _add_other(self, record: Record) -> None:
-        if isinstance(record, Acknowledgement) and record.kind.startswith(DISMISSAL):
-            self.dismissed |= {record.kind.removeprefix(DISMISSAL)}
+        if (dismissal := Dismissal.of(record)) is not None:
+            self.dismissed |= {dismissal.doubt_id}
         elif isinstance(record, Announcement) and (
             record.scope == "group" or record.kind == ABOVE_PEERS.name
         ):
             self.composites.note(record)
         elif isinstance(record, Announcement):
-            self._announced.add(Subject(record.scope, record.name))
+            self._announced.add(SubjectId(record.scope, record.name))
         elif isinstance(record, Acknowledgement) and record.scope == "item":
             self._make_stale(record.name, since=NEVER, cause=[record])
         elif isinstance(record, Acknowledgement):
-            self._stale_others.add(Subject(record.scope, record.name))
+            self._stale_others.add(SubjectId(record.scope, record.name))
         elif isinstance(record, Gap):
-            self._stale_others.add(Subject("source", record.source))
+            self._stale_others.add(SubjectId("source", record.source))
 
     def _expect(self, record: Record) -> None:
         if isinstance(record, Event):
             if not is_stated_work(record):
                 self.last_event = max(record.time, self.last_event or LONG_AGO)
-            heappush(self._early, (record.time, Subject("item", self.aliases.present(record.item))))
+            heappush(self._early, (record.time, SubjectId("item", self.aliases.present(record.item))))
         elif isinstance(record, Acknowledgement):
-            heappush(self._early, (record.time, Subject(record.scope, record.name)))
+            heappush(self._early, (record.time, SubjectId(record.scope, record.name)))
         elif isinstance(record, Gap):
-            heappush(self._early, (record.time, Subject("source", record.source)))
+            heappush(self._early, (record.time, SubjectId("source", record.source)))
 
     # ---- Items ----
 
@@ -186,7 +186,7 @@ class Fleet:
             time = event.time
             latest = max(latest, time)
             if time <= self.horizon:
-                heard = max(heard, event.end or 0 if is_run(event) else time)
+                heard = max(heard, last_heard_in(event))
         if heard > (LONG_AGO if self.last_event is None else self.last_event):
             self.last_event = heard
         if (item := self._item_with(name, events)) is None:
@@ -300,19 +300,19 @@ class Fleet:
         self._stale_others.update(self._facilities_of.get(name, ()))
         self.items.pop(name, None)
         self._deadlines.pop(name, None)
-        self.changes.forget(Subject("item", name))
+        self.changes.forget(SubjectId("item", name))
 
     def _folded(self, history: History, name: str) -> list[Transition]:
         return history.transitions(name, history.item(name).events, self.items[name].timeline.at)
 
     # ---- Facilities, sources and groups ----
 
-    def _tell_facilities(self, facilities: list[Subject], item: str, transition: Transition) -> None:
+    def _tell_facilities(self, facilities: list[SubjectId], item: str, transition: Transition) -> None:
         for facility in facilities:
             if not self.facilities[facility.name].notice(item, transition):
                 self._stale_others.add(facility)
 
-    def _settle_facility(self, subject: Subject, now: int, history: History, pace: Pace) -> None:
+    def _settle_facility(self, subject: SubjectId, now: int, history: History, pace: Pace) -> None:
         facility = self.facilities[subject.name]
         if not facility.timeline.covers(now):
             self._stale_others.add(subject)

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 from radiowatch.config.schema import Groups
 from radiowatch.engine.accounting.states import NEVER
-from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.engine.alarms.book import AlarmBook, DetectorStatus
 from radiowatch.engine.alarms.effects import Taken, is_failure, observed_change, operating_change, time_of
 from radiowatch.engine.alarms.kinds import RATE_UP
@@ -25,7 +25,7 @@ class GroupStatus(NamedTuple):
 
 
 class GroupDetector(SharedDetector):
-    def __init__(self, subject: Subject, settings: Groups) -> None:
+    def __init__(self, subject: SubjectId, settings: Groups) -> None:
         super().__init__()
         budget = budget_of(settings.false_alarms)
         self.watch = GroupWatch(budget=budget, factor=settings.factor, coincidence=settings.coincidence)
@@ -78,7 +78,7 @@ class GroupDetector(SharedDetector):
 
 
 class Group(Composite[GroupDetector]):
-    def __init__(self, subject: Subject, settings: Groups) -> None:
+    def __init__(self, subject: SubjectId, settings: Groups) -> None:
         super().__init__(subject)
         self._group, self._settings = subject, settings
         self._detector_status: DetectorStatus | None = None

@@ -13,7 +13,7 @@ from radiowatch.engine.accounting.rules import awaits_commission
 from radiowatch.engine.accounting.states import FAILURE, NEVER, UNOBSERVED, UP, Transition
 from radiowatch.engine.accounting.suspicions import Suspicion, without_strays
 from radiowatch.engine.accounting.timeline import Timeline
-from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.engine.facility import Facility
 from radiowatch.engine.labels import Labels
 from radiowatch.engine.policy import Policies
@@ -41,7 +41,7 @@ def across_names(records_of: RecordsOf, aliases: Aliases) -> RecordsOf:
     return joined
 
 
-def standing(records: Iterable[Record]) -> Corrected:
+def current_revisions(records: Iterable[Record]) -> Corrected:
     """One item's events, corrected under any of its names.
 
     The journal keeps ids apart by name. So where two names have the same id and revision, those are two
@@ -78,8 +78,8 @@ class History(NamedTuple):
     horizon: int
 
     def item(self, name: str) -> ItemHistory:
-        records = self.records_of(Subject("item", name).key)
-        events, orphans = standing(records)
+        records = self.records_of(SubjectId("item", name).key)
+        events, orphans = current_revisions(records)
         work = [event for event in events if is_stated_work(event)]
         so_far, strays = without_strays([event for event in events if event.time <= self.horizon])
         # Work that is planned waits on the timeline, since a fault just before it may be its start.
@@ -110,11 +110,11 @@ class History(NamedTuple):
                 facility.queue(member, transition)
         return facility
 
-    def acknowledgements(self, subject: Subject) -> list[Acknowledgement]:
+    def acknowledgements(self, subject: SubjectId) -> list[Acknowledgement]:
         return self._acknowledgements_in(self.records_of(subject.key))
 
     def gaps(self, source: str) -> list[Gap]:
-        records = self.records_of(Subject("source", source).key)
+        records = self.records_of(SubjectId("source", source).key)
         gaps = (record for record in records if isinstance(record, Gap) and record.time <= self.horizon)
         return sorted(gaps, key=lambda gap: gap.time)
 

@@ -21,7 +21,7 @@ from radiowatch.engine.accounting.states import (
 from radiowatch.engine.accounting.suspicions import STRAY_GAP, Suspicion, after_stray_gap
 from radiowatch.engine.accounting.timeline import Timeline
 from radiowatch.engine.accounting.timeline_status import TimelineStatus
-from radiowatch.engine.alarms.alarm import Origin, Subject
+from radiowatch.engine.alarms.alarm import Origin, SubjectId
 from radiowatch.engine.alarms.book import AlarmBook, DetectorStatus
 from radiowatch.engine.alarms.failure_rate import FailureAges, FailureRate
 from radiowatch.engine.alarms.flapping import FlappingWatch
@@ -41,7 +41,8 @@ from radiowatch.engine.alarms.maintenance import Maintenance
 from radiowatch.engine.alarms.repairs import Quantity, RepairFigures, Repairs
 from radiowatch.engine.labels import Labels
 from radiowatch.engine.policy import Policies, Policy
-from radiowatch.model.records import Acknowledgement, Event, id_of, is_run
+from radiowatch.model.poll_runs import PollRun
+from radiowatch.model.records import Acknowledgement, Event, id_of
 from radiowatch_stats.changepoint import Watch
 
 _MOST_ORPHANS: Final = 16
@@ -55,7 +56,7 @@ class ItemStatus(NamedTuple):
     composites: tuple[Origin, ...]
     policy: Policy
     timeline: TimelineStatus
-    open_alarms: tuple[Kind, ...]
+    open_kinds: tuple[Kind, ...]
     detectors: dict[Kind, DetectorStatus]
     repairs: dict[Quantity, RepairFigures]
     cycle_sums: "array[float]"
@@ -102,7 +103,7 @@ class Item:
         self.policy = policy = policies.for_item(name, self.labels.current)
         self.composites = policies.composites_of(policy, self.labels.current)
         self.timeline = Timeline.of(policy.accounting, events)
-        self.alarms = AlarmBook(Subject("item", name))
+        self.alarms = AlarmBook(SubjectId("item", name))
         self._orphans = tuple(orphans) if len(orphans) <= _MOST_ORPHANS else None
         self._first_service_change = min([e.time for e in events if changes_service(e)], default=None)
         self._maintenance = Maintenance(policy.settings.maintenance.overdue_after, self.timeline, self.alarms)
@@ -121,7 +122,11 @@ class Item:
 
     def take(self, events: list[Event]) -> bool:
         """Queue the events. Returns False if one changes the past, and the item must be built again."""
-        events = [one for one in events if not (is_run(one) and not one.id and self.timeline.extend_run(one))]
+        events = [
+            one
+            for one in events
+            if not ((run := PollRun.of(one)) and not one.id and self.timeline.extend_run(run))
+        ]
         if not (all(self._follows_on(one) for one in events) and self._keeps_strays(events)):
             return False
         self.timeline.push(edges_of(events, self.policy.accounting.causes))

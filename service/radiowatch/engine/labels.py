@@ -49,6 +49,6 @@ class Labels:
                 changed = True
         if changed:
             self._latest = dict(sorted(self._latest.items())[:_NAMES_REMEMBERED])
-            standing = [(name, dated.value) for name, dated in self._latest.items() if dated.value]
-            self.current = dict(standing[: input_limits.LABELS])
+            present = [(name, dated.value) for name, dated in self._latest.items() if dated.value]
+            self.current = dict(present[: input_limits.LABELS])
         return changed

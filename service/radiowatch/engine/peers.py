@@ -5,7 +5,7 @@ from copy import copy, deepcopy
 from typing import NamedTuple, Self
 
 from radiowatch.engine.accounting.states import NEVER
-from radiowatch.engine.alarms.alarm import AmongPeers, PeerSet, Subject
+from radiowatch.engine.alarms.alarm import AmongPeers, PeerSet, SubjectId
 from radiowatch.engine.alarms.book import AlarmBook, DetectorStatus
 from radiowatch.engine.alarms.effects import (
     Taken,
@@ -98,7 +98,7 @@ class PeerDetector(SharedDetector):
             in_service=is_observed(effect),
         )
         if verdicts and item not in self._book_of:
-            self._book_of[item] = AlarmBook(Subject("item", item))
+            self._book_of[item] = AlarmBook(SubjectId("item", item))
         if (book := self._book_of.get(item)) is None:
             return
         for verdict in verdicts:

@@ -10,7 +10,7 @@ from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.causes import Category
 from radiowatch.engine.accounting.timeline import Accounting
 from radiowatch.engine.accounting.windows import Window, Windows
-from radiowatch.engine.alarms.alarm import Origin, PeerSet, Subject
+from radiowatch.engine.alarms.alarm import Origin, PeerSet, SubjectId
 from radiowatch.engine.alarms.limits import Limit, limits_of
 from radiowatch.model.times import micros
 from radiowatch_stats.changepoint import Budget
@@ -69,7 +69,7 @@ class Policies:
     def composites_of(self, policy: Policy, labels: Mapping[str, str]) -> tuple[Origin, ...]:
         """The item's groups, then its set of peers. Items that lack that label are one another's peers."""
         groups: list[Origin] = [
-            Subject("group", f"{by}={labels[by]}") for by in self._config.groups.by if by in labels
+            SubjectId("group", f"{by}={labels[by]}") for by in self._config.groups.by if by in labels
         ]
         if (by := policy.settings.detector.peers) is not None:
             groups.append(PeerSet(f"{by}={labels.get(by, '')}"))

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Final, NamedTuple
 
-from radiowatch.engine.history import standing
+from radiowatch.engine.history import current_revisions
 from radiowatch.model.records import STATUS_REF, Event, EventKind, Record, id_of
 
 END_OF: Final[Mapping[EventKind, EventKind]] = {"failure": "repair", "maintenance_start": "maintenance_end"}
@@ -56,7 +56,7 @@ def entries_of(records: Iterable[Record]) -> list[Entry]:
     forms = defaultdict(list)
     for event in sorted(events, key=lambda one: (one.revision, one.event == "retract")):
         forms[id_of(event)].append(event)
-    stand = standing(events).events
+    stand = current_revisions(events).events
     entries = _paired(stand, forms, withdrawn=False)
     withdrawn_together = defaultdict(list)
     for identity in forms.keys() - set(map(id_of, stand)):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import get_args
 
-from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.engine.doubts import DoubtKind
 from radiowatch.metrics import catalogue
 from radiowatch.metrics.exposition import Exposition, Sample, attributes, labels, pair
@@ -35,7 +35,7 @@ def fleet_exposition(view: View, is_mine: Callable[[str], bool] = lambda _: True
     for name in filter(is_mine, view.facilities):
         exposition.add(pair("facility", name), _facility(name, view))
     for name in filter(is_mine, dict.fromkeys(gap.source for gap in view.gaps)):
-        exposition.add(pair("source", name), chain(*alarm_samples(Subject("source", name), view)))
+        exposition.add(pair("source", name), chain(*alarm_samples(SubjectId("source", name), view)))
     last_event = None if view.last_event is None else view.last_event / SECOND
     whole = (catalogue.ITEMS, len(view.items)), (catalogue.ITEMS_CUT, cut), (catalogue.LAST_EVENT, last_event)
     exposition.add("", ((metric, "", value) for metric, value in whole))
@@ -48,7 +48,7 @@ def fleet_exposition(view: View, is_mine: Callable[[str], bool] = lambda _: True
 def _group(name: str, view: View) -> Iterator[Sample]:
     group = view.groups[name]
     yield catalogue.GROUP_MEMBERS, "", len(group.members)
-    yield from chain(*alarm_samples(Subject("group", name), view))
+    yield from chain(*alarm_samples(SubjectId("group", name), view))
     yield catalogue.GROUP_EVIDENCE, "", None if group.detector is None else group.detector.evidence
     if life := view.life_figures(name):
         yield catalogue.GROUP_MTTF, "", life.mttf
@@ -67,7 +67,7 @@ def _facility(name: str, view: View) -> Iterator[Sample]:
     yield state_sample(catalogue.FACILITY_STATE_SINCE, facility.timeline)
     yield catalogue.FACILITY_MEMBERS_UP, "", facility.members_up
     yield catalogue.FACILITY_MEMBERS_NEEDED, "", facility.needed
-    yield from chain(*alarm_samples(Subject("facility", name), view))
+    yield from chain(*alarm_samples(SubjectId("facility", name), view))
     yield from indicator_samples(catalogue.FACILITY, figures.windows)
     yield catalogue.FACILITY_CONTINUITY, "", figures.continuity.probability
     yield catalogue.FACILITY_REQUIREMENT, "", settings.continuity.requirement

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from radiowatch.engine.accounting.causes import equipment_availability
 from radiowatch.engine.accounting.timeline_status import TimelineStatus
 from radiowatch.engine.accounting.totals import Totals
-from radiowatch.engine.alarms.alarm import Alarm, Subject
+from radiowatch.engine.alarms.alarm import Alarm, SubjectId
 from radiowatch.engine.alarms.forecasts import Forecast
 from radiowatch.engine.alarms.kinds import KINDS, RATE_UP, Kind
 from radiowatch.engine.alarms.repairs import LABOUR
@@ -36,10 +36,10 @@ class AlarmSamples(NamedTuple):
     details: list[Sample]
 
 
-def alarm_samples(subject: Subject, view: View) -> AlarmSamples:
-    metrics, standing = catalogue.ALARMS[subject.scope], view.alarms_of(subject)
-    active: dict[Kind, Alarm] = {alarm.kind: alarm for alarm in standing if view.status_of(alarm) == "active"}
-    kinds = dict.fromkeys([*active, *(alarm.kind for alarm in standing), *_ALWAYS_EXPORTED[subject.scope]])
+def alarm_samples(subject: SubjectId, view: View) -> AlarmSamples:
+    metrics, alarms = catalogue.ALARMS[subject.scope], view.alarms_of(subject)
+    active: dict[Kind, Alarm] = {alarm.kind: alarm for alarm in alarms if view.status_of(alarm) == "active"}
+    kinds = dict.fromkeys([*active, *(alarm.kind for alarm in alarms), *_ALWAYS_EXPORTED[subject.scope]])
     repeats: list[Sample] = []
     details: list[Sample] = []
     for kind, alarm in active.items():
@@ -86,7 +86,7 @@ def verdict_samples(metrics: catalogue.VerdictMetrics, continuity: ContinuityFig
 
 
 def item_samples(figures: ItemFigures, view: View) -> Iterator[Sample]:
-    item, alarms = figures.status, alarm_samples(Subject("item", figures.status.name), view)
+    item, alarms = figures.status, alarm_samples(SubjectId("item", figures.status.name), view)
     yield catalogue.ITEM_INFO, attributes(item.labels), 1
     yield state_sample(catalogue.STATE_SINCE, item.timeline)
     yield from alarms.flags

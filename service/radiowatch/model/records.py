@@ -4,7 +4,6 @@ Field order and tags are the stored format, and decide what counts as a repeat. 
 a default, so that `stored_form` leaves it out of the records that do not use it.
 """
 
-from collections.abc import Iterable
 from functools import cache
 from hashlib import blake2b
 from typing import Literal, NamedTuple
@@ -24,9 +23,6 @@ STATUS_REF = "radiowatch:status"
 """The `ref` of up/down status messages, whose repeated "up" is no unmatched repair."""
 
 AUTOMATIC_ID = "radiowatch:"
-
-DISMISSAL = "doubt:"
-"""With a doubt's id, this is the `kind` of the acknowledgement that dismisses it."""
 
 
 class _Stored(Struct, frozen=True, array_like=True, gc=False):
@@ -131,21 +127,6 @@ def content_digest(body: bytes) -> str:
 def id_of(event: Event) -> str:
     """The id by which an event can be corrected: its own, or else one that follows from its content."""
     return AUTOMATIC_ID + content_digest(stored_form(event))[:12] if event.id is None else event.id
-
-
-def is_run(event: Event) -> bool:
-    """A `heartbeat` with an `end` stands for polls that came all through that time."""
-    return event.event == "heartbeat" and event.end is not None
-
-
-def run_ref(kinds: Iterable[str]) -> str:
-    """The `ref` of a run in which each poll was a status, made of events of these kinds."""
-    return ":".join([STATUS_REF, *sorted(set(kinds))])
-
-
-def kinds_repeated(ref: str | None) -> list[str]:
-    """The inverse of `run_ref`. A run of mere heartbeats has none."""
-    return ref.split(":")[2:] if ref and ref.startswith(f"{STATUS_REF}:") else []
 
 
 def is_stated_work(event: Event) -> bool:

@@ -8,10 +8,13 @@ from typing import Any, NamedTuple
 from msgspec.structs import asdict
 
 from radiowatch.config.item_settings import FalseAlarms
-from radiowatch.engine.alarms.alarm import Alarm, Subject
-from radiowatch.engine.alarms.repeats import TWINS
+from radiowatch.engine.alarms.alarm import Alarm, SubjectId
+from radiowatch.engine.alarms.kinds import kind_named
+from radiowatch.engine.alarms.twins import TWINS
+from radiowatch.model.dismissals import Dismissal
+from radiowatch.model.records import Acknowledgement
 from radiowatch.present import wording
-from radiowatch.state.view import STANDING, View
+from radiowatch.state.view import OPEN_STATUSES, View
 
 _FORMATS: dict[str, Callable[[Any], str]] = {
     "duration": wording.duration,
@@ -35,8 +38,8 @@ def figures(alarm: Alarm) -> str:
 
 
 def urgency(alarm: Alarm, view: View) -> tuple[int, int]:
-    """A sort key for standing alarms: the most urgent first."""
-    return STANDING.index(view.status_of(alarm)), -alarm.kind.urgency
+    """A sort key for open alarms: the most urgent first."""
+    return OPEN_STATUSES.index(view.status_of(alarm)), -alarm.kind.urgency
 
 
 def most_urgent_first(alarms: Iterable[Alarm], view: View) -> list[Alarm]:
@@ -51,11 +54,11 @@ class Finding(NamedTuple):
     effects: list[Alarm]
 
 
-def findings_among(standing: Iterable[Alarm], view: View) -> list[Finding]:
+def findings_among(alarms: Iterable[Alarm], view: View) -> list[Finding]:
     """The most urgent first. An effect that is more pressing than its cause stands by itself."""
     findings: list[Finding] = []
-    causes: dict[Subject, Finding] = {}
-    for alarm in most_urgent_first(standing, view):
+    causes: dict[SubjectId, Finding] = {}
+    for alarm in most_urgent_first(alarms, view):
         cause = causes.get(alarm.subject)
         if cause and (alarm.kind.is_effect or alarm in view.twins_of(cause.lead)):
             cause.effects.append(alarm)
@@ -88,3 +91,9 @@ def _by_chance(budget: FalseAlarms, subjects: str) -> str:
         return f"With no real change, this comes about once in {budget.one_in_failures:,} failures."
     shared = f" among {budget.across:,} {subjects}" if budget.across > 1 else ""
     return f"With no real change, this comes about {budget.per_year:g} times a year{shared}."
+
+
+def acknowledged_title(acknowledgement: Acknowledgement) -> str:
+    return (
+        "A doubt was dismissed" if Dismissal.of(acknowledgement) else kind_named(acknowledgement.kind).title
+    )

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from radiowatch.engine.accounting.states import MAINTENANCE, REPAIR, UNKNOWN, UNOBSERVED
-from radiowatch.engine.alarms.alarm import Subject
-from radiowatch.engine.alarms.repeats import TWINS
+from radiowatch.engine.alarms.alarm import SubjectId
+from radiowatch.engine.alarms.twins import TWINS
 from radiowatch.engine.item import ItemStatus
 from radiowatch.state.view import View
 
@@ -40,7 +40,7 @@ def rise_status(item: ItemStatus, view: View) -> str:
 
 
 def condition_of(item: ItemStatus, view: View) -> Condition:
-    state, alarms = item.timeline.state, view.alarms_of(Subject("item", item.name))
+    state, alarms = item.timeline.state, view.alarms_of(SubjectId("item", item.name))
     statuses = {view.status_of(alarm) for alarm in alarms if not alarm.kind.good_news}
     if state is REPAIR:
         key = "down"

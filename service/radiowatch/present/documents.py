@@ -10,8 +10,8 @@ from radiowatch.engine.accounting.causes import summed
 from radiowatch.engine.accounting.spans import spans_of
 from radiowatch.engine.accounting.states import FAILURE, MAINTENANCE, REPAIR
 from radiowatch.engine.accounting.totals import pooled
-from radiowatch.engine.alarms.alarm import Alarm, Subject
-from radiowatch.engine.alarms.repeats import TWINS
+from radiowatch.engine.alarms.alarm import Alarm, SubjectId
+from radiowatch.engine.alarms.twins import TWINS
 from radiowatch.engine.figures import FacilityFigures, ItemFigures
 from radiowatch.model.records import Scope
 from radiowatch.present.charts import Lane, LineChart, TimeAxis, failure_count, lanes, stacked_columns
@@ -62,19 +62,19 @@ def analysis_page(analysis: Analysis, run: Run) -> str:
 
     def curve(name: str) -> Curve:
         failures = [
-            one.time for one in run.past(Subject("item", name), now).transitions if one.fault is FAILURE
+            one.time for one in run.past(SubjectId("item", name), now).transitions if one.fault is FAILURE
         ]
         chart = failure_count(failures, rises.get(name), axis._replace(start=starts[name]))
         return Curve(name, chart, rises.get(name))
 
     @cache
     def life(name: str) -> ServiceLife:
-        return service_life(name, run.past(Subject("item", name), now).transitions, now)
+        return service_life(name, run.past(SubjectId("item", name), now).transitions, now)
 
     def strips(scope: Scope, rows: Sequence[ItemFigures | FacilityFigures]) -> list[Strip]:
         worst = [row.status.name for row in sorted(rows, key=lambda row: -row.totals.repair)[:_STRIPS]]
         return [
-            Strip(name, lanes(list(spans_of(run.past(Subject(scope, name), now).transitions, now)), axis))
+            Strip(name, lanes(list(spans_of(run.past(SubjectId(scope, name), now).transitions, now)), axis))
             for name in worst
         ]
 

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from radiowatch.engine.alarms.alarm import Alarm, Subject
-from radiowatch.engine.alarms.repeats import TWINS
+from radiowatch.engine.alarms.alarm import Alarm, SubjectId
+from radiowatch.engine.alarms.twins import TWINS
 from radiowatch.engine.item import ItemStatus
 from radiowatch.engine.peer_figures import PeerFigures
 from radiowatch.present.alarms import most_urgent_first, urgency
@@ -20,7 +20,7 @@ class Ranked(NamedTuple):
     item: ItemStatus
     condition: Condition
     alarms: list[Alarm]
-    """The standing ones, the most urgent first."""
+    """The open ones, the most urgent first."""
     peers: PeerFigures | None
 
     @property
@@ -39,7 +39,7 @@ def worst_first(items: Iterable[ItemStatus], view: View) -> list[Ranked]:
     """
 
     def ranked(item: ItemStatus) -> Ranked:
-        alarms = most_urgent_first(view.alarms_of(Subject("item", item.name)), view)
+        alarms = most_urgent_first(view.alarms_of(SubjectId("item", item.name)), view)
         return Ranked(item, condition_of(item, view), alarms, view.against_peers(item))
 
     def rank(row: Ranked) -> tuple[object, ...]:

@@ -3,8 +3,7 @@
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from radiowatch.engine.accounting.causes import equipment_availability
-from radiowatch.engine.alarms.alarm import Subject
-from radiowatch.engine.alarms.kinds import kind_named
+from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.model.times import SECOND
 from radiowatch.present import alarms, wording
 from radiowatch.present.clock import Clock
@@ -22,7 +21,7 @@ _TEMPLATES.filters.update(
     certainty=alarms.certainty,
     findings_among=alarms.findings_among,
     lower_first=wording.lower_first,
-    kind_named=kind_named,
+    acknowledged_title=alarms.acknowledged_title,
     most_urgent_first=alarms.most_urgent_first,
     outage_kind=wording.outage_kind,
     against_peers=wording.against_peers,
@@ -36,7 +35,7 @@ _TEMPLATES.filters.update(
     whole_hours=wording.whole_hours,
     window_title=wording.window_title,
 )
-_TEMPLATES.globals.update(Subject=Subject, SECOND=SECOND, equipment_availability=equipment_availability)
+_TEMPLATES.globals.update(SubjectId=SubjectId, SECOND=SECOND, equipment_availability=equipment_availability)
 
 
 def fill(template: str, clock: Clock | None, **values: object) -> str:

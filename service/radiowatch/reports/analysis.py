@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from radiowatch.engine.accounting.spans import Span, spans_of
 from radiowatch.engine.accounting.states import LONG_AGO, MAINTENANCE, REPAIR
-from radiowatch.engine.alarms.alarm import Alarm, Subject
+from radiowatch.engine.alarms.alarm import Alarm, SubjectId
 from radiowatch.engine.doubts import Doubt
 from radiowatch.engine.figures import FacilityFigures, GroupFigures, ItemFigures
 from radiowatch.model.times import SECOND
@@ -84,7 +84,7 @@ def quality_of(run: Run, view: View, loaded: Outcome, not_in_inventory: Mapping[
         LongOutage(name, span)
         for name, item in sorted(view.items.items())
         if (totals := item.timeline.totals(view.now)).repair + totals.maintenance > _SUSPECT
-        for span in spans_of(run.past(Subject("item", name), view.now).transitions, view.now)
+        for span in spans_of(run.past(SubjectId("item", name), view.now).transitions, view.now)
         if span.state in (REPAIR, MAINTENANCE) and span.end - span.start > _SUSPECT
     ]
     return Quality(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from radiowatch.engine.accounting.spans import spans_of
 from radiowatch.engine.accounting.states import FAILURE, MAINTENANCE, RELAPSE, REPAIR, State, Transition
-from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.model.records import Event
 from radiowatch.reports.period import Period
 
@@ -17,7 +17,7 @@ _STATE_OF = {"failure": REPAIR, "maintenance_start": MAINTENANCE}
 class Outage:
     """A stretch of maintenance, or a failure with its relapses."""
 
-    subject: Subject
+    subject: SubjectId
     state: State
     start: int
     counted: bool
@@ -30,7 +30,7 @@ class Outage:
 
 
 def outages_in(
-    subject: Subject, period: Period, transitions: Sequence[Transition], until: int, events: Iterable[Event]
+    subject: SubjectId, period: Period, transitions: Sequence[Transition], until: int, events: Iterable[Event]
 ) -> list[Outage]:
     """Failures first, then maintenance. `events` give the causes."""
     faults = {transition.time: transition.fault for transition in transitions}

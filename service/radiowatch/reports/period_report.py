@@ -18,7 +18,7 @@ from radiowatch.engine.accounting.ledger import period_totals
 from radiowatch.engine.accounting.spans import Span, spans_of
 from radiowatch.engine.accounting.states import LONG_AGO, REPAIR, Transition
 from radiowatch.engine.accounting.totals import Totals, pooled
-from radiowatch.engine.alarms.alarm import Alarm, Subject
+from radiowatch.engine.alarms.alarm import Alarm, SubjectId
 from radiowatch.engine.doubts import Doubt
 from radiowatch.engine.figures import ContinuityFigures
 from radiowatch.engine.history import under_present_name
@@ -57,7 +57,7 @@ class Share(NamedTuple):
 class Row(NamedTuple):
     """One item or facility over the period."""
 
-    subject: Subject
+    subject: SubjectId
     stations: dict[str | None, Share]
     """Where it was observed, the latest last. Never empty."""
     target: float | None
@@ -175,7 +175,7 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
             hours, zone_named(timezone) if timezone else view.config.site_zone, period.start, period.end
         )
 
-    def row(subject: Subject, settings: ItemSettings | FacilitySettings) -> Row:
+    def row(subject: SubjectId, settings: ItemSettings | FacilitySettings) -> Row:
         events, transitions = run.past(subject, view.now)
         outages = outages_in(subject, period, transitions, view.now, events)
         parts = period_totals(transitions, period.cuts, view.now)
@@ -207,10 +207,10 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
         )
 
     every_item = [
-        row(Subject("item", name), item.policy.settings) for name, item in sorted(view.items.items())
+        row(SubjectId("item", name), item.policy.settings) for name, item in sorted(view.items.items())
     ]
     facilities = [
-        row(Subject("facility", name), one.settings) for name, one in sorted(view.facilities.items())
+        row(SubjectId("facility", name), one.settings) for name, one in sorted(view.facilities.items())
     ]
     items = [item for item in every_item if item.totals.observed or item.totals.failures]
     shares = [share for item in items for share in item.stations.values()]

@@ -11,7 +11,7 @@ import msgspec
 from msgspec.structs import replace
 
 from radiowatch.engine.accounting.states import NEVER
-from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, Origin, Subject
+from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, Origin, SubjectId
 from radiowatch.engine.alarms.kinds import Kind, kind_named
 from radiowatch.model.records import Acknowledgement, Announcement
 from radiowatch.store.database import StoreUnavailableError
@@ -96,7 +96,7 @@ class AlarmLog:
         )
 
     def take_acknowledgements(self, acknowledgements: Iterable[Acknowledgement]) -> None:
-        rows = [(Subject(a.scope, a.name).key, a.kind, a.time, _text(a)) for a in acknowledgements]
+        rows = [(SubjectId(a.scope, a.name).key, a.kind, a.time, _text(a)) for a in acknowledgements]
         if rows:
             with self._using():
                 sql = f"INSERT INTO acknowledgements SELECT {_columns(4)} FROM json_each(?)"
@@ -125,7 +125,7 @@ class AlarmLog:
             self._recent_since = since
         return self._recent
 
-    def derived_for(self, subjects: Iterable[Subject], kinds: Iterable[Kind]) -> list[Alarm]:
+    def derived_for(self, subjects: Iterable[SubjectId], kinds: Iterable[Kind]) -> list[Alarm]:
         wanted = _text([one.key for one in subjects]), _text([*kinds])
         return self._select(f"subject {_AMONG} AND kind {_AMONG} AND +derived", *wanted)
 
@@ -134,7 +134,7 @@ class AlarmLog:
 
     def page(
         self,
-        subject: Subject | None = None,
+        subject: SubjectId | None = None,
         kind: str | None = None,
         limit: int = sys.maxsize,
         offset: int = 0,

@@ -11,7 +11,7 @@ from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.states import LONG_AGO
 from radiowatch.engine.accounting.suspicions import without_strays
 from radiowatch.engine.fleet import Fleet
-from radiowatch.engine.history import across_names, standing
+from radiowatch.engine.history import across_names, current_revisions
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record, is_stated_work
 from radiowatch.state.run import Run
@@ -25,7 +25,7 @@ def last_time(journal: Journal, now: int, aliases: Aliases = NO_ALIASES) -> int 
     """The last time in the events that stand, or in the daemon's own records. A plan is not data."""
     latest = LONG_AGO
     for _, stored in _histories(journal, journal.head(), aliases):
-        for event in standing(stored).events:
+        for event in current_revisions(stored).events:
             time, end = event.time, event.end
             if time <= now or not is_stated_work(event):
                 latest = max(latest, end if end is not None and end <= now else time)
@@ -36,7 +36,7 @@ def last_time(journal: Journal, now: int, aliases: Aliases = NO_ALIASES) -> int 
 def events_by_item(journal: Journal, aliases: Aliases) -> Iterator[tuple[str, list[Event]]]:
     """Those that stand, apart from any with a stray time."""
     for subject, records in _histories(journal, journal.head(), aliases):
-        if events := standing(records).events:
+        if events := current_revisions(records).events:
             yield subject, list(without_strays(events)[0])
 
 
@@ -102,5 +102,7 @@ def _histories(journal: Journal, head: int, aliases: Aliases) -> Iterator[tuple[
 
 def _as_corrected(records: Sequence[Record]) -> list[Record]:
     """The events lose their ids, so that none can be taken for a correction of another."""
-    events = (replace(one, id=None, revision=0) if one.id else one for one in standing(records).events)
+    events = (
+        replace(one, id=None, revision=0) if one.id else one for one in current_revisions(records).events
+    )
     return [*events, *(record for record in records if not isinstance(record, Event))]

@@ -6,8 +6,8 @@ from typing import Final, NamedTuple
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.causes import ByCause, summed
 from radiowatch.engine.accounting.states import Transition
-from radiowatch.engine.alarms.alarm import Alarm, Origin, Subject
-from radiowatch.engine.alarms.repeats import TWINS, repeats_among
+from radiowatch.engine.alarms.alarm import Alarm, Origin, SubjectId
+from radiowatch.engine.alarms.twins import TWINS, repeats_among
 from radiowatch.engine.doubts import Spellings
 from radiowatch.engine.facility import FacilityStatus
 from radiowatch.engine.fleet import Fleet
@@ -56,7 +56,7 @@ class Run:
             self.fleet.changes.note(item.alarms.subject)
         for subject in (
             *self.fleet.composites.by_subject,
-            *(Subject("facility", name) for name in self.fleet.facilities),
+            *(SubjectId("facility", name) for name in self.fleet.facilities),
         ):
             self.fleet.changes.note(subject)
 
@@ -104,7 +104,7 @@ class Run:
             self.alarms,
         )
 
-    def past(self, subject: Subject, until: int) -> Past:
+    def past(self, subject: SubjectId, until: int) -> Past:
         """Of an item or a facility."""
         history = self.fleet.history(self._records_of)
         if subject.scope == "item":
@@ -114,7 +114,7 @@ class Run:
         items = {item: until for item in facility.items if item in self.fleet.items}
         return Past([], history.facility(facility.makeups, items).fold(until))
 
-    def causes(self, subject: Subject, start: int, end: int, until: int) -> tuple[ByCause, ByCause]:
+    def causes(self, subject: SubjectId, start: int, end: int, until: int) -> tuple[ByCause, ByCause]:
         """What an item booked from `start` up to `end`, and in all up to `end`. A facility has no causes."""
         if not self.config.causes or subject.scope != "item":
             return {}, {}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from radiowatch.config.schema import Config
 from radiowatch.engine import figures
 from radiowatch.engine.accounting.states import LONG_AGO
-from radiowatch.engine.alarms.alarm import Alarm, Origin, Status, Subject
+from radiowatch.engine.alarms.alarm import Alarm, Origin, Status, SubjectId
 from radiowatch.engine.alarms.book import DetectorStatus
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS, Kind
 from radiowatch.engine.doubts import Doubt, similar_names
@@ -22,7 +22,7 @@ from radiowatch.model.records import Event, Gap
 from radiowatch.model.times import micros
 from radiowatch.state.alarm_log import AlarmLog
 
-STANDING: Sequence[Status] = ("active", "acknowledged", "historic")
+OPEN_STATUSES: Sequence[Status] = ("active", "acknowledged", "historic")
 """The statuses of an alarm that still concerns staff, the most pressing first."""
 
 
@@ -30,11 +30,11 @@ class Hearing(NamedTuple):
     """Since when the daemon has been able to hear its sources, and for how long before that it could not."""
 
     since: int = LONG_AGO
-    deaf_for: int = 0
+    sources_unheard_for: int = 0
 
     def has_listened(self, silent_after: int, now: int) -> bool:
         """Whether items have had their chance to be heard again, so that a silence is their own."""
-        return now >= self.since + min(silent_after, self.deaf_for)
+        return now >= self.since + min(silent_after, self.sources_unheard_for)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class View:
     waiting: frozenset[Origin]
     """These wait for a replay, and are shown as they were before it."""
     recent_alarms: Sequence[Alarm]
-    """All that may be standing, in time order."""
+    """All that may be open, in time order."""
     repeats: Mapping[str, Alarm]
     work: Mapping[str, Sequence[Event]]
     """By item. All that may still be planned."""
@@ -96,27 +96,27 @@ class View:
         found += (doubt for facility in self.facilities.values() for doubt in facility.doubts)
         return sorted((one for one in found if one.id not in self.dismissed), key=lambda one: (one.time, one))
 
-    def doubts_of(self, subject: Subject) -> Sequence[Doubt]:
+    def doubts_of(self, subject: SubjectId) -> Sequence[Doubt]:
         return self._doubts_by_subject.get(subject, ())
 
     @cached_property
-    def standing_alarms(self) -> list[Alarm]:
-        return [alarm for alarm in self.recent_alarms if self.status_of(alarm) in STANDING]
+    def open_alarms(self) -> list[Alarm]:
+        return [alarm for alarm in self.recent_alarms if self.status_of(alarm) in OPEN_STATUSES]
 
     @cached_property
     def active_alarms(self) -> list[Alarm]:
         return [alarm for alarm in self.recent_alarms if self.status_of(alarm) == "active"]
 
-    def alarms_of(self, subject: Subject) -> Sequence[Alarm]:
-        """Its standing ones, in time order."""
+    def alarms_of(self, subject: SubjectId) -> Sequence[Alarm]:
+        """Its open ones, in time order."""
         return self._by_subject.get(subject, ())
 
     def repeated_by(self, alarm: Alarm) -> Alarm | None:
-        """The alarm that already tells of the same deterioration, for as long as this one stands."""
-        return self.repeats.get(alarm.id) if self.status_of(alarm) in STANDING else None
+        """The alarm that already tells of the same deterioration, for as long as this one is open."""
+        return self.repeats.get(alarm.id) if self.status_of(alarm) in OPEN_STATUSES else None
 
     def twins_of(self, alarm: Alarm) -> list[Alarm]:
-        """The other standing alarms that tell of the same deterioration."""
+        """The other open alarms that tell of the same deterioration."""
         first = self.repeats.get(alarm.id, alarm).id
         others = (one for one in self.alarms_of(alarm.subject) if one.id != alarm.id)
         return [one for one in others if self.repeats.get(one.id, one).id == first]
@@ -159,15 +159,15 @@ class View:
         return {}
 
     @cached_property
-    def _doubts_by_subject(self) -> Mapping[Subject, list[Doubt]]:
+    def _doubts_by_subject(self) -> Mapping[SubjectId, list[Doubt]]:
         found = defaultdict(list)
         for doubt in self.doubts:
             found[doubt.subject].append(doubt)
         return found
 
     @cached_property
-    def _by_subject(self) -> Mapping[Subject, list[Alarm]]:
+    def _by_subject(self) -> Mapping[SubjectId, list[Alarm]]:
         found = defaultdict(list)
-        for alarm in self.standing_alarms:
+        for alarm in self.open_alarms:
             found[alarm.subject].append(alarm)
         return found

@@ -7,12 +7,13 @@ from typing import Final, NamedTuple
 
 from radiowatch.config.schema import Config
 from radiowatch.model.errors import quoted
-from radiowatch.model.records import Closing, Event, Opening, Record, Refusal, is_run, is_stated_work
+from radiowatch.model.poll_runs import last_heard_in
+from radiowatch.model.records import Closing, Event, Opening, Record, Refusal, is_stated_work
 from radiowatch.model.times import SECOND, micros, rfc3339
 from radiowatch.model.wire import encode_record
 from radiowatch.store.database import PAGE, Database
+from radiowatch.store.poll_runs import Joined, delete_runs, join_repeats
 from radiowatch.store.refusals import RefusalLog
-from radiowatch.store.repeats import Joined, delete_runs, join_repeats
 from radiowatch.store.rows import ACKNOWLEDGEMENT_START, IDENTIFIED, REPLACEABLE, Row, records_in, row_of
 
 _PLANNED_AHEAD = 731 * 86400 * SECOND
@@ -131,7 +132,7 @@ class Journal:
             yield after, records_in(bodies or "")
 
     def history(self, subject: str, through: int) -> list[Record]:
-        """It has the latest form of each run of repeats, since the form at `through` may be gone."""
+        """It has the latest form of each run of polls, since the form at `through` may be gone."""
         # `seq + 0` keeps the planner on the subject's index.
         sql = f"SELECT {{lines}} FROM records WHERE {{of_subject}} AND (seq + 0 <= ? OR {_IS_RUN})"
         return records_in(self.database.query(sql, subject, through)[0][0] or "")
@@ -222,7 +223,7 @@ class Journal:
 def from_the_future(records: Sequence[Record], admission: Admission) -> dict[int, str]:
     latest, reasons = admission.now + admission.max_clock_skew, {}
     for index, record in enumerate(records):
-        time = record.end or 0 if isinstance(record, Event) and is_run(record) else record.time
+        time = last_heard_in(record)
         if time <= latest:
             continue
         if not (isinstance(record, Event) and (is_stated_work(record) or record.event == "retract")):

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import msgspec
 
+from radiowatch.model.poll_runs import PollRun
 from radiowatch.model.records import (
     Acknowledgement,
     Announcement,
@@ -14,7 +15,6 @@ from radiowatch.model.records import (
     Gap,
     Record,
     content_digest,
-    is_run,
     stored_form,
     subject_of,
 )
@@ -23,7 +23,7 @@ Row = tuple[str, str, str]
 IDENTIFIED = "#"
 """Begins the key of a record whose content may differ from that of another with the same key."""
 REPLACEABLE = "~"
-"""Begins the key of a run of repeats, which a longer one may replace."""
+"""Begins the key of a run of polls, which a longer one may replace."""
 ACKNOWLEDGEMENT_START = f'["{Acknowledgement.__struct_config__.tag}",'
 """Begins the body of an acknowledgement."""
 
@@ -34,7 +34,7 @@ def row_of(record: Record) -> Row:
     body = stored_form(record)
     if isinstance(record, Event):
         subject = record.item
-        if record.id is None and is_run(record):
+        if record.id is None and PollRun.of(record):
             return subject, REPLACEABLE + content_digest(body), body.decode()
         if record.id is not None:
             mark = "-" if record.event == "retract" else IDENTIFIED

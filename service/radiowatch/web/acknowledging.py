@@ -5,28 +5,32 @@ from typing import NamedTuple
 from starlette.exceptions import HTTPException
 
 from radiowatch.daemon.service import Service
-from radiowatch.engine.alarms.alarm import Alarm, Subject
+from radiowatch.engine.alarms.alarm import Alarm, SubjectId
 from radiowatch.engine.doubts import Doubt
+from radiowatch.model.dismissals import Dismissal
 from radiowatch.model.errors import RecordError, quoted
-from radiowatch.model.records import DISMISSAL, Acknowledgement
+from radiowatch.model.records import Acknowledgement
 from radiowatch.model.validation import clean_name, clean_text
 from radiowatch.present.alarms import findings_among
-from radiowatch.state.view import STANDING, View
+from radiowatch.state.view import OPEN_STATUSES, View
 
 
 class Remark(NamedTuple):
     note: str
     by: str
 
-    def on(self, subject: Subject, kind: str, now: int, accept_baseline: bool = False) -> Acknowledgement:
+    def on(self, subject: SubjectId, kind: str, now: int, accept_baseline: bool = False) -> Acknowledgement:
+        note, by = self._cleaned()
+        return Acknowledgement(*subject, kind, now, note, accept_baseline, by)
+
+    def dismissing(self, doubt: Doubt, now: int) -> Dismissal:
+        return Dismissal(*doubt.subject, doubt.id, now, *self._cleaned())
+
+    def _cleaned(self) -> tuple[str, str | None]:
         try:
-            note, by = (
-                clean_text(self.note, "the note"),
-                clean_name(self.by, "`by`") if self.by.strip() else None,
-            )
+            return clean_text(self.note, "the note"), clean_name(self.by, "`by`") if self.by.strip() else None
         except RecordError as error:
             raise HTTPException(400, str(error)) from None
-        return Acknowledgement(*subject, kind, now, note, accept_baseline, by)
 
 
 def acknowledge(
@@ -37,7 +41,7 @@ def acknowledge(
     view = service.views.current(*known.subject) if known else service.views.current()
     if (alarm := view.alarm_log.get(alarm_id)) is None:
         raise HTTPException(404, f"there is no alarm {quoted(alarm_id)}")
-    if view.status_of(alarm) not in STANDING:
+    if view.status_of(alarm) not in OPEN_STATUSES:
         raise HTTPException(409, f"the alarm is over already: it was {alarm.ending}")
     # An acknowledgement goes to the latest alarm of its kind.
     [latest] = view.alarm_log.page(
@@ -67,6 +71,6 @@ def dismiss(service: Service, doubt_id: str, remark: Remark) -> Doubt:
         raise HTTPException(
             404, f"there is no doubt {quoted(doubt_id)}; it may have been mended or dismissed"
         )
-    service.acknowledge(remark.on(doubt.subject, DISMISSAL + doubt.id, view.now))
+    service.acknowledge(remark.dismissing(doubt, view.now).as_record())
     service.views.current(*doubt.subject)
     return doubt

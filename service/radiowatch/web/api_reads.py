@@ -9,7 +9,7 @@ from starlette.requests import Request
 from starlette.routing import Route
 
 from radiowatch.config.schema import Config
-from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.engine.item import ItemStatus
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import Scope
@@ -25,7 +25,7 @@ from radiowatch.present.json_output import (
     item_json,
     planned_json,
 )
-from radiowatch.state.view import STANDING, View
+from radiowatch.state.view import OPEN_STATUSES, View
 from radiowatch.web.requests import Json, Page, choice, service_of
 
 
@@ -61,11 +61,11 @@ def items_matching(request: Request, view: View) -> list[ItemStatus]:
     ]
 
 
-def subject_asked(request: Request) -> Subject | None:
+def subject_asked(request: Request) -> SubjectId | None:
     query = request.query_params
     if "item" in query:
-        return Subject("item", _present_name(service_of(request).config, query["item"]))
-    return next((Subject(scope, query[scope]) for scope in get_args(Scope) if scope in query), None)
+        return SubjectId("item", _present_name(service_of(request).config, query["item"]))
+    return next((SubjectId(scope, query[scope]) for scope in get_args(Scope) if scope in query), None)
 
 
 def get_items(request: Request) -> Json:
@@ -88,13 +88,15 @@ def _basis(view: View) -> dict[str, object]:
 
 def get_alarms(request: Request) -> Json:
     page, subject = Page.of(request), subject_asked(request)
-    kind, status = request.query_params.get("kind"), choice(request, "status", STANDING)
+    kind, status = request.query_params.get("kind"), choice(request, "status", OPEN_STATUSES)
     view = service_of(request).views.current(*subject or ())
     if status is None:
         alarms, total = view.alarm_log.page(subject, kind, *page)
     else:
-        standing = view.standing_alarms if subject is None else view.alarms_of(subject)
-        alarms = [one for one in standing if view.status_of(one) == status and kind in (None, one.kind.name)]
+        candidates = view.open_alarms if subject is None else view.alarms_of(subject)
+        alarms = [
+            one for one in candidates if view.status_of(one) == status and kind in (None, one.kind.name)
+        ]
         alarms, total = alarms[page.rows], len(alarms)
     return page.reply(request, "alarms", [alarm_json(alarm, view) for alarm in alarms], total)
 

@@ -42,7 +42,7 @@ class Contact:
             return
         self._only_repeats = bool(together) and all(edge.role is REPEATS for edge in together)
         begun = sorted(
-            (one for one in together if one.role is REPEATS and one.end >= time), key=lambda one: one.ref
+            (one for one in together if one.role is REPEATS and one.end >= time), key=lambda one: one.status
         )
         if begun or self._runs:
             self._runs = (*(run for run in self._runs if run.end >= time), *begun)
@@ -60,17 +60,17 @@ class Contact:
         """The status that is being repeated around this instant. Of two, it is the one that began later."""
         status = None
         for run in self._runs:
-            if run.ref and run.time <= time < run.end:
-                status = run.ref
+            if run.status and run.time <= time < run.end:
+                status = run.status
         return None if status is None else status_edges(time, status)
 
     def extend(self, run: Edge, at: int) -> bool:
         """Take a longer form of a run that goes on, if nothing rests on its old end. `at` is folded."""
         for index, known in enumerate(self._runs):
-            if (known.time, known.ref) == (run.time, run.ref):
+            if (known.time, known.status) == (run.time, run.status):
                 if not (at < known.end or (at == known.end and self._only_repeats) or run.end <= known.end):
                     return False
-                longer = Edge(known.time, CONTACT, REPEATS, known.ref, max(run.end, known.end))
+                longer = Edge(known.time, CONTACT, REPEATS, end=max(run.end, known.end), status=run.status)
                 self._runs = (*self._runs[:index], longer, *self._runs[index + 1 :])
                 self.heard = max(longer.end, self.heard or LONG_AGO)
                 return True

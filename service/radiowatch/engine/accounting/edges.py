@@ -7,7 +7,8 @@ from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting.causes import Category, category_of
 from radiowatch.engine.accounting.states import LONG_AGO
-from radiowatch.model.records import OPEN_ROW_REF, STATUS_REF, Event, kinds_repeated
+from radiowatch.model.poll_runs import PollRun
+from radiowatch.model.records import OPEN_ROW_REF, STATUS_REF, Event
 
 NO_REF: Final = ""
 
@@ -32,7 +33,7 @@ class Role(StrEnum):
     EXPIRY = "expiry"
     """That end."""
     REPEATS = "repeats"
-    """The first or the last poll of a run. Its `ref` names the status, if the polls had one."""
+    """The first or the last poll of a run."""
 
 
 FAULT: Final = Topic.FAULT
@@ -54,7 +55,7 @@ class Spending(NamedTuple):
 
 @mypyc_attr(serializable=True, acyclic=True)
 class Edge:
-    __slots__ = ("cause", "end", "ref", "role", "spending", "time", "topic")
+    __slots__ = ("cause", "end", "ref", "role", "spending", "status", "time", "topic")
 
     def __init__(
         self,
@@ -65,12 +66,15 @@ class Edge:
         end: int = 0,
         spending: Spending | None = None,
         cause: str | None = None,
+        status: tuple[str, ...] = (),
     ) -> None:
         self.time, self.topic, self.role, self.ref, self.spending = time, topic, role, ref, spending
         self.end = end
         """Only for a whole outage, and for the first poll of a run."""
         self.cause = cause
         """A fault's category. None is `other`."""
+        self.status = status
+        """That of a run's polls."""
 
 
 _MEANINGS: Final = {
@@ -100,20 +104,23 @@ def edges_of(events: list[Event], categories: tuple[Category, ...] = ()) -> list
                 cause = category_of(event.cause, categories)
         if end is None:
             edges.append(Edge(time, topic, role, ref, 0, spending, cause))
-        elif topic is CONTACT:
-            ref = ref if kinds_repeated(ref) else NO_REF
-            edges += (
-                Edge(time, topic, REPEATS, ref, end),
-                Edge(end, topic, REPEATS, ref, LONG_AGO),
-            )
+        elif (run := PollRun.of(event)) is not None:
+            edges += edges_of_run(run)
         else:
             edges += Edge(time, topic, WHOLE, ref, end, spending, cause), Edge(end, topic, EXPIRY)
     return edges
 
 
-def status_edges(time: int, run_ref: str) -> list[Edge]:
+def edges_of_run(run: PollRun) -> tuple[Edge, Edge]:
+    return (
+        Edge(run.first, CONTACT, REPEATS, end=run.last, status=run.status),
+        Edge(run.last, CONTACT, REPEATS, end=LONG_AGO, status=run.status),
+    )
+
+
+def status_edges(time: int, status: tuple[str, ...]) -> list[Edge]:
     """Those of one poll in a run."""
-    meanings = (_MEANINGS[kind] for kind in kinds_repeated(run_ref) if kind in _MEANINGS)
+    meanings = (_MEANINGS[kind] for kind in status if kind in _MEANINGS)
     return [Edge(time, topic, role, STATUS_REF) for topic, role in meanings if topic in (FAULT, JOB)]
 
 

@@ -28,6 +28,7 @@ from radiowatch.engine.accounting.edges import (
     Edge,
     Spending,
     edges_of,
+    edges_of_run,
     spending_of,
     status_edges,
 )
@@ -49,6 +50,7 @@ from radiowatch.engine.accounting.states import (
 from radiowatch.engine.accounting.suspicions import MOST_KEPT, Suspicion
 from radiowatch.engine.accounting.timeline_status import TimelineStatus
 from radiowatch.engine.accounting.windows import Windows
+from radiowatch.model.poll_runs import PollRun
 from radiowatch.model.records import Event
 
 _TIME: Final = attrgetter("time")
@@ -124,9 +126,9 @@ class Timeline:
                 return False
         return time > self.sealed
 
-    def extend_run(self, run: Event) -> bool:
-        """Take a longer form of a run of repeats that began earlier. Returns whether that could be done."""
-        first, last = edges_of([run])
+    def extend_run(self, run: PollRun) -> bool:
+        """Take a longer form of a run of polls that began earlier. Returns whether that could be done."""
+        first, last = edges_of_run(run)
         if not self.contact.extend(first, self.at):
             return False
         self.push([last] if last.time > self.at else [])
@@ -205,7 +207,7 @@ class Timeline:
         """Returns whether a fault of no length took place."""
         for edge in together:  # it grows meanwhile, but by no run
             if edge.role is REPEATS:
-                together += status_edges(time, edge.ref)
+                together += status_edges(time, edge.status)
         if self.accounting.causes:
             together[:] = [self._with_cause(edge, together) for edge in together]
         faults, jobs, was_open = self._faults, self._jobs, self._faults.open

@@ -15,7 +15,7 @@ Ending = Literal["recovered", "superseded", "accepted", "decommissioned", "withd
 Status = Literal["active", "acknowledged", "historic"] | Ending
 
 
-class Subject(NamedTuple):
+class SubjectId(NamedTuple):
     """An item, a group, a facility or a source."""
 
     scope: Scope
@@ -38,7 +38,7 @@ class PeerSet(NamedTuple):
         return subject_of(self.scope, self.name)
 
 
-Origin = Subject | PeerSet
+Origin = SubjectId | PeerSet
 """What has detectors of its own, and is derived as a whole."""
 
 
@@ -81,8 +81,8 @@ class Alarm(Struct, frozen=True, array_like=True, gc=False):
     """The journal records that it was active."""
 
     @property
-    def subject(self) -> Subject:
-        return Subject(self.scope, self.name)
+    def subject(self) -> SubjectId:
+        return SubjectId(self.scope, self.name)
 
     @property
     def origin(self) -> Origin:

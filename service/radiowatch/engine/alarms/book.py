@@ -8,7 +8,7 @@ from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting.states import LONG_AGO
 from radiowatch.engine.accounting.windows import Window
-from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, AmongPeers, Ending, Subject
+from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, AmongPeers, Ending, SubjectId
 from radiowatch.engine.alarms.kinds import Kind, kind_named
 from radiowatch.model.records import Acknowledgement
 from radiowatch_stats.changepoint import GroupWatch, Raised, Recovered, Watch
@@ -52,7 +52,7 @@ class AlarmBook:
 
     __slots__ = ("_afresh", "_changed", "_latest", "_open", "earliest_onset", "subject")
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: SubjectId) -> None:
         self.subject = subject
         self.earliest_onset = LONG_AGO
         """For a change that a watch dates to its own start: when observation began."""

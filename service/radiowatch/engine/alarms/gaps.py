@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.engine.alarms.book import AlarmBook
 from radiowatch.engine.alarms.kinds import STREAM_GAP
 from radiowatch.model.records import Acknowledgement, Gap
 
 
 def gap_alarms(
-    source: Subject, gaps: Sequence[Gap], acknowledgements: Sequence[Acknowledgement]
+    source: SubjectId, gaps: Sequence[Gap], acknowledgements: Sequence[Acknowledgement]
 ) -> AlarmBook:
     """Nothing ends such an alarm but the next gap. Staff acknowledge it."""
     alarms = AlarmBook(source)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Final, Literal
 
-from radiowatch.model.records import DISMISSAL, Scope
+from radiowatch.model.records import Scope
 
 Figure = Literal["mean_before", "mean_after", "threshold", "value"]
 """A field of an alarm."""
@@ -60,7 +60,7 @@ class Kind:
 
 def kind_named(name: str) -> Kind:
     """An imported record may name a kind that this version does not know."""
-    return KINDS.get(name) or Kind(name, "A doubt was dismissed" if name.startswith(DISMISSAL) else name)
+    return KINDS.get(name) or Kind(name, name)
 
 
 def _defined(kind: Kind) -> Kind:

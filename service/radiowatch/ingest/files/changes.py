@@ -63,7 +63,7 @@ def compare(rows: Sequence[RowResult], stored: Mapping[str, Sequence[Event]], co
     by_item: defaultdict[str, list[Event]] = defaultdict(list)
     for _, event in entries:
         by_item[event.item].append(event)
-    standing = {id(event) for events in by_item.values() for event in corrected(events).events}
+    current = {id(event) for events in by_item.values() for event in corrected(events).events}
     unmatched = []
     for where, row in entries:
         key = row.item, id_of(row)
@@ -71,11 +71,11 @@ def compare(rows: Sequence[RowResult], stored: Mapping[str, Sequence[Event]], co
         if is_later or (row.event == "retract" and not row.revision):
             store.take(store.by_id.get(key))
             result.new.append(Received(where, row))
-        elif id(row) not in standing and key in store.revisions:
+        elif id(row) not in current and key in store.revisions:
             result.unchanged.append(Received(where, row))
             if row.event == "retract":
                 result.repeats.add((where, key[1]))
-        elif id(row) not in standing:
+        elif id(row) not in current:
             result.new.append(Received(where, row))
         elif twin := store.twin_of(row):
             result.unchanged.append(Received(where, row))

@@ -93,10 +93,10 @@ def _uses(columns: Columns) -> list[ColumnUse]:
 
 
 def _totals(events: dict[str, list[Event]], config: Config) -> dict[str, Totals]:
-    standing = {item: found for item in sorted(events) if (found := corrected(events[item]).events)}
-    last = max((event.end or event.time for found in standing.values() for event in found), default=0)
+    current = {item: found for item in sorted(events) if (found := corrected(events[item]).events)}
+    last = max((event.end or event.time for found in current.values() for event in found), default=0)
     totals, history = {}, History(lambda _: (), Policies(config), last)
-    for item, found in standing.items():
+    for item, found in current.items():
         timeline = history.timeline(item, found)
         list(timeline.transitions(last))
         totals[item] = timeline.status(last).totals(last)

@@ -17,11 +17,11 @@ _RECENT = Page(limit=10, offset=0)
 
 
 def get_page(request: Request) -> Response:
-    """The standing alarms with the latest of the history, or with `show=history` the history alone."""
+    """The open alarms with the latest of the history, or with `show=history` the history alone."""
     page, about = Page.of(request, default_limit=25), subject_asked(request)
     history_only = choice(request, "show", ("history",)) is not None
     view = service_of(request).views.latest()
-    standing = view.standing_alarms if about is None else view.alarms_of(about)
+    open_alarms = view.open_alarms if about is None else view.alarms_of(about)
     return render(
         request,
         "alarms",
@@ -29,7 +29,7 @@ def get_page(request: Request) -> Response:
         page=page,
         about=about,
         history_only=history_only,
-        standing=[] if history_only else findings_among(standing, view),
+        open_alarms=[] if history_only else findings_among(open_alarms, view),
         history=view.alarm_log.page(about, None, *(page if history_only else _RECENT), newest_first=True),
     )
 

@@ -8,7 +8,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from radiowatch.engine.accounting.states import REPAIR, UNKNOWN
-from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.model.errors import quoted
 from radiowatch.model.records import Scope
 from radiowatch.present.cumulative_chart import cumulative_chart
@@ -46,4 +46,4 @@ def _listed(request: Request, view: View, scope: Scope, names: Collection[str]) 
         if wanted not in names:
             raise HTTPException(404, f"there is no {scope} {quoted(wanted)}")
         return [wanted]
-    return sorted(names, key=lambda name: (not view.alarms_of(Subject(scope, name)), name))
+    return sorted(names, key=lambda name: (not view.alarms_of(SubjectId(scope, name)), name))

@@ -6,7 +6,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
-from radiowatch.engine.alarms.alarm import Subject
+from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.engine.alarms.kinds import RATE_UP
 from radiowatch.model.durations import parse_duration
 from radiowatch.model.times import SECOND, micros
@@ -37,7 +37,7 @@ def get_page(request: Request) -> Response:
         item=item,
         figures=figures,
         condition=condition_of(item, view),
-        history=view.alarm_log.page(Subject("item", item.name), limit=5, newest_first=True),
+        history=view.alarm_log.page(SubjectId("item", item.name), limit=5, newest_first=True),
         facilities=[name for name, one in view.facilities.items() if ("item", item.name) in one.members],
         former_names=view.config.item_names.names_of(item.name)[:-1],
         rising=item.detectors[RATE_UP],

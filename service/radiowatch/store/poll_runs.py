@@ -1,7 +1,7 @@
 """Joins heartbeats and repeated statuses into runs, so that polling does not fill the journal.
 
-A run is a `heartbeat` with an `end`. Its `ref` names the status, if it is one. Each poll replaces the run
-with a longer one, under a new sequence number, so followers see it like any other record.
+Each poll replaces its `PollRun` with a longer one, under a new sequence number. So followers of the journal
+see it like any other record.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import msgspec
 
-from radiowatch.model.records import STATUS_REF, Event, Record, content_digest, run_ref
+from radiowatch.model.poll_runs import PollRun
+from radiowatch.model.records import STATUS_REF, Event, Record, content_digest
 from radiowatch.model.times import SECOND
 from radiowatch.store.database import Database
 from radiowatch.store.rows import row_of
@@ -86,8 +87,9 @@ def _join(
                 lanes[lane] = _Said(digest, time if said is None else max(time, said.last))
             elif time > said.last:
                 first = said.run.time if said.run and time - said.run.time <= _LONGEST_RUN else time
-                ref = run_ref(event.event for _, event in report) if lane else None
-                said.run = runs[first, ref] = Event(report[0][1].item, "heartbeat", first, time, ref)
+                status = tuple(sorted({event.event for _, event in report})) if lane else ()
+                said.run = PollRun(report[0][1].item, first, time, status).as_event()
+                runs[first, said.run.ref] = said.run
                 said.last = time
                 joined.absorbed.extend(index for index, _ in report)
             elif said.run and time >= said.run.time:
