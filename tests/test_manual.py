@@ -16,7 +16,6 @@ SOURCES = [
         for folder in ("service", "detectors", "benchmarks", "demo", "deploy")
         for path in (ROOT / folder).rglob("*")
         if path.suffix in (".py", ".html", ".yaml", ".yml", ".json", ".service")
-        and "engine" not in path.parts
     ),
 ]
 

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+import radiowatch.engine.fleet  # noqa: F401  (a kind is defined beside the code that raises it)
 from radiowatch.engine.alarms.kinds import KINDS
 from radiowatch.metrics.catalogue import CATALOGUE
 from tests.deploy.rule_cases import EQUIPMENT, ITEM, MONITOR, NAME, NORTH, RESTORED, SUBJECTS

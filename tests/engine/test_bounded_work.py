@@ -1,10 +1,7 @@
-import pickle
-
 import pytest
 
 from radiowatch.model.records import Acknowledgement
-from radiowatch.state import packing
-from tests.support.histories import Engine, at, booked, event, exponential, failures
+from tests.support.histories import BYTES_PER_TRANSITION, Engine, at, booked, event, exponential, failures
 
 
 def fleet_history(count):
@@ -29,21 +26,21 @@ def test_events_in_order_never_replay_a_history():
     assert engine.replays == []
 
 
-def test_late_events_replay_only_their_item_and_its_groups_and_peers_and_only_once():
+def test_late_events_read_only_their_own_item_again_and_only_once():
     engine = Engine(fleet_history(25))
     engine.read(at(1000))
     engine.replays.clear()
     engine.add([event("failure", hour, hour) for hour in range(9, 0, -1)], at(1000))
     engine.read(at(1000))
-    assert sorted(engine.replays) == ["A", "B"]
+    assert engine.replays == ["A"]
 
 
-def test_windows_that_slide_on_replay_no_group():
+def test_windows_that_slide_on_read_no_history():
     engine = Engine(fleet_history(200))
     engine.read(at(2500))
     engine.replays.clear()
     engine.read(at(2650))
-    assert sorted(engine.replays) == ["A", "B", "C", "D"]
+    assert engine.replays == []
 
 
 def test_fleet_that_was_packed_and_unpacked_carries_on_the_same():
@@ -51,22 +48,22 @@ def test_fleet_that_was_packed_and_unpacked_carries_on_the_same():
     settings = {"facilities": {"F": {"items": ["A", "B"]}}, "defaults": {"repair": {"overdue_after": "20m"}}}
     engine = Engine(events[:400], **settings)
     engine.read(events[399].time)
-    engine.run.fleet, _ = packing.unpack(iter(packing.pack(engine.run.fleet, None)))
+    engine.restart_from_snapshot()
     engine.add(events[400:], at(3000))
     assert engine.read(at(3000)) == Engine(events, **settings).read(at(3000))
 
 
-def test_state_does_not_grow_with_the_history():
+def test_state_grows_only_by_its_transitions():
     def size(count):
         engine = Engine([event("commission", 0), *failures(exponential(1, (count, 1)))])
         engine.read(at(count * 1.6))
-        return len(pickle.dumps(engine.run.fleet.items["A"]))
+        return engine.snapshot_size()
 
-    assert size(20_000) < 1.2 * size(2000)
+    assert size(20_000) - size(2000) < 2 * 18_000 * BYTES_PER_TRANSITION
 
 
 @pytest.mark.parametrize("limits", [{}, {"thresholds": {"availability": {"warning": 0.3}}}])
-def test_windows_stay_exact_as_they_slide_over_more_outages_than_memory_holds(limits):
+def test_windows_stay_exact_as_they_slide_over_many_outages(limits):
     events = [event("commission", 0), *failures([1] * 1500, repair=1)]
     engine = Engine(events, defaults=limits)
     for now in range(3000, 3800, 14):
@@ -90,4 +87,4 @@ def test_recent_late_event_or_acknowledgement_in_a_large_group_replays_no_other_
     late = [event("failure", 4900, 4999, "3"), Acknowledgement("item", "4", "repair_overdue", at(5000))]
     engine.add(late, at(5000))
     assert engine.read(at(5000)) == Engine([*events, *late]).read(at(5000))
-    assert engine.replays == ["3", "4"]
+    assert engine.replays == ["3"]

@@ -3,8 +3,6 @@ import pytest
 from radiowatch.metrics.fleet_series import fleet_exposition
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.times import rfc3339
-from radiowatch.state import packing
-from radiowatch.state.run import Run
 from tests.support.histories import Engine, at, booked, config_of, event
 
 ILS = {"F": {"items": ["LOC", "GP"], "needs": "all"}, "LOC": {"items": ["A", "B"]}}
@@ -168,9 +166,8 @@ def test_members_change_on_their_date_with_no_event_and_across_a_snapshot():
 
     lasting = {'facility="F",inner="LOC"', 'facility="F",item="GP"', 'facility="LOC",item="A"'}
     assert members(49) == {*lasting, 'facility="LOC",item="B"'}
-    fleet, _ = packing.unpack(iter(packing.pack(engine.run.fleet, None)))
-    engine.run = Run(engine.config, lambda _: pytest.fail("a date needs no replay"), fleet)
-    assert members(51) == lasting
+    engine.restart_from_snapshot()
+    assert (members(51), engine.replays) == (lasting, [])
     assert booked(engine.read(at(60))["facilities"]["F"]) == (50, 10, 0, 1)
 
 

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from radiowatch.engine import composite
+from radiowatch.engine.subjects import composite
 from radiowatch.metrics.fleet_series import fleet_exposition
 from radiowatch.model.records import Acknowledgement, Announcement
 from radiowatch.model.times import rfc3339
@@ -122,12 +122,10 @@ def test_a_backlog_does_not_resolve_an_announced_alarm():
     assert Engine([*fleet(), *BURST, told]).settle(at(END), caught_up=False).alarms_of(("item", "bad"))
 
 
-@pytest.mark.parametrize("large", [2, 100])
+@pytest.mark.parametrize("spacing", [8, 1000])
 @pytest.mark.parametrize("seed", range(3))
-def test_the_result_is_the_same_in_any_order(seed, large, monkeypatch):
-    monkeypatch.setattr(composite, "_LARGE", large)
-    monkeypatch.setattr(composite, "_PIECE", 8)
-    monkeypatch.setattr(composite, "_KEPT", 1)
+def test_the_result_is_the_same_in_any_order(seed, spacing, monkeypatch):
+    monkeypatch.setattr(composite, "TRANSITIONS_PER_CHECKPOINT", spacing)
     records = [*fleet(), *BURST, acknowledgement(END - 1, accept=True), event("decommission", YEAR, item="3")]
     records += failures([YEAR / 200] * 12, "bad", start=END)
     expected = Engine(records).read(at(5 * YEAR))
@@ -146,8 +144,8 @@ def test_memory_does_not_grow_with_history():
     def bytes_after(years):
         engine = Engine(like_items(20, years), groups={"by": []})
         engine.settle(at(years * YEAR))
-        [peers] = engine.run.fleet.composites.by_subject.values()
-        return len(pickle.dumps(peers))
+        [peers] = engine.run.scheduler.tiers[2].values()
+        return len(pickle.dumps(peers.checkpoints[-1]))
 
     assert bytes_after(160) < 1.3 * bytes_after(40)
 

@@ -1,14 +1,20 @@
 """Flapping, and thresholds on failures and MTBF over windows of their own."""
 
-import pickle
-
 import pytest
 
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.times import rfc3339
 from radiowatch.present.alarms import figures
-from radiowatch.state import packing
-from tests.support.histories import Engine, alarms_at, at, config_of, event, failures, item_at
+from tests.support.histories import (
+    BYTES_PER_TRANSITION,
+    Engine,
+    alarms_at,
+    at,
+    config_of,
+    event,
+    failures,
+    item_at,
+)
 
 START = event("commission", 0)
 
@@ -103,7 +109,7 @@ def test_own_window_gives_what_the_same_configured_window_would(window, windows)
     assert own["items"]["A"]["windows"]["last_16"] == item_at(1400, *events)["windows"]["last_16"]
 
 
-def test_state_with_every_rule_is_bounded_and_outlasts_a_snapshot():
+def test_state_with_every_rule_grows_only_by_its_transitions_and_outlasts_a_snapshot():
     config = config_of(
         **thresholds(failures={"warning": 3, "window": "2h"}, mtbf={"warning": "1h", "window": "last_8"})
     )
@@ -111,11 +117,11 @@ def test_state_with_every_rule_is_bounded_and_outlasts_a_snapshot():
     def size(count):
         engine = Engine(drops(range(0, count * 10, 10)), config)
         before = engine.read(at(count / 6))
-        engine.run.fleet, _ = packing.unpack(iter(packing.pack(engine.run.fleet, None)))
+        engine.restart_from_snapshot()
         assert engine.read(at(count / 6)) == before
-        return len(pickle.dumps(engine.run.fleet.items["A"]))
+        return engine.snapshot_size()
 
-    assert size(6000) < 1.2 * size(1500)
+    assert size(6000) - size(1500) < 2 * 4500 * BYTES_PER_TRANSITION
 
 
 @pytest.mark.parametrize(

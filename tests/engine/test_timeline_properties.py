@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from radiowatch.engine import composite
+from radiowatch.engine.subjects import composite
 from radiowatch.model.poll_runs import PollRun
 from radiowatch.model.records import STATUS_REF, Acknowledgement
 from tests.support.histories import Engine, at, booked, config_of, event, exponential, failures
@@ -261,9 +261,9 @@ def test_order_repeats_and_reading_in_between_change_nothing(events, shuffle, se
     assert read_piecemeal(arrival, config, at(END + 10), rng, reads=0.4) == expected
 
 
-@pytest.mark.parametrize("large_from", [2, 16])
-def test_detectors_groups_and_acknowledgements_do_not_depend_on_arrival_either(monkeypatch, large_from):
-    monkeypatch.setattr(composite, "_LARGE", large_from)
+@pytest.mark.parametrize("spacing", [20, 1000])
+def test_detectors_groups_and_acknowledgements_do_not_depend_on_arrival_either(monkeypatch, spacing):
+    monkeypatch.setattr(composite, "TRANSITIONS_PER_CHECKPOINT", spacing)
     records = [Acknowledgement("group", "model=M", "failure_rate_increase", at(3500), "seen")]
     records += [Acknowledgement("item", "A", "failure_rate_increase", at(3600), "seen", True)]
     for seed, item in enumerate("ABC"):

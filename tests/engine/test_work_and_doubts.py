@@ -51,7 +51,7 @@ def test_planned_work_is_listed_can_be_moved_and_counts_when_its_time_comes():
     engine = Engine(**LEAD)
 
     def view(hours, *records):
-        engine.run.fleet.reach(at(hours))
+        engine.run.scheduler.reach(at(hours))
         engine.add(records, at(hours))
         return engine.settle(at(hours))
 

@@ -6,10 +6,9 @@ import random
 import pytest
 
 from radiowatch.engine.alarms.alarm import PeerSet, SubjectId
-from radiowatch.engine.pace import Pace
-from radiowatch.model.records import Announcement
+from radiowatch.model.records import Acknowledgement, Announcement
 from radiowatch.present.json_output import item_json
-from radiowatch.state import packing
+from radiowatch.state.pace import Pace
 from radiowatch.store.database import StoreUnavailableError
 from tests.support.histories import Engine, at, event, exponential, failures
 from tests.support.sizes import size
@@ -93,9 +92,10 @@ def test_replay_ends_though_its_item_keeps_reporting():
     assert (view.waiting, view.items["0"].timeline.totals(now).failures) == (set(), 291)
 
 
-def test_windows_that_need_a_replay_hold_their_last_figures_while_the_store_is_away(monkeypatch):
-    engine = Engine([event("commission", 0), *failures([1] * 1500, repair=1)])
-    engine.settle(at(3000))
+def test_item_that_needs_a_rebuild_holds_its_last_figures_while_the_store_is_away(monkeypatch):
+    engine = Engine([event("commission", 0), *failures([1] * 15, repair=1)])
+    engine.settle(at(30))
+    engine.add([event("failure", 0.5, 0.6)], at(30))
 
     def away(_):
         raise StoreUnavailableError("away")
@@ -103,10 +103,10 @@ def test_windows_that_need_a_replay_hold_their_last_figures_while_the_store_is_a
     with monkeypatch.context() as patch:
         patch.setattr(engine.run, "_records_of", away)
         with pytest.raises(StoreUnavailableError):
-            engine.settle(at(3100))
-        view = engine.settle(at(3100), pace=pieces(0))
-    assert 350 < figures(view, "A")["windows"]["30d"]["failures"] < 360
-    assert figures(engine.settle(at(3100)), "A")["windows"]["30d"]["failures"] == 310
+            engine.settle(at(31))
+        view = engine.settle(at(31), pace=pieces(0))
+    assert (figures(view, "A")["failures"], view.set_aside) == (15, {})
+    assert figures(engine.settle(at(31)), "A")["failures"] == 16
 
 
 def test_forecast_follows_a_second_batch_of_past_events_within_the_hour():
@@ -139,24 +139,44 @@ def test_quiet_item_is_not_visited_until_its_deadline():
     assert [kind.name for kind in engine.settle(at(101.1)).items["A"].open_kinds] == ["repair_overdue"]
 
 
-@pytest.mark.parametrize("hours_late", [0, 15])
-def test_new_alarms_do_not_wait_for_the_replay_of_the_group_and_the_peers(hours_late):
-    records, now = fleet(count=320), at(20_000)
-    records = [one for one in records if (one.end or 0) < now - at(100 * (one.item in ["3", "4", "5"]))]
-    engine = Engine(records)
-    before = {alarm.id for alarm in engine.settle(now).open_alarms}
-    news = [event("failure", 5, 9, "0")]
-    engine.add(news, now)
-    assert PeerSet("model=M") in engine.settle(now, pace=pieces(30)).waiting
-    engine.run.fleet, _ = packing.unpack(iter(packing.pack(engine.run.fleet, None)))  # as over a restart
-    for number in range(1, 61):
-        hour = 20_000 - hours_late + number / 4
-        news.append(event("failure", hour, hour + 0.01, "345"[number % 3]))
-    news.append(event("failure", 20_001, 20_002, "0"))
-    engine.add(news[1:], now := now + at(16))
-    view = engine.settle(now, pace=pieces(0))
-    raised = {(one.name, one.kind.name) for one in view.open_alarms if one.id not in before}
-    assert view.waiting == {("group", "model=M"), PeerSet("model=M")}
-    assert ("3", "failure_rate_above_peers") in raised
-    assert view.alarm_log.page(SubjectId("group", "model=M")).alarms[-1].raised_at > news[1].time
-    assert engine.read(now) == Engine(records + news).read(now)
+def test_long_rebuild_of_a_group_ends_though_late_events_keep_coming():
+    records = fleet()
+    engine, seen = Engine(records), set()
+    engine.settle(END)
+    for hour in range(1, 40):
+        records.append(event("failure", hour, hour + 0.1, "0"))
+        engine.add(records[-1:], END)
+        seen.add(engine.settle(END, pace=pieces(40)).groups["model=M"].detector)
+    assert len(seen) > 2
+    engine.restart_from_snapshot()
+    assert engine.read(END) == Engine(records).read(END)
+
+
+def test_own_alarms_and_facilities_do_not_wait_for_the_rebuild_of_a_group():
+    engine = Engine(fleet(), **SETTINGS)
+    engine.settle(END)
+    engine.add([event("failure", 5, 9, "7")], END)
+    assert engine.settle(END, pace=pieces(30)).waiting == {("group", "model=M"), PeerSet("model=M")}
+    engine.add([event("failure", 30_001, item=item) for item in "01"], END + at(3))
+    view = engine.settle(END + at(3), pace=pieces(0))
+    assert view.facilities["F"].timeline.state == "repair"
+    assert "repair_overdue" in [alarm.kind.name for alarm in view.alarms_of(SubjectId("item", "0"))]
+
+
+def test_acknowledgement_on_a_large_facility_needs_no_rebuild():
+    records = [*fleet(), event("failure", 29_000, item="0")]
+    engine = Engine(records, facilities={"F": {"items": [str(n) for n in range(20)], "needs": 19}})
+    engine.settle(END)
+    engine.add([Acknowledgement("facility", "F", "redundancy_lost", END, "seen")], END)
+    view = engine.settle(END, pace=pieces(0))
+    assert view.waiting == set()
+    assert view.alarms_of(SubjectId("facility", "F"))[-1].note == "seen"
+
+
+def test_slightly_late_event_rebuilds_a_large_group_from_a_checkpoint():
+    records = [one for one in fleet(count=320) if (one.end or 0) < at(25_000)]
+    engine, late = Engine(records), event("failure", 24_900, 24_999, "3")
+    engine.settle(END)
+    engine.add([late], END)
+    assert engine.settle(END, pace=pieces(70)).waiting == set()  # from the start, it takes some 400
+    assert engine.read(END) == Engine([*records, late]).read(END)

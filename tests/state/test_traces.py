@@ -4,10 +4,8 @@ import numpy as np
 import pytest
 
 from radiowatch.config.schema import Config
-from radiowatch.engine.accounting.spans import Span
-from radiowatch.engine.accounting.states import UP
 from radiowatch.engine.alarms.kinds import RATE_UP
-from radiowatch.engine.fleet import Fleet
+from radiowatch.engine.scheduler import Scheduler
 from radiowatch.model.records import Acknowledgement, Event
 from radiowatch.model.times import SECOND
 from radiowatch.state.run import Run
@@ -24,7 +22,7 @@ def deteriorating():
 
 
 def settled(records, now):
-    run = Run(Config(), lambda _: records, Fleet(Config(), horizon=now))
+    run = Run(Config(), lambda _: records, Scheduler(Config(), horizon=now))
     run.add(records, now)
     return run.settle(now)
 
@@ -60,4 +58,3 @@ def test_an_opening_failure_a_relapse_and_a_retracted_one_give_no_reading():
     trace = trace_of("A", records, Config(), 30 * HOUR)
     assert [reading.time for reading in trace.readings] == [10 * HOUR]
     assert trace.events == records[:3]
-    assert trace.spans[-1] == Span(UP, 12 * HOUR, 30 * HOUR, open=True)

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from radiowatch.config.schema import Config
-from radiowatch.engine.fleet import Fleet
+from radiowatch.engine.scheduler import Scheduler
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Acknowledgement, Announcement, Closing, Gap, Opening, Refusal
 from radiowatch.state import snapshots
@@ -238,7 +238,7 @@ def test_oldest_refusals_are_pruned_by_number_and_by_size(journal):
 def test_snapshot_is_used_only_whole_and_with_the_same_settings(journal):
     key = snapshots.derivation_key(Config())
     snapshots.save(
-        journal.database, key, snapshots.Snapshot(Fleet(Config()), snapshots.Progress(3, "key", 4), "")
+        journal.database, key, snapshots.Snapshot(Scheduler(Config()), snapshots.Progress(3, "key", 4), "")
     )
     assert snapshots.load(
         journal.database, snapshots.derivation_key(config_of(listen="127.0.0.1:1"))
@@ -253,7 +253,7 @@ def test_snapshot_that_names_anything_but_state_is_not_loaded(journal):
     snapshots.save(
         journal.database,
         b"k" * 32,
-        snapshots.Snapshot(Fleet(Config()), snapshots.Progress(1, None, 1), print),
+        snapshots.Snapshot(Scheduler(Config()), snapshots.Progress(1, None, 1), print),
     )
     with pytest.raises(snapshots.DamagedSnapshotError, match=r"builtins\.print"):
         snapshots.load(journal.database, b"k" * 32)

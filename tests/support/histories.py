@@ -3,6 +3,7 @@
 import json
 import random
 import tempfile
+import zlib
 from collections import defaultdict
 from pathlib import Path
 
@@ -13,12 +14,16 @@ from radiowatch.model.records import Event
 from radiowatch.model.times import SECOND, rfc3339, wall_clock
 from radiowatch.model.wire import as_json
 from radiowatch.present.json_output import alarm_json, facility_json, group_json, item_json
+from radiowatch.state import packing
+from radiowatch.state.alarm_log import AlarmLog
 from radiowatch.state.run import Run
 from radiowatch.store.rows import row_of
 
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
 YEAR_HOURS = 365 * 24
+BYTES_PER_TRANSITION = 24
+"""In a snapshot: nine for the item and nine for its composites, and a subtotal now and then."""
 
 
 def config_of(**settings):
@@ -94,6 +99,13 @@ class Engine:
             "doubts": view.doubts,
             "alarms": [alarm_json(alarm, view) for alarm in alarms if alarm.ending != "withdrawn"],
         }
+
+    def restart_from_snapshot(self):
+        scheduler, alarms = packing.unpack(packing.pack(self.run.scheduler, self.run.alarms.dump()))
+        self.run = Run(self.config, self._history, scheduler, AlarmLog(alarms))
+
+    def snapshot_size(self):
+        return sum(len(zlib.decompress(piece)) for piece in packing.pack(self.run.scheduler, None))
 
     def _history(self, subject):
         self.replays.append(subject)

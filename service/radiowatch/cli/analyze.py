@@ -14,7 +14,7 @@ from radiowatch.cli.options import ConfigOption, SinceOption, StrictOption, conf
 from radiowatch.cli.output import notice, print_json, print_table, result_stream
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.engine.alarms.kinds import RATE_UP
-from radiowatch.engine.item import ItemStatus
+from radiowatch.engine.subjects.item import ItemStatus
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.times import rfc3339
 from radiowatch.present import alarms, wording
@@ -77,11 +77,11 @@ def command(
         raise RadiowatchError(
             f"observation would begin at {rfc3339(settings.since)}, after its end at {rfc3339(end)}"
         )
-    run, view = derived(journal, settings, end)
+    view = derived(journal, settings, end)[1]
     if not view.items:
         raise RadiowatchError(f"there are no events up to {rfc3339(end)}")
     with progress.stage("Checking the log"):
-        analysis = analysis_of(run, view, loaded.outcome, missing)
+        analysis = analysis_of(view, loaded.outcome, missing)
     for line in (*quality_lines(analysis.quality), *fleet_cautions(analysis.quality.fleet)):
         notice(line)
     if output_format is Format.TABLE:
@@ -95,7 +95,7 @@ def command(
         with progress.stage("Drawing the charts"):
             from radiowatch.present.documents import analysis_page  # slow to import
 
-            page = analysis_page(analysis, run)
+            page = analysis_page(analysis)
         with result_stream(None) as out:
             out.write(page.encode())
 

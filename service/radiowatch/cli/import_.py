@@ -88,8 +88,8 @@ def command(
                 files, reading.resolve(settings.profiles, settings.timezone), rows.append if client else None
             )
             loaded = load_entries(_spooled(read, spool), settings, strict)
-            run, view = derived(loaded.journal, settings, loaded.last_time)
-            quality = quality_of(run, view, loaded.outcome, {})
+            _, view = derived(loaded.journal, settings, loaded.last_time)
+            quality = quality_of(view, loaded.outcome, {})
             for line in quality_lines(quality):
                 notice(line)
             if inventory is None and (late := quality.fleet.starts_at_outage):

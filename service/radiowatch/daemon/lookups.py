@@ -1,16 +1,15 @@
 """Reads for the pages that need more than a view holds. They are done aside, so a page never hangs on one."""
 
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from concurrent.futures import Future, wait
 from functools import partial
 from threading import Lock, Thread
 from typing import Any, NamedTuple, TypeVar
 
 from radiowatch.daemon.pacing import Pacing
-from radiowatch.engine.history import History, RecordsOf, across_names
-from radiowatch.engine.policy import Policies
-from radiowatch.reports.cumulative import ServiceLife, service_life
+from radiowatch.engine.alarms.alarm import SubjectId
+from radiowatch.engine.history import across_names
 from radiowatch.state.traces import Trace, trace_of
 from radiowatch.state.view import View
 from radiowatch.store.database import StoreUnavailableError
@@ -39,36 +38,15 @@ class Lookups:
 
     def trace(self, item: str, view: View) -> Trace | None:
         def replay() -> Trace:
-            records = self._records_of(view)(item)
-            return trace_of(item, records, view.config, view.now, self._pacing.pace().pause)
+            stored = partial(self._journal.history, through=self._journal.head())
+            records = across_names(stored, view.config.item_names)(item)
+            is_watched = SubjectId("item", item) not in view.set_aside
+            return trace_of(item, records, view.config, view.now, self._pacing.pace(), is_watched)
 
         return self._aside(item, replay)
 
-    def service_lives(self, items: Sequence[str], view: View) -> list[ServiceLife] | None:
-        def replay() -> list[ServiceLife]:
-            history, pause = (
-                History(self._records_of(view), Policies(view.config), view.now),
-                self._pacing.pace().pause,
-            )
-            lives = []
-            for item in items:
-                lives.append(
-                    service_life(
-                        item, history.transitions(item, history.item(item).events, view.now), view.now
-                    )
-                )
-                pause()
-            return lives
-
-        return self._aside(tuple(items), replay)
-
     def refusals(self, limit: int, offset: int) -> tuple[list[StoredRefusal], int] | None:
         return self._aside((limit, offset), lambda: self._journal.refusals.page(limit, offset))
-
-    def _records_of(self, view: View) -> RecordsOf:
-        return across_names(
-            partial(self._journal.history, through=self._journal.head()), view.config.item_names
-        )
 
     def _aside(self, key: Hashable, work: Callable[[], T]) -> T | None:
         if not self._store_up() or (result := self._started(key, work)) is None:

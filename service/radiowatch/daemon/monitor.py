@@ -12,6 +12,7 @@ from radiowatch.daemon.announcer import Announcer
 from radiowatch.daemon.health import Health
 from radiowatch.daemon.loop import Loop
 from radiowatch.daemon.pacing import Pacing
+from radiowatch.daemon.rebuild_time import RebuildTime
 from radiowatch.daemon.views import Round, Views
 from radiowatch.engine.accounting.states import LONG_AGO, NEVER
 from radiowatch.ingest.source import BACKLOG
@@ -26,8 +27,8 @@ from radiowatch.store.workers import Fitness
 _POLL_SECONDS = 0.1
 _QUIET_SECONDS, _BACKLOG_SECONDS = 1, 5
 """The time between views when nothing arrives, and when too much does."""
-_REPLAY_SECONDS = 0.025
-"""The least that replays get in one round."""
+_REBUILD_SECONDS = 0.025
+"""The least that rebuilds get in one round."""
 _IMPORT_LULL_SECONDS = 2
 _SNAPSHOT_RECORDS = 20_000
 _SNAPSHOT_DELAY_SECONDS = 5
@@ -56,14 +57,13 @@ class Monitor(Loop):
         self._config, self._journal, self._health, self._pacing = config, journal, health, pacing
         self.store_trouble: str | None = None
         self._complete_at: float | None = None  # the latest view has all that was stored before this
-        self._hearing, self._sources_unheard_since = (
-            Hearing(since=NEVER),
-            LONG_AGO,
-        )  # no one knows how long it was stopped
+        self._hearing = Hearing(since=NEVER)
+        self._sources_unheard_since = LONG_AGO  # no one knows how long the daemon was stopped
+        self._rebuild_time = RebuildTime()
         self._announcer = Announcer(journal)
         self._reloads: deque[_Reload] = deque()
         self._follower: Follower | None = None
-        self._restored = self._replaying = self._has_unseen = False
+        self._restored = self._has_rebuilds = self._has_unseen = False
         self._settled_at = self._settling_took = self._importing_until = self._next_save_at = 0.0
 
     @property
@@ -124,7 +124,9 @@ class Monitor(Loop):
         pace, taken = self._pacing.pace(), 0
         while follower.seq < head and (not taken or (this_round.awaited and self._restored)):
             taken += follower.follow(head, pace) or 1
-        self._has_unseen = self._has_unseen or bool(taken)
+        if taken:
+            self._has_unseen = True
+            self._rebuild_time.note_records()
         if taken > BACKLOG and self._restored:
             self._importing_until = time.monotonic() + _IMPORT_LULL_SECONDS
         if this_round.awaited or not self._restored:
@@ -138,8 +140,8 @@ class Monitor(Loop):
         self._announcer.store(self._config)
         if taken > BACKLOG:
             self._next_save_at = max(self._next_save_at, time.monotonic() + _SNAPSHOT_DELAY_SECONDS)
-        if follower.seq < head or self._replaying:
-            return True
+        if follower.seq < head or self._has_rebuilds:
+            return follower.seq < head or not self._puts_off_rebuilds(this_round)
         if follower.unsaved >= _SNAPSHOT_RECORDS and not self._has_backlog:
             self._save_now_and_then(follower)
         return False
@@ -166,26 +168,34 @@ class Monitor(Loop):
         if (
             this_round.awaited
             or not self._restored
-            or (not self._has_backlog and (has_news or self._replaying))
+            or (not self._has_backlog and (has_news or self._has_rebuilds))
         ):
             return True
         interval = _BACKLOG_SECONDS if self._has_backlog else _QUIET_SECONDS
-        self._replaying = False
+        self._has_rebuilds = False
         return time.monotonic() - self._settled_at > max(interval, 20 * self._settling_took)
 
     def _settle(self, follower: Follower, this_round: Round, caught_up: bool) -> None:
-        began, for_replays = time.thread_time(), max(_REPLAY_SECONDS, min(2 * self._settling_took, 1))
-        view = follower.settle(caught_up, self._pacing.pace(for_replays), this_round.first)
-        self._replaying = bool(view.waiting)
-        self._settling_took = max(time.thread_time() - began - for_replays * self._replaying, 0)
+        began, for_rebuilds = time.thread_time(), max(_REBUILD_SECONDS, min(2 * self._settling_took, 1))
+        with self._rebuild_time.turn(for_rebuilds, self._is_urgent(this_round)) as may_rebuild:
+            pace = self._pacing.pace()._replace(may_rebuild=may_rebuild)
+            view = follower.settle(caught_up, pace, this_round.first)
+        self._has_rebuilds = bool(view.waiting)
+        self._settling_took = time.thread_time() - began - self._rebuild_time.last_turn
         self._settled_at = time.monotonic()
-        if self._restored or not self._replaying:
+        if self._restored or not self._has_rebuilds:
             self._restored = True
             self._publish(view, this_round, store_answers=True)
 
+    def _is_urgent(self, this_round: Round) -> bool:
+        return this_round.has_readers or not self._restored
+
+    def _puts_off_rebuilds(self, this_round: Round) -> bool:
+        return self._rebuild_time.is_used_up and not self._is_urgent(this_round)
+
     def _publish(self, view: View, this_round: Round, store_answers: bool) -> None:
         view = replace(view, hearing=self._hearing_at(view.now))
-        self.views.publish(view, this_round, store_answers)
+        self.views.publish(view, this_round, store_answers, self._puts_off_rebuilds(this_round))
         if not self._has_backlog:
             self._announcer.announce_lasting(view)
 
@@ -201,13 +211,14 @@ class Monitor(Loop):
         return self._hearing
 
     def _carry_on_without_store(self, this_round: Round, trouble: str) -> None:
-        """What needs a replay stays as it was. Silence is no evidence, since events may be waiting."""
+        """What needs a rebuild stays as it was. Silence is no evidence, since events may be waiting."""
         if self._follower is None or not self._restored:
             self.views.withhold(trouble)
             return
         try:
             self._announce_shown(self._follower)
-            view = self._follower.settle(caught_up=False, pace=self._pacing.pace(0))
+            pace = self._pacing.pace()._replace(may_rebuild=lambda: False)
+            view = self._follower.settle(caught_up=False, pace=pace)
             self._publish(view, this_round, store_answers=False)
         except StoreUnavailableError:  # the alarm log was lost too
             self.views.withhold(trouble)

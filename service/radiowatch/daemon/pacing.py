@@ -1,12 +1,11 @@
 """Keeps background work out of the way of scrapes. Python runs one thread at a time."""
 
-import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Condition
 
-from radiowatch.engine.pace import Pace
+from radiowatch.state.pace import ALL_AT_ONCE, Pace
 
 _LONGEST_REST_SECONDS = 0.1
 _LEAST_WORK_SECONDS = 0.005
@@ -30,9 +29,9 @@ class Pacing:
                 self._scrapes -= 1
                 self._scrape_ended.notify_all()
 
-    def pace(self, replay_seconds: float = math.inf) -> Pace:
-        """For the calling thread. Replays get so much of its processor time, counted from the first."""
-        works_until, replays_until = time.thread_time() + _LEAST_WORK_SECONDS, None
+    def pace(self) -> Pace:
+        """For the calling thread. It puts off no rebuild."""
+        works_until = time.thread_time() + _LEAST_WORK_SECONDS
 
         def pause() -> None:
             nonlocal works_until
@@ -40,14 +39,7 @@ class Pacing:
                 rested = self._rest()
                 works_until = time.thread_time() + max(_WORK_FOR_REST * rested, _LEAST_WORK_SECONDS)
 
-        def may_replay() -> bool:
-            nonlocal replays_until
-            pause()
-            now = time.thread_time()
-            replays_until = now + replay_seconds if replays_until is None else replays_until
-            return now < replays_until
-
-        return Pace(pause, may_replay)
+        return ALL_AT_ONCE._replace(pause=pause)
 
     def _rest(self) -> float:
         began = time.monotonic()

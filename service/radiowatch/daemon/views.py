@@ -24,6 +24,8 @@ class Round(NamedTuple):
 
     number: int
     awaited: bool
+    has_readers: bool
+    """Someone waits for complete figures."""
     first: Collection[str]
     """The items that readers are waiting for."""
 
@@ -34,9 +36,9 @@ class Views:
         self._changed = Condition()
         self._view: View | None = None
         self._shown: dict[View, View] = {}
-        self._begun = self._awaited = self._published = 0
+        self._begun = self._awaited = self._published = self._readers = 0
         self._wanted: Counter[str] = Counter()
-        self._store_answers = True
+        self._store_answers, self._rebuilds_put_off = True, False
         self._restoring: str | None = "restoring state from the journal"
 
     # ---- For readers. Each raises NotReadyError. ----
@@ -58,19 +60,21 @@ class Views:
         deadline, first = time.monotonic() + _LONGEST_READ_SECONDS, [name] if scope == "item" and name else []
         with self._changed:
             self._wanted.update(first)
+            self._readers += 1
             try:
                 done = self._await_round(deadline)
-                if scope == "group":  # an item that is replayed may join any group
-                    done = done and self._await_replays(self._waiting("item", None), deadline)
-                done = done and self._await_replays(self._waiting(scope, name), deadline)
+                if scope == "group":  # an item that is rebuilt may join any group
+                    done = done and self._await_rebuilds(self._waiting("item", None), deadline)
+                done = done and self._await_rebuilds(self._waiting(scope, name), deadline)
                 if scope == "item":
-                    done = done and self._await_replays(self._peers_waiting(name), deadline)
+                    done = done and self._await_rebuilds(self._peers_waiting(name), deadline)
             finally:
                 self._wanted -= Counter(first)
+                self._readers -= 1
             if self._restoring or self._view is None:
                 raise NotReadyError(self._restoring)
             if not done:
-                raise NotReadyError("a long replay is under way; ask again")
+                raise NotReadyError("a long rebuild is under way; ask again")
             return self._shown.setdefault(self._view, self._view)
 
     def await_write(self) -> None:
@@ -79,19 +83,21 @@ class Views:
         with self._changed:
             earlier = self._waiting(None, None)
             if self._await_round(deadline):
-                self._await_replays(self._waiting(None, None) - earlier, deadline)
+                caused = self._waiting(None, None) - earlier
+                self._await(lambda: self._rebuilds_put_off or self._are_rebuilt(caused), deadline)
 
     # ---- For the monitor ----
 
     def begin_round(self) -> Round:
         with self._changed:
             self._begun += 1
-            return Round(self._begun, self._awaited > self._published, set(self._wanted))
+            return Round(self._begun, self._awaited > self._published, bool(self._readers), set(self._wanted))
 
-    def publish(self, view: View, made_in: Round, store_answers: bool = True) -> None:
+    def publish(self, view: View, made_in: Round, store_answers: bool, rebuilds_put_off: bool) -> None:
         with self._changed:
             self._view, self._published = view, made_in.number
-            self._store_answers, self._restoring = store_answers, None
+            self._store_answers, self._rebuilds_put_off = store_answers, rebuilds_put_off
+            self._restoring = None
             self._changed.notify_all()
 
     def withhold(self, reason: str) -> None:
@@ -121,14 +127,13 @@ class Views:
         self._wake_monitor()
         return self._await(lambda: self._published >= wanted, deadline)
 
-    def _await_replays(self, subjects: set[Origin], deadline: float) -> bool:
-        """One that is done and then stale again is not waited for, or a busy fleet would never answer."""
+    def _await_rebuilds(self, subjects: set[Origin], deadline: float) -> bool:
+        return self._await(lambda: self._are_rebuilt(subjects), deadline)
 
-        def all_done() -> bool:
-            subjects.intersection_update(() if self._view is None else self._view.waiting)
-            return not subjects
-
-        return self._await(all_done, deadline)
+    def _are_rebuilt(self, subjects: set[Origin]) -> bool:
+        """Takes those that are done out of the set. A busy fleet would never have them all done at once."""
+        subjects.intersection_update(() if self._view is None else self._view.waiting)
+        return not subjects
 
     def _await(self, done: Callable[[], bool], deadline: float) -> bool:
         return self._changed.wait_for(

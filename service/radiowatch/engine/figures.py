@@ -16,10 +16,10 @@ from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.engine.alarms.book import DetectorStatus
 from radiowatch.engine.alarms.kinds import Kind
 from radiowatch.engine.alarms.limits import Limit
-from radiowatch.engine.facility import FacilityStatus
-from radiowatch.engine.group import GroupStatus
-from radiowatch.engine.item import ItemStatus
 from radiowatch.engine.peer_figures import PeerFigures
+from radiowatch.engine.subjects.facility import FacilityStatus
+from radiowatch.engine.subjects.group import GroupStatus
+from radiowatch.engine.subjects.item import ItemStatus
 from radiowatch.model.times import SECOND
 from radiowatch_stats.changepoint import laplace_statistic
 from radiowatch_stats.indicators import (

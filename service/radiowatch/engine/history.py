@@ -1,26 +1,21 @@
-"""What the journal holds on one subject, in the forms from which that subject is built again."""
+"""What the journal holds on one item, in the form from which the item is built."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from radiowatch.config.aliases import Aliases
-from radiowatch.config.facilities import Makeup
 from radiowatch.engine.accounting.corrections import Corrected, corrected
-from radiowatch.engine.accounting.rules import awaits_commission
-from radiowatch.engine.accounting.states import FAILURE, NEVER, UNOBSERVED, UP, Transition
 from radiowatch.engine.accounting.suspicions import Suspicion, without_strays
 from radiowatch.engine.accounting.timeline import Timeline
-from radiowatch.engine.alarms.alarm import SubjectId
-from radiowatch.engine.facility import Facility
 from radiowatch.engine.labels import Labels
 from radiowatch.engine.policy import Policies
-from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record, is_stated_work
+from radiowatch.model.records import Acknowledgement, Announcement, Event, Record, id_of, is_stated_work
 
 RecordsOf = Callable[[str], Sequence[Record]]
-"""From a subject's key to all its records that the fleet has been given so far, in any order."""
+"""From an item's name to all its records that the fleet has been given so far, in any order."""
 
 
 def under_present_name(record: Record, aliases: Aliases) -> Record:
@@ -62,71 +57,35 @@ def current_revisions(records: Iterable[Record]) -> Corrected:
 
 class ItemHistory(NamedTuple):
     events: list[Event]
-    """Those that stand."""
+    """The current revisions."""
     orphans: set[str]
-    acknowledgements: list[Acknowledgement]
+    """The ids whose correction has arrived before the record that it corrects."""
     strays: tuple[Suspicion, ...]
     work: list[Event]
     """The maintenance that came with its own end, however far ahead."""
 
+    def planned_after(self, now: int, name: str) -> list[Event]:
+        ahead = (replace(one, item=name, id=id_of(one)) for one in self.work if one.time > now)
+        return sorted(ahead, key=lambda one: (one.time, id_of(one)))
 
-class History(NamedTuple):
+
+def item_history(records: Iterable[Record], horizon: int) -> ItemHistory:
     """Records later than `horizon` are left out, except that a correction applies whenever it was made."""
-
-    records_of: RecordsOf
-    policies: Policies
-    horizon: int
-
-    def item(self, name: str) -> ItemHistory:
-        records = self.records_of(SubjectId("item", name).key)
-        events, orphans = current_revisions(records)
-        work = [event for event in events if is_stated_work(event)]
-        so_far, strays = without_strays([event for event in events if event.time <= self.horizon])
-        # Work that is planned waits on the timeline, since a fault just before it may be its start.
-        planned = [replace(event, labels=None) for event in work if event.time > self.horizon and so_far]
-        return ItemHistory([*so_far, *planned], orphans, self._acknowledgements_in(records), strays, work)
-
-    def timeline(self, name: str, events: list[Event]) -> Timeline:
-        """That of an item with these events. It is quicker than building the item, as nothing watches."""
-        return Timeline.of(self.policies.for_item(name, Labels.of(events).current).accounting, events)
-
-    def transitions(self, name: str, events: list[Event], until: int) -> list[Transition]:
-        return list(self.timeline(name, events).transitions(until))
-
-    def facility(self, makeups: Sequence[Makeup], folded: Mapping[str, int]) -> Facility:
-        """A new facility with its items' transitions queued, each up to its instant in `folded`."""
-        events = {member: self.item(member).events for member in folded}
-        # Under `observed_from`, an item that is in commission then has a transition that says so.
-        absent = {
-            m for m in folded if self.policies.accounting.since is not None or awaits_commission(events[m])
-        }
-        first_records = {m: min((event.time for event in events[m]), default=NEVER) for m in folded}
-        facility = Facility(makeups, self.policies.accounting, absent, first_records)
-        for member, until in folded.items():
-            transitions = self.transitions(member, events[member], until)
-            if member not in absent:
-                transitions += _unobserved_exit(events[member], first_records[member], until)
-            for transition in transitions:
-                facility.queue(member, transition)
-        return facility
-
-    def acknowledgements(self, subject: SubjectId) -> list[Acknowledgement]:
-        return self._acknowledgements_in(self.records_of(subject.key))
-
-    def gaps(self, source: str) -> list[Gap]:
-        records = self.records_of(SubjectId("source", source).key)
-        gaps = (record for record in records if isinstance(record, Gap) and record.time <= self.horizon)
-        return sorted(gaps, key=lambda gap: gap.time)
-
-    def _acknowledgements_in(self, records: Iterable[Record]) -> list[Acknowledgement]:
-        found = (r for r in records if isinstance(r, Acknowledgement) and r.time <= self.horizon)
-        return sorted(
-            found, key=lambda one: (one.time, one.kind, one.note, one.accept_baseline, one.by or "")
-        )
+    events, orphans = current_revisions(records)
+    work = [event for event in events if is_stated_work(event)]
+    so_far, strays = without_strays([event for event in events if event.time <= horizon])
+    # Work that is planned waits on the timeline, since a fault just before it may be its start.
+    planned = [replace(event, labels=None) for event in work if event.time > horizon and so_far]
+    return ItemHistory([*so_far, *planned], orphans, strays, work)
 
 
-def _unobserved_exit(events: list[Event], first: int, until: int) -> list[Transition]:
-    """An item whose records open with its decommission is never observed, yet it must stop counting as up."""
-    kinds = {event.event for event in events if event.time == first <= until}
-    fault = FAILURE if "failure" in kinds else None
-    return [Transition(first, UP, UNOBSERVED, fault)] if "decommission" in kinds else []
+def unknown_history(records: Iterable[Record], horizon: int) -> ItemHistory:
+    """For an item whose records cannot be made sense of: it has its labels, and was never seen."""
+    events = [one for one in records if isinstance(one, Event) and one.time <= horizon]
+    first, labels = min(events, key=lambda one: one.time), Labels.of(events).current
+    return ItemHistory([Event(first.item, "contact_lost", first.time, labels=labels)], set(), (), [])
+
+
+def timeline_of(name: str, events: list[Event], policies: Policies) -> Timeline:
+    """That of an item with these events, for a caller that wants to fold it itself."""
+    return Timeline.of(policies.for_item(name, Labels.of(events).current).accounting, events)

@@ -48,7 +48,12 @@ class Policies:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._known: dict[tuple[tuple[int, ...], tuple[str, ...]], Policy] = {}
+        self._composites: dict[tuple[Origin, ...], tuple[Origin, ...]] = {}
         self.accounting = accounting_of(config)
+
+    @property
+    def known(self) -> list[Policy]:
+        return list(self._known.values())
 
     def for_item(self, name: str, labels: Mapping[str, str]) -> Policy:
         """The defaults, then each matching `by_label` block in order, then the blocks of the item's names."""
@@ -73,7 +78,8 @@ class Policies:
         ]
         if (by := policy.settings.detector.peers) is not None:
             groups.append(PeerSet(f"{by}={labels.get(by, '')}"))
-        return tuple(groups)
+        own = tuple(groups)
+        return self._composites.setdefault(own, own)  # items share the tuple, to save memory
 
     def _policy_of(self, settings: ItemSettings) -> Policy:
         config, windows, work = self._config, self.accounting.windows, settings.maintenance

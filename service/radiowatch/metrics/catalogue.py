@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple, get_args
 
-from radiowatch.engine.alarms.repairs import COST, DURATION, LABOUR
+from radiowatch.engine.watchers.findings import COST, DURATION, LABOUR
 from radiowatch.model.records import Scope
 
 CATALOGUE: list["Metric"] = []

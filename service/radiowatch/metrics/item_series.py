@@ -7,10 +7,9 @@ from radiowatch.engine.accounting.causes import equipment_availability
 from radiowatch.engine.accounting.timeline_status import TimelineStatus
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.engine.alarms.alarm import Alarm, SubjectId
-from radiowatch.engine.alarms.forecasts import Forecast
 from radiowatch.engine.alarms.kinds import KINDS, RATE_UP, Kind
-from radiowatch.engine.alarms.repairs import LABOUR
 from radiowatch.engine.figures import ContinuityFigures, ItemFigures
+from radiowatch.engine.watchers.findings import LABOUR, Forecast
 from radiowatch.metrics import catalogue
 from radiowatch.metrics.catalogue import Indicators, Metric
 from radiowatch.metrics.exposition import Sample, attributes, labels

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from radiowatch.engine.accounting.states import MAINTENANCE, REPAIR, UNKNOWN, UNOBSERVED
 from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.engine.alarms.twins import TWINS
-from radiowatch.engine.item import ItemStatus
+from radiowatch.engine.subjects.item import ItemStatus
 from radiowatch.state.view import View
 
 

@@ -10,10 +10,9 @@ from radiowatch.engine.accounting.causes import summed
 from radiowatch.engine.accounting.spans import spans_of
 from radiowatch.engine.accounting.states import FAILURE, MAINTENANCE, REPAIR
 from radiowatch.engine.accounting.totals import pooled
-from radiowatch.engine.alarms.alarm import Alarm, SubjectId
+from radiowatch.engine.alarms.alarm import Alarm
 from radiowatch.engine.alarms.twins import TWINS
 from radiowatch.engine.figures import FacilityFigures, ItemFigures
-from radiowatch.model.records import Scope
 from radiowatch.present.charts import Lane, LineChart, TimeAxis, failure_count, lanes, stacked_columns
 from radiowatch.present.clock import Clock
 from radiowatch.present.coverage import cautions, extent, fleet_cautions, quality_lines
@@ -25,7 +24,6 @@ from radiowatch.reports.cumulative import ServiceLife, service_life
 from radiowatch.reports.outages import Outage
 from radiowatch.reports.period import Period
 from radiowatch.reports.period_report import Report, Row
-from radiowatch.state.run import Run
 from radiowatch.state.view import View
 
 LISTED = 2000
@@ -48,7 +46,7 @@ class Curve(NamedTuple):
     alarm: Alarm | None
 
 
-def analysis_page(analysis: Analysis, run: Run) -> str:
+def analysis_page(analysis: Analysis) -> str:
     view, now = analysis.view, analysis.view.now
     starts = {
         name: at for name, item in view.items.items() if (at := item.timeline.observed_from) is not None
@@ -61,21 +59,18 @@ def analysis_page(analysis: Analysis, run: Run) -> str:
     )
 
     def curve(name: str) -> Curve:
-        failures = [
-            one.time for one in run.past(SubjectId("item", name), now).transitions if one.fault is FAILURE
-        ]
+        failures = [one.time for one in view.items[name].timeline.transitions() if one.fault is FAILURE]
         chart = failure_count(failures, rises.get(name), axis._replace(start=starts[name]))
         return Curve(name, chart, rises.get(name))
 
     @cache
     def life(name: str) -> ServiceLife:
-        return service_life(name, run.past(SubjectId("item", name), now).transitions, now)
+        return service_life(view.items[name], now)
 
-    def strips(scope: Scope, rows: Sequence[ItemFigures | FacilityFigures]) -> list[Strip]:
-        worst = [row.status.name for row in sorted(rows, key=lambda row: -row.totals.repair)[:_STRIPS]]
+    def strips(rows: Sequence[ItemFigures | FacilityFigures]) -> list[Strip]:
+        worst = [row.status for row in sorted(rows, key=lambda row: -row.totals.repair)[:_STRIPS]]
         return [
-            Strip(name, lanes(list(spans_of(run.past(SubjectId(scope, name), now).transitions, now)), axis))
-            for name in worst
+            Strip(one.name, lanes(list(spans_of(one.timeline.transitions(), now)), axis)) for one in worst
         ]
 
     ranked, by_name = worst_first(view.items.values(), view), {one.status.name: one for one in analysis.items}
@@ -97,8 +92,8 @@ def analysis_page(analysis: Analysis, run: Run) -> str:
             name: cumulative_chart([*map(life, members)], worse) for name, members in charted.items()
         },
         curves=[curve(item.status.name) for item in failed[:_CURVES]],
-        item_strips=strips("item", analysis.items),
-        facility_strips=strips("facility", analysis.facilities),
+        item_strips=strips(analysis.items),
+        facility_strips=strips(analysis.facilities),
     )
 
 
@@ -146,7 +141,8 @@ def _part_labels(period: Period) -> list[str]:
 
 def _worst_groups(ranked: Sequence[Ranked], view: View) -> dict[str, Sequence[str]]:
     """Each with its members, in the order of its worst one. With no groups, the fleet counts as one."""
-    names = dict.fromkeys(name for row in ranked for name in row.item.groups if view.groups[name].members[1:])
+    of_several = {name for name, group in view.groups.items() if group.members[1:]}
+    names = dict.fromkeys(name for row in ranked for name in row.item.groups if name in of_several)
     worst: dict[str, Sequence[str]] = {
         name: view.groups[name].members for name in islice(names, _GROUP_CHARTS)
     }

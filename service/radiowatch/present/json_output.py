@@ -10,7 +10,6 @@ from radiowatch.engine.accounting.timeline_status import TimelineStatus
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.engine.alarms.alarm import Alarm, AmongPeers
 from radiowatch.engine.alarms.book import DetectorStatus
-from radiowatch.engine.alarms.repairs import Quantity
 from radiowatch.engine.doubts import Doubt
 from radiowatch.engine.figures import (
     ContinuityFigures,
@@ -21,6 +20,7 @@ from radiowatch.engine.figures import (
     LifeFigures,
 )
 from radiowatch.engine.peer_figures import PeerFigures
+from radiowatch.engine.watchers.findings import Quantity
 from radiowatch.model.records import Event, Gap, id_of
 from radiowatch.model.times import SECOND, rfc3339
 from radiowatch.present.wording import outage_kind

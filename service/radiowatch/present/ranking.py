@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from radiowatch.engine.alarms.alarm import Alarm, SubjectId
 from radiowatch.engine.alarms.twins import TWINS
-from radiowatch.engine.item import ItemStatus
 from radiowatch.engine.peer_figures import PeerFigures
+from radiowatch.engine.subjects.item import ItemStatus
 from radiowatch.present.alarms import most_urgent_first, urgency
 from radiowatch.present.conditions import CONDITIONS, Condition, condition_of
 from radiowatch.reports.period_report import Report

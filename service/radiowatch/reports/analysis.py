@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 from radiowatch.engine.accounting.spans import Span, spans_of
 from radiowatch.engine.accounting.states import LONG_AGO, MAINTENANCE, REPAIR
-from radiowatch.engine.alarms.alarm import Alarm, SubjectId
+from radiowatch.engine.alarms.alarm import Alarm
 from radiowatch.engine.doubts import Doubt
 from radiowatch.engine.figures import FacilityFigures, GroupFigures, ItemFigures
 from radiowatch.model.times import SECOND
-from radiowatch.state.run import Run
 from radiowatch.state.view import View
 from radiowatch.store.journal import Outcome
 
@@ -66,25 +65,23 @@ class Analysis(NamedTuple):
     quality: Quality
 
 
-def analysis_of(
-    run: Run, view: View, loaded: Outcome, not_in_inventory: Mapping[str, str | None]
-) -> Analysis:
+def analysis_of(view: View, loaded: Outcome, not_in_inventory: Mapping[str, str | None]) -> Analysis:
     return Analysis(
         view,
         view.item_figures([item for _, item in sorted(view.items.items())]),
         [view.group_figures(name) for name in sorted(view.groups)],
         [view.facility_figures(name) for name in sorted(view.facilities)],
         view.alarm_log.page().alarms,
-        quality_of(run, view, loaded, not_in_inventory),
+        quality_of(view, loaded, not_in_inventory),
     )
 
 
-def quality_of(run: Run, view: View, loaded: Outcome, not_in_inventory: Mapping[str, str | None]) -> Quality:
+def quality_of(view: View, loaded: Outcome, not_in_inventory: Mapping[str, str | None]) -> Quality:
     long_outages = [
         LongOutage(name, span)
         for name, item in sorted(view.items.items())
         if (totals := item.timeline.totals(view.now)).repair + totals.maintenance > _SUSPECT
-        for span in spans_of(run.past(SubjectId("item", name), view.now).transitions, view.now)
+        for span in spans_of(item.timeline.transitions(), view.now)
         if span.state in (REPAIR, MAINTENANCE) and span.end - span.start > _SUSPECT
     ]
     return Quality(

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from radiowatch.engine.accounting.states import UNOBSERVED, Transition
+from radiowatch.engine.accounting.states import UNOBSERVED
+from radiowatch.engine.subjects.item import ItemStatus
 
 
 class ServiceLife(NamedTuple):
@@ -15,7 +16,8 @@ class ServiceLife(NamedTuple):
     """Without external ones, or one that opens the record."""
 
 
-def service_life(item: str, transitions: Sequence[Transition], now: int) -> ServiceLife:
+def service_life(item: ItemStatus, now: int) -> ServiceLife:
+    transitions = item.timeline.transitions()
     age, since, failures = 0, now, []
     for index, transition in enumerate(transitions):
         if transition.before is not UNOBSERVED:
@@ -24,7 +26,7 @@ def service_life(item: str, transitions: Sequence[Transition], now: int) -> Serv
             failures.append(age)
         since = transition.time
     observed = bool(transitions) and transitions[-1].after is not UNOBSERVED
-    return ServiceLife(item, age + (now - since if observed else 0), failures)
+    return ServiceLife(item.name, age + (now - since if observed else 0), failures)
 
 
 def mean_cumulative_failures(lives: Sequence[ServiceLife]) -> list[tuple[int, float]]:

@@ -17,12 +17,14 @@ from radiowatch.engine.accounting.causes import ByCause, external, summed
 from radiowatch.engine.accounting.ledger import period_totals
 from radiowatch.engine.accounting.spans import Span, spans_of
 from radiowatch.engine.accounting.states import LONG_AGO, REPAIR, Transition
+from radiowatch.engine.accounting.timeline_status import TimelineStatus
 from radiowatch.engine.accounting.totals import Totals, pooled
 from radiowatch.engine.alarms.alarm import Alarm, SubjectId
 from radiowatch.engine.doubts import Doubt
 from radiowatch.engine.figures import ContinuityFigures
 from radiowatch.engine.history import under_present_name
 from radiowatch.engine.peer_figures import PeerFigures, peer_figures
+from radiowatch.engine.subjects.set_aside import Extent
 from radiowatch.model.records import Acknowledgement, Gap
 from radiowatch.model.times import SECOND, zone_named
 from radiowatch.reports.analysis import FleetQuality
@@ -175,8 +177,9 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
             hours, zone_named(timezone) if timezone else view.config.site_zone, period.start, period.end
         )
 
-    def row(subject: SubjectId, settings: ItemSettings | FacilitySettings) -> Row:
-        events, transitions = run.past(subject, view.now)
+    def row(subject: SubjectId, timeline: TimelineStatus, settings: ItemSettings | FacilitySettings) -> Row:
+        has_events = subject.scope == "item" and view.extent_of(subject) in (Extent.ALL, Extent.STATE)
+        events, transitions = run.events(subject.name) if has_events else [], timeline.transitions()
         outages = outages_in(subject, period, transitions, view.now, events)
         parts = period_totals(transitions, period.cuts, view.now)
         # A repair that runs in from before has seconds here, so MTTR must divide by it too.
@@ -184,7 +187,7 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
         spans = [span for span in spans_of(transitions, view.now) if period.touches(span.start, span.end)]
         [so_far] = period_totals(transitions, [LONG_AGO, period.end], view.now)
         continuity = ContinuityFigures.of(settings.continuity, so_far, view.config.confidence)
-        by_cause, so_far_by_cause = run.causes(subject, period.start, period.end, view.now)
+        by_cause, so_far_by_cause = run.causes(subject.name, events, period.start, period.end, view.now)
         own = so_far.without(Totals(measured=external(so_far_by_cause).measured))
         if isinstance(settings, FacilitySettings):
             stations = {settings.labels.get("station"): Share(totals, None)}
@@ -207,10 +210,12 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
         )
 
     every_item = [
-        row(SubjectId("item", name), item.policy.settings) for name, item in sorted(view.items.items())
+        row(SubjectId("item", name), item.timeline, item.policy.settings)
+        for name, item in sorted(view.items.items())
     ]
     facilities = [
-        row(SubjectId("facility", name), one.settings) for name, one in sorted(view.facilities.items())
+        row(SubjectId("facility", name), one.timeline, one.settings)
+        for name, one in sorted(view.facilities.items())
     ]
     items = [item for item in every_item if item.totals.observed or item.totals.failures]
     shares = [share for item in items for share in item.stations.values()]

@@ -76,17 +76,20 @@ class AlarmLog:
             return f"{self._lines('true', ())}\n\n{acknowledgements or ''}"
 
     def take(self, news: Sequence[AlarmNews]) -> None:
-        afresh: set[str] = set()
+        void_after: dict[str, int] = {}
         alarms: dict[Origin, list[Alarm]] = {}
         for one in news:
-            if one.afresh:
-                afresh.add(one.origin.key)
-                alarms.pop(one.origin, None)
-            if one.alarms:
-                alarms.setdefault(one.origin, []).extend(one.alarms)
-        if afresh or alarms:
+            if one.void_after != NEVER:
+                void_after[one.origin.key] = min(one.void_after, void_after.get(one.origin.key, NEVER))
+            earlier = [alarm for alarm in alarms.get(one.origin, ()) if alarm.raised_at <= one.void_after]
+            alarms[one.origin] = earlier + one.alarms
+        if news:
             with self._changing():
-                self._database.change(f"UPDATE alarms SET derived = 0 WHERE origin {_AMONG}", _text(afresh))
+                self._database.change(
+                    """UPDATE alarms SET derived = 0 WHERE rowid IN (SELECT alarms.rowid
+                    FROM json_each(?) CROSS JOIN alarms ON origin = key AND +raised_at > value)""",
+                    _text(void_after),
+                )
                 self._record([alarm for of_origin in alarms.values() for alarm in of_origin])
                 self._database.change("DELETE FROM alarms WHERE NOT derived AND announcement IS NULL")
 

@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Collection
+from dataclasses import dataclass
 
 from radiowatch.config.schema import Config
-from radiowatch.engine.pace import ALL_AT_ONCE, Pace
 from radiowatch.model.records import Record
 from radiowatch.model.times import SECOND, wall_clock
 from radiowatch.state import snapshots
 from radiowatch.state.alarm_log import AlarmLog
+from radiowatch.state.pace import ALL_AT_ONCE, Pace
 from radiowatch.state.run import Run
 from radiowatch.state.snapshots import Progress, Snapshot
 from radiowatch.state.view import View
@@ -23,24 +24,38 @@ _LEAST_PAGE, _PAGE_FOR_EACH_ITEM, _LARGEST_PAGE = 50_000, 10, 400_000
 _READ_AT_ONCE = 5000  # decoding holds up every other thread
 
 
+@dataclass
+class _Taken:
+    """The part of the journal that a run has had.
+
+    The run holds this and not its follower. A cycle would keep a replaced run in memory long after a reload.
+    """
+
+    journal: Journal
+    progress: Progress
+
+    def records_of(self, subject: str) -> list[Record]:
+        return self.journal.history(subject, through=self.progress.seq)
+
+
 class Follower:
     """For one thread at a time. Every method may raise StoreUnavailableError, and can be called again."""
 
     def __init__(self, config: Config, journal: Journal) -> None:
         self.key, self._journal = snapshots.derivation_key(config), journal
+        self._taken = _Taken(journal, Progress(0, None, wall_clock()))
         if (snapshot := self._usable_snapshot()) is None:
-            self._progress = Progress(0, None, wall_clock())
-            self.run = Run(config, self._records_of)
+            self.run = Run(config, self._taken.records_of)
         else:
-            self._progress = snapshot.progress
-            self.run = Run(config, self._records_of, snapshot.fleet, AlarmLog(snapshot.alarms))
+            self._taken.progress = snapshot.progress
+            self.run = Run(config, self._taken.records_of, snapshot.scheduler, AlarmLog(snapshot.alarms))
             log.info("started from a snapshot", extra={"through": self.seq})
         self._saved_seq = self.seq
 
     @property
     def seq(self) -> int:
         """The sequence number of the last record taken."""
-        return self._progress.seq
+        return self._taken.progress.seq
 
     @property
     def unsaved(self) -> int:
@@ -49,38 +64,34 @@ class Follower:
 
     def is_void(self) -> bool:
         """Whether the store was restored, the clock set back or the alarm log lost since this was derived."""
-        return self.run.alarms.lost or not self._still_holds(self._progress)
+        return self.run.alarms.lost or not self._still_holds(self._taken.progress)
 
     def follow(self, head: int, pace: Pace = ALL_AT_ONCE) -> int:
         """Take the next page of records, of those up to `head`. Returns how many there were."""
         seq, records = self.seq, list[Record]()
-        page = min(max(_LEAST_PAGE, _PAGE_FOR_EACH_ITEM * len(self.run.fleet.items)), _LARGEST_PAGE)
-        for seq, some in self._journal.read(self.seq, head, _READ_AT_ONCE):  # noqa: B007
+        page = min(max(_LEAST_PAGE, _PAGE_FOR_EACH_ITEM * len(self.run.scheduler.tiers[0])), _LARGEST_PAGE)
+        for seq, some in pace.through(self._journal.read(self.seq, head, _READ_AT_ONCE)):  # noqa: B007
             records += some
             if len(records) >= page:
                 break
-            pace.pause()
         if seq != self.seq:
             # With no key, the record was a run that has just been replaced.
-            self._progress = Progress(seq, self._journal.key_at(seq) or REPLACEABLE, self._tick())
-            self.run.add(records, self._progress.now, pace)
+            self._taken.progress = Progress(seq, self._journal.key_at(seq) or REPLACEABLE, self._tick())
+            self.run.add(records, self._taken.progress.now, pace)
         return len(records)
 
     def settle(self, caught_up: bool = True, pace: Pace = ALL_AT_ONCE, first: Collection[str] = ()) -> View:
-        self._progress = self._progress._replace(now=self._tick())
-        return self.run.settle(self._progress.now, caught_up, pace, first)
+        self._taken.progress = self._taken.progress._replace(now=self._tick())
+        return self.run.settle(self._taken.progress.now, caught_up, pace, first)
 
     def save(self, pace: Pace = ALL_AT_ONCE) -> None:
-        snapshot = Snapshot(self.run.fleet, self._progress, self.run.alarms.dump())
+        snapshot = Snapshot(self.run.scheduler, self._taken.progress, self.run.alarms.dump())
         self._saved_seq = self.seq  # so that a store with no room for it is not asked again at once
-        snapshots.save(self._journal.database, self.key, snapshot, pace.pause)
+        snapshots.save(self._journal.database, self.key, snapshot, pace)
         log.info("saved a snapshot", extra={"through": self.seq})
 
-    def _records_of(self, subject: str) -> list[Record]:
-        return self._journal.history(subject, through=self.seq)
-
     def _tick(self) -> int:
-        self.run.fleet.reach(now := max(self._progress.now, wall_clock()))
+        self.run.scheduler.reach(now := max(self._taken.progress.now, wall_clock()))
         return now
 
     def _usable_snapshot(self) -> Snapshot | None:

@@ -1,10 +1,10 @@
-"""A fleet as bytes. Items go a few at a time, since pickle holds a copy of all that it has seen."""
+"""The derived state as bytes. Items go a few at a time, since pickle holds a copy of all that it has seen."""
 
 import io
 import pickle
 import zlib
 from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from itertools import islice
 from pathlib import Path
@@ -12,8 +12,7 @@ from typing import Any, cast
 
 from radiowatch.config.item_settings import ItemSettings
 from radiowatch.engine.alarms.kinds import kind_named
-from radiowatch.engine.fleet import Fleet
-from radiowatch.engine.pace import ALL_AT_ONCE
+from radiowatch.engine.scheduler import Scheduler
 
 _ITEMS_IN_A_PIECE = 50
 _OWN_MODULES = ("radiowatch.engine.", "radiowatch.config.", "radiowatch.model.records", "radiowatch_stats.")
@@ -29,26 +28,25 @@ _OTHER_NAMES = {
 _ENUMS_BY_VALUE = dict.fromkeys(StrEnum.__subclasses__(), lambda member: (type(member), (member.value,)))
 
 
-def pack(fleet: Fleet, extras: object, pause: Callable[[], None] = ALL_AT_ONCE.pause) -> list[bytes]:
+def pack(scheduler: Scheduler, extras: object) -> Iterator[bytes]:
     """The first piece holds `extras` and all that the items share; the others hold the items."""
-    policies = {id(item.policy): item.policy for item in fleet.items.values()}
-    accountings = [policy.accounting for policy in policies.values()]
-    shared = [fleet.policies, *policies.values(), *accountings, *(one.windows for one in accountings)]
+    policies = scheduler.fleet.policies
+    accountings = [policy.accounting for policy in policies.known]
+    shared = [policies, *policies.known, *accountings, *(one.windows for one in accountings)]
     places = {id(one): place for place, one in enumerate(shared)}
     references = dict.fromkeys(map(type, shared), lambda one: (_shared, (places[id(one)],)))
-    pieces, items = [_dumps((fleet.without_items(), shared, extras), {})], iter(fleet.items.values())
+    yield _dumps((scheduler.without_items(), shared, extras), {})
+    items = iter(scheduler.tiers[0].values())
     while some := list(islice(items, _ITEMS_IN_A_PIECE)):
-        pieces.append(_dumps(some, references))
-        pause()
-    return pieces
+        yield _dumps(some, references)
 
 
-def unpack(pieces: Iterator[bytes]) -> tuple[Fleet, Any]:
+def unpack(pieces: Iterator[bytes]) -> tuple[Scheduler, Any]:
     """Damaged pieces can raise any exception."""
-    fleet, shared, extras = _StateUnpickler(next(pieces), ()).load()
+    scheduler, shared, extras = _StateUnpickler(next(pieces), ()).load()
     for piece in pieces:
-        fleet.items.update((item.name, item) for item in _StateUnpickler(piece, shared).load())
-    return fleet, extras
+        scheduler.tiers[0].update((entry.id, entry) for entry in _StateUnpickler(piece, shared).load())
+    return scheduler, extras
 
 
 def _shared(place: int) -> None:

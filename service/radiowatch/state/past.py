@@ -10,8 +10,8 @@ from radiowatch.config.aliases import NO_ALIASES, Aliases
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.states import LONG_AGO
 from radiowatch.engine.accounting.suspicions import without_strays
-from radiowatch.engine.fleet import Fleet
 from radiowatch.engine.history import across_names, current_revisions
+from radiowatch.engine.scheduler import Scheduler
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record, is_stated_work
 from radiowatch.state.run import Run
@@ -58,7 +58,7 @@ def run_until(
     `progress` is told the work done, and the work in all.
     """
     head, done = journal.head(), 0
-    run = Run(config, partial(journal.history, through=head), Fleet(config, horizon=until))
+    run = Run(config, partial(journal.history, through=head), Scheduler(config, horizon=until))
     for records in journal.everything(head):
         run.add(records, until)
         if progress:

@@ -1,35 +1,25 @@
 """The one way to run the engine over records: for the daemon, `analyze`, reports and backfill."""
 
+import logging
 from collections.abc import Collection, Sequence
-from typing import Final, NamedTuple
+from typing import Any, Final
 
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.causes import ByCause, summed
-from radiowatch.engine.accounting.states import Transition
-from radiowatch.engine.alarms.alarm import Alarm, Origin, SubjectId
+from radiowatch.engine.alarms.alarm import Alarm
 from radiowatch.engine.alarms.twins import TWINS, repeats_among
 from radiowatch.engine.doubts import Spellings
-from radiowatch.engine.facility import FacilityStatus
-from radiowatch.engine.fleet import Fleet
-from radiowatch.engine.group import Group, GroupStatus
-from radiowatch.engine.history import RecordsOf, under_present_name
-from radiowatch.engine.item import ItemStatus
-from radiowatch.engine.pace import ALL_AT_ONCE, Pace
-from radiowatch.engine.peers import Peers, PeersStatus
+from radiowatch.engine.history import RecordsOf, across_names, item_history, timeline_of, under_present_name
+from radiowatch.engine.scheduler import Scheduler
 from radiowatch.model.records import Acknowledgement, Announcement, Event, Record
 from radiowatch.model.times import micros
 from radiowatch.state.alarm_log import AlarmLog
+from radiowatch.state.pace import ALL_AT_ONCE, Pace
 from radiowatch.state.view import View
 
+log = logging.getLogger(__name__)
+
 _OF_ALARMS: Final = (Announcement, Acknowledgement)
-
-
-class Past(NamedTuple):
-    """What the running engine does not keep."""
-
-    events: list[Event]
-    """Those that stand."""
-    transitions: list[Transition]
 
 
 class Run:
@@ -39,36 +29,30 @@ class Run:
         self,
         config: Config,
         records_of: RecordsOf,
-        fleet: Fleet | None = None,
+        scheduler: Scheduler | None = None,
         alarms: AlarmLog | None = None,
     ) -> None:
         """`records_of` knows the records that were added, and no others."""
-        self.config, self._records_of = config, records_of
-        self.fleet, self.alarms = fleet or Fleet(config), alarms or AlarmLog()
-        self._items: dict[str, ItemStatus] = {}
-        self._groups: dict[str, GroupStatus] = {}
-        self._peers: dict[str, PeersStatus] = {}
+        self.config, self._records_of = config, across_names(records_of, config.item_names)
+        self.scheduler, self.alarms = scheduler or Scheduler(config), alarms or AlarmLog()
+        self._statuses: dict[str, dict[str, Any]] = {
+            scope: {} for scope in ("item", "group", "peers", "facility", "source")
+        }
         self._spellings = Spellings()
         self._recent: Sequence[Alarm] = ()
         self._repeats: dict[str, Alarm] = {}
-        self._facilities: dict[str, FacilityStatus] = {}
-        for item in self.fleet.items.values():
-            self.fleet.changes.note(item.alarms.subject)
-        for subject in (
-            *self.fleet.composites.by_subject,
-            *(SubjectId("facility", name) for name in self.fleet.facilities),
-        ):
-            self.fleet.changes.note(subject)
+        self.scheduler.resume()
 
     def add(self, records: Sequence[Record], now: int, pace: Pace = ALL_AT_ONCE) -> None:
+        router = self.scheduler.fleet.router
         if self.config.aliases:
-            records = [under_present_name(record, self.fleet.aliases) for record in records]
-        self.fleet.add(records, now, pace)
-        self._log_news()
+            records = [under_present_name(record, router.aliases) for record in records]
+        pace.finish(self.scheduler.add(records, now))
+        self._take_results()
         of_alarms = [
             one
             for one in records
-            if isinstance(one, _OF_ALARMS) and (one.time <= self.fleet.horizon or self.fleet.is_live)
+            if isinstance(one, _OF_ALARMS) and (one.time <= router.horizon or router.is_live)
         ]
         self.alarms.take_announcements(one for one in of_alarms if isinstance(one, Announcement))
         self.alarms.take_acknowledgements(one for one in of_alarms if isinstance(one, Acknowledgement))
@@ -76,80 +60,68 @@ class Run:
     def settle(
         self, now: int, caught_up: bool = True, pace: Pace = ALL_AT_ONCE, first: Collection[str] = ()
     ) -> View:
-        """The arguments are those of `Fleet.settle`. A subject that waits for a replay is shown as it was."""
-        fleet = self.fleet
+        """The arguments are the scheduler's. A subject that waits for a rebuild is shown as it was."""
+        scheduler, fleet, statuses = self.scheduler, self.scheduler.fleet, self._statuses
         try:
-            waiting = fleet.settle(now, self._records_of, caught_up, pace, first)
+            pace.finish(scheduler.keep_up(now, caught_up))
+            for _ in scheduler.rebuild(now, caught_up, self._records_of, first):
+                pace.pause()
+                if not pace.may_rebuild():
+                    break
         finally:
-            self._log_news()
-        for subject in fleet.changes.take_subjects(waiting):
-            self._renew_status(subject, now)
-            pace.pause()
+            self._take_results()
         self._renew_alarms(now)
+        gaps = (gap for source in statuses["source"].values() for gap in source.gaps)
         return View(
             self.config,
             now,
-            dict(self._items),
-            dict(self._groups),
-            dict(self._peers),
-            dict(self._facilities),
-            sorted((gap for gaps in fleet.gaps.values() for gap in gaps), key=lambda gap: gap.time),
-            fleet.last_event,
-            frozenset(waiting),
+            dict(statuses["item"]),
+            dict(statuses["group"]),
+            dict(statuses["peers"]),
+            dict(statuses["facility"]),
+            sorted(gaps, key=lambda gap: (gap.time, gap.source, gap.reason)),
+            fleet.router.last_event,
+            frozenset(scheduler.waiting(now, caught_up)),
+            dict(sorted(scheduler.set_aside.items(), key=lambda pair: pair[0].key)),
             self._recent,
             self._repeats,
             dict(fleet.planned),
             self._spellings.alike(),
-            fleet.dismissed,
+            fleet.router.dismissed,
             self.alarms,
         )
 
-    def past(self, subject: SubjectId, until: int) -> Past:
-        """Of an item or a facility."""
-        history = self.fleet.history(self._records_of)
-        if subject.scope == "item":
-            events = history.item(subject.name).events
-            return Past(events, history.transitions(subject.name, events, until))
-        facility = self.fleet.facilities[subject.name]
-        items = {item: until for item in facility.items if item in self.fleet.items}
-        return Past([], history.facility(facility.makeups, items).fold(until))
+    def events(self, item: str) -> list[Event]:
+        """Its current revisions, which the running engine does not keep."""
+        return item_history(self._records_of(item), self.scheduler.fleet.router.horizon).events
 
-    def causes(self, subject: SubjectId, start: int, end: int, until: int) -> tuple[ByCause, ByCause]:
-        """What an item booked from `start` up to `end`, and in all up to `end`. A facility has no causes."""
-        if not self.config.causes or subject.scope != "item":
+    def causes(
+        self, item: str, events: list[Event], start: int, end: int, until: int
+    ) -> tuple[ByCause, ByCause]:
+        """What the item booked from `start` up to `end`, and in all up to `end`."""
+        if not (self.config.causes and events):
             return {}, {}
-        history, booked = self.fleet.history(self._records_of), []
-        timeline = history.timeline(subject.name, history.item(subject.name).events)
+        timeline, booked = timeline_of(item, events, self.scheduler.fleet.policies), []
         for cut in (start, end):
             list(timeline.transitions(min(cut - 1, until)))
             booked.append(timeline.cause_ledger.totals(min(cut, until)))
         return summed(booked[1:], less=booked[0]), booked[1]
 
-    def _log_news(self) -> None:
-        news, self.fleet.changes.news = self.fleet.changes.news, []
-        self.alarms.take(news)
+    def _take_results(self) -> None:
+        results = self.scheduler.take_results()
+        for subject, error in results.errors:
+            log.error("a subject is set aside", extra={subject.scope: subject.name}, exc_info=error)
+        for subject, status in results.statuses.items():
+            if status is None:
+                self._statuses[subject.scope].pop(subject.name, None)
+            else:
+                self._statuses[subject.scope][subject.name] = status
+            if subject.scope == "item":
+                (self._spellings.remove if status is None else self._spellings.add)(subject.name)
+        self.alarms.take(results.alarms)
 
     def _renew_alarms(self, now: int) -> None:
         recent = self.alarms.open_or_raised_after(now - micros(self.config.alarms.hold))
         if recent is not self._recent:
             items = {alarm.subject for alarm in recent if alarm.scope == "item" and alarm.kind in TWINS}
             self._recent, self._repeats = recent, repeats_among(self.alarms.derived_for(items, TWINS))
-
-    def _renew_status(self, subject: Origin, now: int) -> None:
-        fleet, name = self.fleet, subject.name
-        if subject.scope == "item" and (item := fleet.items.get(name)) is not None:
-            self._items[name] = item.status(now)
-            self._spellings.add(name)
-        elif subject.scope == "facility":
-            self._facilities[name] = fleet.facilities[name].status(now)
-        elif isinstance(composite := fleet.composites.by_subject.get(subject), Group):
-            self._groups[name] = composite.status()
-        elif isinstance(composite, Peers):
-            self._peers[name] = composite.status()
-        elif subject.scope == "peers":
-            self._peers.pop(name, None)
-        elif subject.scope == "item":
-            self._items.pop(name, None)
-            self._spellings.remove(name)
-        else:
-            self._groups.pop(name, None)

@@ -2,7 +2,7 @@
 
 import hashlib
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
 from importlib.metadata import version
@@ -12,9 +12,9 @@ from typing import NamedTuple
 import msgspec
 
 from radiowatch.config.schema import Config
-from radiowatch.engine.fleet import IS_COMPILED, Fleet
-from radiowatch.engine.pace import ALL_AT_ONCE
+from radiowatch.engine.scheduler import IS_COMPILED, Scheduler
 from radiowatch.state import packing
+from radiowatch.state.pace import ALL_AT_ONCE, Pace
 from radiowatch.store.database import Database
 
 DERIVING_PACKAGES = (
@@ -44,7 +44,7 @@ class Progress(NamedTuple):
 
 
 class Snapshot(NamedTuple):
-    fleet: Fleet
+    scheduler: Scheduler
     progress: Progress
     alarms: str
     """The alarm log, dumped."""
@@ -63,10 +63,8 @@ def derivation_key(config: Config) -> bytes:
     return hashlib.sha256(_code_digest() + encoded).digest()
 
 
-def save(
-    database: Database, key: bytes, snapshot: Snapshot, pause: Callable[[], None] = ALL_AT_ONCE.pause
-) -> None:
-    pieces = packing.pack(snapshot.fleet, (tuple(snapshot.progress), snapshot.alarms), pause)
+def save(database: Database, key: bytes, snapshot: Snapshot, pace: Pace = ALL_AT_ONCE) -> None:
+    pieces = list(pace.through(packing.pack(snapshot.scheduler, (tuple(snapshot.progress), snapshot.alarms))))
     header = key + _checksum(pieces)
     with database.writing():
         database.change("DELETE FROM snapshot")
@@ -82,8 +80,8 @@ def load(database: Database, key: bytes) -> Snapshot | None:
             return None
         if parts[0] != key + _checksum(parts[1:]):
             raise ValueError("its checksum is wrong")
-        fleet, (progress, alarms) = packing.unpack(iter(parts[1:]))
-        return Snapshot(fleet, Progress(*progress), alarms)
+        scheduler, (progress, alarms) = packing.unpack(iter(parts[1:]))
+        return Snapshot(scheduler, Progress(*progress), alarms)
     except Exception as error:  # damaged data can fail in any way
         raise DamagedSnapshotError(str(error)) from None
 

@@ -1,18 +1,21 @@
-"""One item's past in full, which the running engine does not keep: its states and its detector's path."""
+"""What one item's page shows and the running engine does not keep: its events, and its detector's path."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from radiowatch.config.schema import Config
-from radiowatch.engine.accounting.spans import Span, spans_of
+from radiowatch.engine.accounting.states import Transition
+from radiowatch.engine.accounting.timeline import Timeline
 from radiowatch.engine.alarms.alarm import Alarm
+from radiowatch.engine.alarms.book import AlarmBook
 from radiowatch.engine.alarms.kinds import RATE_UP
-from radiowatch.engine.history import History
-from radiowatch.engine.item import Item
-from radiowatch.engine.pace import ALL_AT_ONCE
-from radiowatch.engine.policy import Policies
-from radiowatch.model.records import Event, Record
+from radiowatch.engine.history import item_history
+from radiowatch.engine.policy import Policies, Policy
+from radiowatch.engine.subjects.item import Item
+from radiowatch.engine.watchers.failure_rate import FailureRate
+from radiowatch.model.records import Acknowledgement, Event, Record
 from radiowatch.model.times import LATEST
+from radiowatch.state.pace import ALL_AT_ONCE, Pace
 
 
 class Reading(NamedTuple):
@@ -27,12 +30,22 @@ class Trace(NamedTuple):
     """Each list is in time order."""
 
     events: list[Event]
-    """Those that stand, after revisions and retractions."""
-    spans: list[Span]
+    """The current revisions."""
     readings: list[Reading]
     """One for each failure that has a measured time before it."""
     alarms: list[Alarm]
     """Of a rising failure rate."""
+
+
+class _Recorder(FailureRate):
+    def __init__(self, policy: Policy, timeline: Timeline, alarms: AlarmBook) -> None:
+        super().__init__(policy, timeline, alarms)
+        self.readings: list[Reading] = []
+
+    def take(self, transition: Transition) -> None:
+        super().take(transition)
+        if self.timeline.ledger.is_evidence(transition):
+            self.readings.append(Reading(transition.time, self.rise.statistic, self.rise.threshold))
 
 
 def trace_of(
@@ -40,29 +53,24 @@ def trace_of(
     records: Sequence[Record],
     config: Config,
     now: int,
-    pause: Callable[[], None] = ALL_AT_ONCE.pause,
+    pace: Pace = ALL_AT_ONCE,
+    is_watched: bool = True,
 ) -> Trace:
-    """Replay all the records of the item `name`, given in any order, just as the fleet does."""
-    policies = Policies(config)
-    history = History(lambda _: records, policies, LATEST).item(name)
-    item = Item(name, history.events, policies, history.orphans, history.strays)
-    item.drop_limits()
-    transitions, readings = [], []
-    for transition in item.replay(history.acknowledgements, now):
-        transitions.append(transition)
-        if transition.is_own_failure and transition.time != item.timeline.ledger.observed_from:
-            watch = item.watches[RATE_UP]
-            readings.append(Reading(transition.time, watch.statistic, watch.threshold))
-            pause()
-    item.elapse(now)
+    """From all the records of the item `name`, in any order. One that is set aside is not watched."""
+    history = item_history(records, LATEST)
+    events = sorted(history.events, key=lambda event: event.time)
+    if not (is_watched and events):
+        return Trace(events, [], [])
+    item = Item(name, history, Policies(config), [_Recorder])
+    for record in records:
+        if isinstance(record, Acknowledgement):
+            item.take(record)
+    while not item.advance(now, True):
+        pace.pause()
 
-    news = item.alarms.take_news()
-    alarms = [alarm for alarm in (news.alarms if news else ()) if alarm.kind is RATE_UP]
+    [recorder] = item.watchers
+    assert isinstance(recorder, _Recorder)
+    alarms = [alarm for alarm in item.take_alarms() if alarm.kind is RATE_UP]
     # A watch starts again as it raises an alarm, so only the alarm has the figures that crossed.
     crossings = {a.raised_at: Reading(a.raised_at, a.value or 0.0, a.threshold or 0.0) for a in alarms}
-    return Trace(
-        sorted(history.events, key=lambda event: event.time),
-        list(spans_of(transitions, now)),
-        [crossings.get(reading.time, reading) for reading in readings],
-        alarms,
-    )
+    return Trace(events, [crossings.get(reading.time, reading) for reading in recorder.readings], alarms)

@@ -13,11 +13,12 @@ from radiowatch.engine.alarms.alarm import Alarm, Origin, Status, SubjectId
 from radiowatch.engine.alarms.book import DetectorStatus
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS, Kind
 from radiowatch.engine.doubts import Doubt, similar_names
-from radiowatch.engine.facility import FacilityStatus
-from radiowatch.engine.group import GroupStatus
-from radiowatch.engine.item import ItemStatus
 from radiowatch.engine.peer_figures import ALONE, PeerFigures, peer_figures
-from radiowatch.engine.peers import NO_PEERS, PeersStatus
+from radiowatch.engine.subjects.facility import FacilityStatus
+from radiowatch.engine.subjects.group import GroupStatus
+from radiowatch.engine.subjects.item import ItemStatus
+from radiowatch.engine.subjects.peers import NO_PEERS, PeersStatus
+from radiowatch.engine.subjects.set_aside import Extent, SetAside
 from radiowatch.model.records import Event, Gap
 from radiowatch.model.times import micros
 from radiowatch.state.alarm_log import AlarmLog
@@ -39,7 +40,7 @@ class Hearing(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """It never changes, so any thread may read it with no lock. Reading it is arithmetic, never a replay."""
+    """It never changes, so any thread may read it with no lock. Reading it is arithmetic, never a rebuild."""
 
     config: Config
     now: int
@@ -50,7 +51,8 @@ class View:
     gaps: Sequence[Gap]
     last_event: int | None
     waiting: frozenset[Origin]
-    """These wait for a replay, and are shown as they were before it."""
+    """These wait for a rebuild, and are shown as they were before it."""
+    set_aside: Mapping[Origin, SetAside]
     recent_alarms: Sequence[Alarm]
     """All that may be open, in time order."""
     repeats: Mapping[str, Alarm]
@@ -66,6 +68,9 @@ class View:
     def at(self, now: int) -> "View":
         """The same view a little later, so that figures move while an item is down."""
         return replace(self, now=max(now, self.now))
+
+    def extent_of(self, subject: Origin) -> Extent:
+        return self.set_aside[subject].extent if subject in self.set_aside else Extent.ALL
 
     def status_of(self, alarm: Alarm) -> Status:
         status = alarm.status(self.now, self.config.alarms)

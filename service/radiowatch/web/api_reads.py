@@ -10,7 +10,7 @@ from starlette.routing import Route
 
 from radiowatch.config.schema import Config
 from radiowatch.engine.alarms.alarm import SubjectId
-from radiowatch.engine.item import ItemStatus
+from radiowatch.engine.subjects.item import ItemStatus
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import Scope
 from radiowatch.model.times import rfc3339

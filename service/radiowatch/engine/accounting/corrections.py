@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from radiowatch.engine.accounting.rules import changes_service
 from radiowatch.model.records import AUTOMATIC_ID, Event, id_of
 
 _EVERY_REVISION = 2**31
@@ -18,11 +17,6 @@ class Corrected(NamedTuple):
 
 def is_correction(event: Event) -> bool:
     return event.revision > 0 or event.event == "retract"
-
-
-def rewrites_the_past(event: Event) -> bool:
-    """Whether it can change what happened before its own time."""
-    return is_correction(event) or changes_service(event)
 
 
 def corrected(events: Iterable[Event]) -> Corrected:

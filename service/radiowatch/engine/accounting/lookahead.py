@@ -15,9 +15,16 @@ def job_beginning_by(time: int, later: Iterable[Edge]) -> int | None:
 
 
 def with_cause_of_its_end(start: Edge, from_its_instant: Iterable[Edge]) -> Edge:
-    ending = (start.ref, NO_REF, STATUS_REF)
     for _, edges in groupby(from_its_instant, attrgetter("time")):
-        if ends := [edge for edge in edges if (edge.topic, edge.role) == (FAULT, END) and edge.ref in ending]:
+        if ends := [edge for edge in edges if _ends_fault(edge, start.ref)]:
             cause = max(end.cause or "" for end in ends) or None
             return Edge(start.time, FAULT, START, start.ref, 0, start.spending, cause)
     return start
+
+
+def without_end_among(refs: tuple[str, ...], edges: list[Edge]) -> tuple[str, ...]:
+    return tuple([ref for ref in refs if not any(_ends_fault(edge, ref) for edge in edges)])
+
+
+def _ends_fault(edge: Edge, ref: str) -> bool:
+    return edge.topic is FAULT and edge.role is END and edge.ref in (ref, NO_REF, STATUS_REF)

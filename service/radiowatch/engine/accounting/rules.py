@@ -1,4 +1,4 @@
-"""The accounting rules that decide a state. Each is one function, and docs/accounting.md has examples."""
+"""The rules that decide a state. Each is one function, and docs/reference/accounting.md has examples."""
 
 from collections.abc import Iterable, Mapping
 from typing import Final, NamedTuple

@@ -58,6 +58,10 @@ class Transition:
         """Only these are evidence for the detectors."""
         return self.fault is FAILURE and not self.external
 
+    def leaves(self, state: State) -> bool:
+        """Whether it ends a stretch of this state, other than by going out of service."""
+        return self.before is state and self.after is not state and self.after is not UNOBSERVED
+
     @property
     def ends_repair(self) -> bool:
         return self.after is not REPAIR and (self.before is REPAIR or self.fault is not None)

@@ -33,7 +33,7 @@ from radiowatch.engine.accounting.edges import (
     status_edges,
 )
 from radiowatch.engine.accounting.ledger import Ledger
-from radiowatch.engine.accounting.lookahead import job_beginning_by, with_cause_of_its_end
+from radiowatch.engine.accounting.lookahead import job_beginning_by, with_cause_of_its_end, without_end_among
 from radiowatch.engine.accounting.pairing import Pairing
 from radiowatch.engine.accounting.states import (
     FAILURE,
@@ -74,9 +74,9 @@ class Timeline:
     """Edges wait until `step` takes them, one instant at a time."""
 
     __slots__ = (
-        "_condition", "_faults", "_in_commission", "_jobs", "_last_fault", "_lead_until", "_pending",
-        "_since_reached", "accounting", "at", "cause_ledger", "contact", "ledger", "next_time", "sealed",
-        "spending", "starts_at_outage", "state", "suspicions",
+        "_awaiting_cause", "_condition", "_faults", "_in_commission", "_jobs", "_last_fault", "_lead_until",
+        "_pending", "_since_reached", "accounting", "at", "cause_ledger", "contact", "ledger", "next_time",
+        "sealed", "spending", "starts_at_outage", "state", "suspicions",
     )  # fmt: skip
 
     def __init__(self, accounting: Accounting, in_commission: bool) -> None:
@@ -97,6 +97,7 @@ class Timeline:
         self._last_fault = self._lead_until = LONG_AGO
         self._pending: list[Edge] = []  # the latest first
         self._faults, self._jobs = Pairing(FAULT), Pairing(JOB)
+        self._awaiting_cause: tuple[str, ...] = ()  # refs of faults that take their cause from an end to come
         self._condition = UP  # the state that it would have if it were observed
         self._in_commission, self._since_reached = in_commission, accounting.since is None
         if accounting.since is not None:
@@ -120,7 +121,7 @@ class Timeline:
         time = event.time
         if time - self._last_fault <= self.accounting.lead and event.event == "maintenance_start":
             return False
-        if self.accounting.causes and event.event == "repair" and self._faults.unended:
+        if self._awaiting_cause and event.event == "repair":
             names_a_cause = category_of(event.cause, self.accounting.causes) is not None
             if names_a_cause or any(edge.cause and edge.role is END for edge in self._pending):
                 return False
@@ -176,22 +177,12 @@ class Timeline:
             if transition := self.step():
                 yield transition
 
-    def thin(self, now: int) -> None:
-        """Drop the checkpoints that the windows will not need soon after `now`."""
-        self.ledger.thin(max(now, self.at))
-
-    def covers(self, now: int) -> bool:
-        """Whether every window can be cut at `now`."""
-        now = max(now, self.at)
-        return self.ledger.uncovered_from(now) > now
-
     def status(self, now: int) -> TimelineStatus:
-        """It must be folded up to `now`, and cover it."""
-        now = max(now, self.at)
+        """It must be folded up to `now`."""
         return TimelineStatus(
             self.ledger.copy(),
-            now,
-            min(self.next_time, self.ledger.uncovered_from(now) - 1),
+            max(now, self.at),
+            self.next_time,
             self._faults.overlaps + self._jobs.overlaps,
             self._faults.unmatched + self._jobs.unmatched,
             self.starts_at_outage,
@@ -205,11 +196,13 @@ class Timeline:
 
     def _pair(self, time: int, together: list[Edge]) -> bool:
         """Returns whether a fault of no length took place."""
+        recorded = len(together)
         for edge in together:  # it grows meanwhile, but by no run
             if edge.role is REPEATS:
                 together += status_edges(time, edge.status)
         if self.accounting.causes:
             together[:] = [self._with_cause(edge, together) for edge in together]
+            self._awaiting_cause = without_end_among(self._awaiting_cause, together[:recorded])
         faults, jobs, was_open = self._faults, self._jobs, self._faults.open
         momentary = faults.take(time, together)
         jobs.take(time, together)
@@ -239,6 +232,8 @@ class Timeline:
         begins = edge.topic is FAULT and edge.role is START and edge.ref not in self._faults.unended
         if not begins or edge.cause:
             return edge
+        if edge.ref not in self._awaiting_cause:
+            self._awaiting_cause = (*self._awaiting_cause, edge.ref)
         return with_cause_of_its_end(edge, chain(together, reversed(self._pending)))
 
     def _book_cause(self, time: int, together: list[Edge], state: State, fault: Fault | None) -> bool:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from radiowatch.engine.accounting.causes import ByCause, CauseLedger
 from radiowatch.engine.accounting.ledger import Ledger
-from radiowatch.engine.accounting.states import UNOBSERVED, State
+from radiowatch.engine.accounting.states import UNOBSERVED, State, Transition
 from radiowatch.engine.accounting.suspicions import Suspicion
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.engine.accounting.windows import ALL_TIME, Window
@@ -41,6 +41,10 @@ class TimelineStatus(NamedTuple):
     @property
     def observed_from(self) -> int | None:
         return self.ledger.observed_from
+
+    def transitions(self) -> list[Transition]:
+        """All so far."""
+        return self.ledger.log.between(0, self.ledger.log.count)
 
     def totals(self, now: int, window: Window = ALL_TIME) -> Totals:
         return self.ledger.totals(self._held(now), window)

@@ -27,6 +27,4 @@ class Windows:
         self.for_thresholds = for_thresholds
         """Those that an item has only because its thresholds name them."""
         self.every: tuple[Window, ...] = (ALL_TIME, last_cycles, *calendar, *for_thresholds)
-        self.lengths = [one.length for one in self.every if one.length is not None]
-        self.longest = max(self.lengths, default=0)
         self.most_cycles = max(one.cycles or 1 for one in self.every)

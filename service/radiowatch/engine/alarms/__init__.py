@@ -1,5 +1,1 @@
-"""The kinds of alarm, their life, and the watchers that raise them.
-
-A watcher takes a subject's transitions, and has a `deadline`: the instant at which the absence of any further
-transition tells it something. So an alarm is raised at the same instant whenever anyone looks.
-"""
+"""What an alarm is, its kinds, and its life from being raised to its end."""

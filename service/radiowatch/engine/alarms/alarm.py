@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from msgspec import Struct
 
 from radiowatch.config.schema import Alarms
+from radiowatch.engine.accounting.states import NEVER
 from radiowatch.engine.accounting.windows import Window
 from radiowatch.engine.alarms.kinds import Kind
 from radiowatch.model.records import Scope, subject_of
@@ -113,5 +114,5 @@ class AlarmNews(NamedTuple):
 
     origin: Origin
     alarms: list[Alarm]
-    afresh: bool
-    """The origin was derived anew, so its earlier alarms are void unless they are among these."""
+    void_after: int = NEVER
+    """The origin was rebuilt from this instant. The alarms that it had raised after it are void."""

@@ -1,14 +1,15 @@
 """Follows the life of each kind of alarm on one subject."""
 
+import math
 from collections.abc import Iterable
-from typing import Literal, Protocol
+from typing import Final, Literal, Protocol
 
 from msgspec.structs import replace
 from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting.states import LONG_AGO
 from radiowatch.engine.accounting.windows import Window
-from radiowatch.engine.alarms.alarm import Alarm, AlarmNews, AmongPeers, Ending, SubjectId
+from radiowatch.engine.alarms.alarm import Alarm, AmongPeers, Ending, SubjectId
 from radiowatch.engine.alarms.kinds import Kind, kind_named
 from radiowatch.model.records import Acknowledgement
 from radiowatch_stats.changepoint import GroupWatch, Raised, Recovered, Watch
@@ -46,11 +47,15 @@ class DetectorStatus:
         return self.statistic / self.threshold if self.ready and self.threshold > 0 else None
 
 
+UNWATCHED: Final = DetectorStatus("none", ready=False, alarmed=False, statistic=0.0, threshold=math.inf)
+"""For an item whose watchers are set aside."""
+
+
 @mypyc_attr(serializable=True, acyclic=True)
 class AlarmBook:
     """Holds the latest alarm of each kind, and the changes that no one has taken yet."""
 
-    __slots__ = ("_afresh", "_changed", "_latest", "_open", "earliest_onset", "subject")
+    __slots__ = ("_changed", "_latest", "_open", "earliest_onset", "subject")
 
     def __init__(self, subject: SubjectId) -> None:
         self.subject = subject
@@ -59,7 +64,6 @@ class AlarmBook:
         self._latest: dict[Kind, Alarm] = {}
         self._changed: dict[tuple[Kind, int], Alarm] = {}
         self._open: tuple[Kind, ...] = ()
-        self._afresh = True
 
     @property
     def open_kinds(self) -> tuple[Kind, ...]:
@@ -68,12 +72,21 @@ class AlarmBook:
     def is_open(self, kind: Kind) -> bool:
         return any(one is kind for one in self._open)
 
-    def take_news(self) -> AlarmNews | None:
-        if not (self._changed or self._afresh):
-            return None
-        news = AlarmNews(self.subject, list(self._changed.values()), self._afresh)
-        self._changed, self._afresh = {}, False
-        return news
+    def take_changed(self) -> list[Alarm]:
+        changed = list(self._changed.values())
+        self._changed.clear()
+        return changed
+
+    def copy(self) -> "AlarmBook":
+        """Its latest alarms count as changed, since whoever goes back to it has seen later forms of them."""
+        copied = AlarmBook(self.subject)
+        copied.earliest_onset = self.earliest_onset
+        for alarm in self._latest.values():
+            copied._put(alarm)
+        return copied
+
+    def __deepcopy__(self, memo: object) -> "AlarmBook":
+        return self.copy()
 
     def open(
         self,

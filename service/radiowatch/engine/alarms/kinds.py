@@ -1,4 +1,7 @@
-"""Every kind of alarm. The names are public and permanent; docs/alarms.md lists them."""
+"""What a kind of alarm is. The names are public and permanent.
+
+A kind is defined beside the code that raises it. The two here are raised, or looked at, in several places.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Final, Literal
@@ -63,87 +66,32 @@ def kind_named(name: str) -> Kind:
     return KINDS.get(name) or Kind(name, name)
 
 
-def _defined(kind: Kind) -> Kind:
+def defined(kind: Kind) -> Kind:
+    """The API, the pages, the reports and the metrics know a kind from this call on."""
     KINDS[kind.name] = kind
     return kind
 
 
-_CHANGE = (
+CHANGE_FIGURES: Final = (
     "went from {mean_before:duration} to {mean_after:duration} "
     "(statistic {value:.2f}, threshold {threshold:.2f})"
 )
-_OVERDUE = "went on for more than {threshold:duration}"
-_PASSED = "passed its limit of {threshold:percent}"
+OVERDUE_FIGURES: Final = "went on for more than {threshold:duration}"
 
-REDUNDANCY_LOST: Final = _defined(
-    Kind(
-        "redundancy_lost",
-        "Redundancy lost",
-        urgency=120,
-        advice="Repair the failed member first, and put off any work on the others.",
-        figures="{value:g} working, {threshold:g} needed",
-        always_exported=("facility",),
-    )
-)
-FLAPPING: Final = _defined(
-    Kind(
-        "flapping",
-        "Flapping",
-        urgency=115,
-        advice="Treat it as unserviceable. Look for a loose contact, unsteady power or a marginal monitor.",
-        figures="dropped out {value:g} times within {window.name}",
-    )
-)
-REPAIR_OVERDUE: Final = _defined(
-    Kind(
-        "repair_overdue",
-        "Repair overdue",
-        urgency=110,
-        advice="Ask the crew what holds the repair up. If it is done, put the item back in service.",
-        figures=_OVERDUE,
-    )
-)
-MAINTENANCE_OVERDUE: Final = _defined(
-    Kind(
-        "maintenance_overdue",
-        "Maintenance overdue",
-        urgency=100,
-        advice="Ask whether the work is still going on. If it is done, put the item back in service.",
-        figures=_OVERDUE,
-    )
-)
-CONTACT_LOST: Final = _defined(
-    Kind(
-        "contact_lost",
-        "Contact lost",
-        urgency=105,
-        advice="Find out by other means whether it works. Then check the link and the monitor.",
-        figures="not heard for more than {threshold:duration}",
-        held=False,
-    )
-)
-STREAM_GAP: Final = _defined(
-    Kind(
-        "stream_gap",
-        "Events were lost",
-        urgency=90,
-        advice="Send the lost period's events again. Repeats do no harm.",
-    )
-)
-RATE_UP: Final = _defined(
+RATE_UP: Final = defined(
     Kind(
         "failure_rate_increase",
         "Failing more often",
         urgency=80,
         advice="Inspect the item, and look for what changed around the onset.",
         advice_for={"group": "Look for a shared cause: a batch, a software version, power or the site."},
-        figures=f"MTBF {_CHANGE}",
+        figures=f"MTBF {CHANGE_FIGURES}",
         metrics=("mean_before", "mean_after"),
         always_exported=("item", "group"),
         has_baseline=True,
     )
 )
-ABOVE_PEERS: Final = _defined(
+ABOVE_PEERS: Final = defined(
     Kind(
         "failure_rate_above_peers",
         "Failing more than its peers",
@@ -157,115 +105,3 @@ ABOVE_PEERS: Final = _defined(
         has_baseline=True,
     )
 )
-CONTINUITY_LOW: Final = _defined(
-    Kind(
-        "continuity_low",
-        "Continuity below requirement",
-        urgency=70,
-        advice="Ask the engineer in charge whether the service may stay in its category.",
-        figures=_PASSED,
-        is_effect=True,
-    )
-)
-REPAIRS_LONGER: Final = _defined(
-    Kind(
-        "repair_time_increase",
-        "Repairs taking longer",
-        urgency=40,
-        advice="Check spares, access and staffing for the repairs since the onset.",
-        figures=f"MTTR {_CHANGE}",
-        metrics=("mean_before", "mean_after"),
-        has_baseline=True,
-    )
-)
-COST_HIGH: Final = _defined(
-    Kind(
-        "repair_cost_high",
-        "Costly repair",
-        urgency=30,
-        advice="Check the recorded cost, then the diagnosis and the parts used.",
-        figures="{value:,.1f} against a limit of {threshold:,.1f}",
-        metrics=("threshold", "value"),
-    )
-)
-LABOUR_HIGH: Final = _defined(
-    Kind(
-        "repair_labour_high",
-        "Laborious repair",
-        urgency=20,
-        advice="Check the recorded hours, then how the fault was traced.",
-        figures="{value:,.1f} against a limit of {threshold:,.1f} h",
-        metrics=("threshold", "value"),
-    )
-)
-RATE_DOWN: Final = _defined(
-    Kind(
-        "failure_rate_decrease",
-        "Failing less often",
-        urgency=10,
-        advice="Check that failures are still being reported. If so, accept the new baseline.",
-        figures=f"MTBF {_CHANGE}",
-        metrics=("mean_before", "mean_after"),
-        has_baseline=True,
-        good_news=True,
-    )
-)
-
-LEVELS: Final = ("warning", "critical")
-
-
-def _at_each_level(
-    name: str, title: str, urgency: int, advice: str, figures: str = _PASSED
-) -> dict[str, Kind]:
-    return {
-        level: _defined(
-            Kind(
-                f"{name}_{level}",
-                title.format(level=level),
-                urgency=urgency + rank,
-                advice=advice,
-                figures=figures,
-                is_effect=True,
-            )
-        )
-        for rank, level in enumerate(LEVELS)
-    }
-
-
-_PAST = {"downtime_ratio": "Kd above", "utilization": "Ku below", "availability": "Availability below"}
-
-THRESHOLDS: Final = {
-    indicator: _at_each_level(
-        indicator,
-        past + " its {level} limit",
-        urgency=60,
-        advice="Find the outages that cost the most time, and put off work that can wait.",
-    )
-    for indicator, past in _PAST.items()
-} | {
-    "failures": _at_each_level(
-        "failures",
-        "Failures at their {level} limit",
-        urgency=64,
-        advice="Read the causes of these failures. One that repeats suggests an incomplete repair.",
-        figures="failures reached {value:g} ({window.name:window}), against a limit of {threshold:g}",
-    ),
-    "mtbf": _at_each_level(
-        "mtbf",
-        "MTBF below its {level} limit",
-        urgency=62,
-        advice="Check that each failure is real, then ask whether the item may stay in its category.",
-        figures="MTBF fell to {value:duration} ({window.name:window}), below {threshold:duration}",
-    ),
-}
-"""By indicator, then by level."""
-
-CONTROL_LIMITS: Final = {
-    indicator: _at_each_level(
-        f"{indicator}_control",
-        _PAST[indicator] + " its {level} control limit",
-        urgency=50,
-        advice="Compare recent failures, repairs and maintenance with the design values.",
-    )
-    for indicator in ("downtime_ratio", "utilization")
-}

@@ -10,8 +10,8 @@ from radiowatch.config.item_settings import ItemSettings, Thresholds
 from radiowatch.config.schema import window_extent
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.engine.accounting.windows import ALL_TIME, Window, Windows
-from radiowatch.engine.alarms import kinds
 from radiowatch.engine.alarms.kinds import Kind
+from radiowatch.engine.alarms.limit_kinds import CONTINUITY_LOW, CONTROL_LIMITS, LEVELS, THRESHOLDS
 from radiowatch.model.durations import exact_duration
 from radiowatch.model.times import micros
 from radiowatch_stats.indicators import continuity, control_limits
@@ -87,18 +87,16 @@ class Limit:
 
 def limits_of(settings: ItemSettings, windows: Windows) -> Iterator[Limit]:
     design, last_cycles = settings.design, windows.last_cycles
-    for level, risk in zip(
-        kinds.LEVELS, (design.warning_probability, design.critical_probability), strict=True
-    ):
-        for indicator, kind in kinds.THRESHOLDS.items():
+    for level, risk in zip(LEVELS, (design.warning_probability, design.critical_probability), strict=True):
+        for indicator, kind in THRESHOLDS.items():
             if (bound := getattr(getattr(settings.thresholds, indicator), level)) is not None:
                 window = _window_for(indicator, settings.thresholds, windows)
                 yield Limit(kind[level], "threshold", indicator, level, window, bound, settings)
-        for indicator, kind in kinds.CONTROL_LIMITS.items():
+        for indicator, kind in CONTROL_LIMITS.items():
             if design.mtbf and design.mttr and (indicator != "utilization" or design.maintenance is not None):
                 yield Limit(kind[level], "control_limit", indicator, level, last_cycles, risk, settings)
     if (required := settings.continuity.requirement) is not None:
-        yield Limit(kinds.CONTINUITY_LOW, "threshold", "continuity", "warning", ALL_TIME, required, settings)
+        yield Limit(CONTINUITY_LOW, "threshold", "continuity", "warning", ALL_TIME, required, settings)
 
 
 def _window_for(indicator: str, thresholds: Thresholds, windows: Windows) -> Window:

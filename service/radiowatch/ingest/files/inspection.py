@@ -8,7 +8,7 @@ from radiowatch.config.reading import ReadOptions, Role
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.corrections import corrected
 from radiowatch.engine.accounting.totals import Totals
-from radiowatch.engine.history import History
+from radiowatch.engine.history import timeline_of
 from radiowatch.engine.policy import Policies
 from radiowatch.ingest.files.events.rows import RowResult
 from radiowatch.ingest.files.questions import Question, StopError
@@ -95,9 +95,9 @@ def _uses(columns: Columns) -> list[ColumnUse]:
 def _totals(events: dict[str, list[Event]], config: Config) -> dict[str, Totals]:
     current = {item: found for item in sorted(events) if (found := corrected(events[item]).events)}
     last = max((event.end or event.time for found in current.values() for event in found), default=0)
-    totals, history = {}, History(lambda _: (), Policies(config), last)
+    totals, policies = {}, Policies(config)
     for item, found in current.items():
-        timeline = history.timeline(item, found)
+        timeline = timeline_of(item, found, policies)
         list(timeline.transitions(last))
         totals[item] = timeline.status(last).totals(last)
     return totals

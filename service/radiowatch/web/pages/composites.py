@@ -13,6 +13,7 @@ from radiowatch.model.errors import quoted
 from radiowatch.model.records import Scope
 from radiowatch.present.cumulative_chart import cumulative_chart
 from radiowatch.present.ranking import stand_out, worst_first
+from radiowatch.reports.cumulative import service_life
 from radiowatch.state.view import View
 from radiowatch.web.pages.rendering import render
 from radiowatch.web.requests import Page, service_of
@@ -22,15 +23,14 @@ def get_groups(request: Request) -> Response:
     page, view = Page.of(request, default_limit=50), service_of(request).views.latest()
     names = _listed(request, view, "group", view.groups)
     groups = [view.group_figures(name) for name in names[page.rows]]
-    chart = _chart(request, view, names[0]) if request.query_params.get("name") else {}
+    chart = _chart(view, names[0]) if request.query_params.get("name") else {}
     return render(request, "groups", view, page=page, total=len(names), groups=groups, **chart)
 
 
-def _chart(request: Request, view: View, group: str) -> dict[str, Any]:
-    members = [name for name in view.groups[group].members if name in view.items]
-    lives = service_of(request).lookups.service_lives(members, view)
-    worse = stand_out(worst_first((view.items[name] for name in members), view))
-    return {"lives_read": lives is not None, "cumulative": cumulative_chart(lives or (), worse)}
+def _chart(view: View, group: str) -> dict[str, Any]:
+    members = [view.items[name] for name in view.groups[group].members if name in view.items]
+    lives = [service_life(item, view.now) for item in members]
+    return {"cumulative": cumulative_chart(lives, stand_out(worst_first(members, view)))}
 
 
 def get_facilities(request: Request) -> Response:

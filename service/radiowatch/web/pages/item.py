@@ -6,8 +6,10 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
+from radiowatch.engine.accounting.spans import spans_of
 from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.engine.alarms.kinds import RATE_UP
+from radiowatch.engine.subjects.item import ItemStatus
 from radiowatch.model.durations import parse_duration
 from radiowatch.model.times import SECOND, micros
 from radiowatch.present import charts
@@ -45,18 +47,19 @@ def get_page(request: Request) -> Response:
         periods=_PERIODS,
         page=page,
         trace=trace,
-        **({} if trace is None else _charts(trace, period, view)),
+        **({} if trace is None else _charts(item, trace, period, view)),
     )
 
 
-def _charts(trace: Trace, period: str, view: View) -> dict[str, Any]:
+def _charts(item: ItemStatus, trace: Trace, period: str, view: View) -> dict[str, Any]:
     now = view.now
-    first = trace.spans[0].start if trace.spans else now
+    spans = list(spans_of(item.timeline.transitions(), now))
+    first = spans[0].start if spans else now
     start = first if period == "all" else now - micros(parse_duration(period))
     axis = charts.TimeAxis(min(start, now - 600 * SECOND), now, Clock.of(view.config, now))
     return {
         "axis": axis,
-        "lanes": charts.lanes(trace.spans, axis),
+        "lanes": charts.lanes(spans, axis),
         "gap_bars": charts.gap_bars(view.gaps, axis),
         "evidence": charts.evidence(trace.readings, trace.alarms, axis),
     }

@@ -137,7 +137,8 @@ def _read_log(preview: Preview, upload: Upload, path: Path, config: Config) -> N
     rows: list[RowResult] = []
     entries = list(read_file(path, options, lambda _: None, see_row=rows.append))
     loaded = load(entries, config, preview.notices.append, see_refusals)
-    quality = quality_of(*run_until(loaded.journal, config, loaded.last_time), loaded.outcome, {})
+    _, view_of_file = run_until(loaded.journal, config, loaded.last_time)
+    quality = quality_of(view_of_file, loaded.outcome, {})
     preview.notices += quality_lines(quality)
     if late := quality.fleet.starts_at_outage:
         preview.notices.append(f"{biased(late)} Unless they have earlier records, upload an inventory next.")

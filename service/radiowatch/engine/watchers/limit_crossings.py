@@ -7,8 +7,6 @@ an MTBF can be breached only at a transition. The count falls in any state, and 
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from radiowatch.engine.accounting.states import (
     FAILURE,
     LONG_AGO,
@@ -23,34 +21,33 @@ from radiowatch.engine.accounting.timeline import Timeline
 from radiowatch.engine.alarms.book import AlarmBook
 from radiowatch.engine.alarms.limits import Limit
 from radiowatch.engine.policy import Policy
+from radiowatch.engine.watchers.watcher import Watcher
 from radiowatch.model.times import SECOND
 
 _LOOK_AHEAD: Final = 3600 * SECOND
 
 
-@mypyc_attr(serializable=True, acyclic=True)
-class LimitWatch:
-    """Its methods raise CheckpointsGoneError where a window can no longer be cut."""
-
-    __slots__ = ("_alarms", "_judged", "_policy", "_timeline")
-
+class LimitCrossings(Watcher):
     def __init__(self, policy: Policy, timeline: Timeline, alarms: AlarmBook) -> None:
-        self._policy, self._timeline, self._alarms = policy, timeline, alarms
+        super().__init__(policy, timeline, alarms)
         self._judged = LONG_AGO
 
-    def judge(self, transition: Transition) -> None:
-        """Take a transition, at which the indicators may jump."""
+    def is_needed(self) -> bool:
+        return bool(self.policy.limits)
+
+    def take(self, transition: Transition) -> None:
+        """At a transition the indicators may jump."""
         self._judged = time = transition.time
-        for limit in self._policy.limits:
+        for limit in self.policy.limits:
             if transition.fault is FAILURE and not limit.is_ratio:
-                self._alarms.renew(limit.kind, time)
+                self.alarms.renew(limit.kind, time)
             self._raise_if_breached(limit, time)
 
     def deadline(self, now: int) -> int:
         """When to look again: at the next crossing, or in an hour if one may come later."""
-        now = max(now, self._timeline.at)
-        deadline, again = NEVER, min(now + _LOOK_AHEAD, self._timeline.ledger.uncovered_from(now))
-        for limit in self._policy.limits:
+        now = max(now, self.timeline.at)
+        deadline, again = NEVER, now + _LOOK_AHEAD
+        for limit in self.policy.limits:
             if now < (first := self._judged_from(limit)):
                 deadline = min(deadline, first)
             elif self._may_turn(limit):
@@ -58,27 +55,27 @@ class LimitWatch:
         return deadline
 
     def elapse(self, until: int) -> None:
-        after = max(self._judged, self._timeline.at)
+        after = max(self._judged, self.timeline.at)
         if until <= after:
             return
-        for limit in self._policy.limits:
+        for limit in self.policy.limits:
             if after < (first := self._judged_from(limit)) <= until:
                 self._raise_if_breached(limit, first)
             if not self._may_turn(limit):
                 continue
             if (time := self._turn(limit, max(after, first), until)) == NEVER:
                 continue
-            if self._alarms.is_open(limit.kind):
-                self._alarms.close(limit.kind, time)
-                self._timeline.seal(time)
+            if self.alarms.is_open(limit.kind):
+                self.alarms.close(limit.kind, time)
+                self.timeline.seal(time)
             else:
                 self._raise_if_breached(limit, time)
         self._judged = until
 
     def _may_turn(self, limit: Limit) -> bool:
         """Whether the present state can end the limit's alarm, or raise it."""
-        state = self._timeline.state
-        if self._alarms.is_open(limit.kind):
+        state = self.timeline.state
+        if self.alarms.is_open(limit.kind):
             return state is UP or limit.indicator == "failures"
         return limit.is_ratio and (
             state is REPAIR or (state is MAINTENANCE and limit.indicator == "utilization")
@@ -86,7 +83,7 @@ class LimitWatch:
 
     def _turn(self, limit: Limit, first: int, last: int) -> int:
         """The first instant, from `first` to `last`, at which the alarm ends or begins, or NEVER."""
-        is_open = self._alarms.is_open(limit.kind)
+        is_open = self.alarms.is_open(limit.kind)
         if first > last or not self._has_turned(limit, is_open, last):
             return NEVER
         if self._has_turned(limit, is_open, first):
@@ -100,20 +97,16 @@ class LimitWatch:
         return last
 
     def _has_turned(self, limit: Limit, is_open: bool, time: int) -> bool:
-        totals = self._timeline.ledger.totals(time, limit.window)
+        totals = self.timeline.ledger.totals(time, limit.window)
         return limit.has_recovered(totals) if is_open else limit.is_breached(totals)
 
     def _raise_if_breached(self, limit: Limit, time: int) -> None:
-        timeline = self._timeline
-        if (
-            timeline.state is UNOBSERVED
-            or self._alarms.is_open(limit.kind)
-            or time < self._judged_from(limit)
-        ):
+        timeline = self.timeline
+        if timeline.state is UNOBSERVED or self.alarms.is_open(limit.kind) or time < self._judged_from(limit):
             return
         totals = timeline.ledger.totals(time, limit.window)
         if limit.is_breached(totals):
-            self._alarms.open(
+            self.alarms.open(
                 limit.kind,
                 limit.detector,
                 time,
@@ -126,5 +119,5 @@ class LimitWatch:
             timeline.seal(time)
 
     def _judged_from(self, limit: Limit) -> int:
-        observed_from = self._timeline.ledger.observed_from
+        observed_from = self.timeline.ledger.observed_from
         return NEVER if observed_from is None else observed_from + limit.wait

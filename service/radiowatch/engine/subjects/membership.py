@@ -27,7 +27,7 @@ class Membership:
 
     @property
     def places(self) -> int:
-        return len({*self.members, *self.taken_out})
+        return len({*self.members, *self.taken_out}) if self.taken_out else len(self.members)
 
     @property
     def needed(self) -> int:

@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from heapq import heappop, heappush
-from typing import NamedTuple
+from copy import deepcopy
+from typing import Final
 
 from msgspec import Struct
 
@@ -11,6 +11,7 @@ from radiowatch.config.facilities import FacilitySettings, Makeup, Member
 from radiowatch.engine.accounting import rules
 from radiowatch.engine.accounting.edges import COMMISSION, CONTACT, END, FAULT, JOB, START, Edge
 from radiowatch.engine.accounting.states import (
+    FAILURE,
     LONG_AGO,
     NEVER,
     REPAIR,
@@ -23,14 +24,24 @@ from radiowatch.engine.accounting.states import (
 from radiowatch.engine.accounting.suspicions import MOST_KEPT
 from radiowatch.engine.accounting.timeline import Accounting, Timeline
 from radiowatch.engine.accounting.timeline_status import TimelineStatus
-from radiowatch.engine.alarms.alarm import SubjectId
+from radiowatch.engine.alarms.alarm import Alarm, SubjectId
 from radiowatch.engine.alarms.book import AlarmBook
-from radiowatch.engine.alarms.kinds import REDUNDANCY_LOST
+from radiowatch.engine.alarms.kinds import Kind, defined
 from radiowatch.engine.doubts import Doubt, unreported_members
-from radiowatch.engine.membership import Membership
+from radiowatch.engine.subjects.inputs import FirstRecords, Input
+from radiowatch.engine.subjects.membership import Membership
 from radiowatch.model.records import Acknowledgement
 
-_MOST_QUEUED = 200
+REDUNDANCY_LOST: Final = defined(
+    Kind(
+        "redundancy_lost",
+        "Redundancy lost",
+        urgency=120,
+        advice="Repair the failed member first, and put off any work on the others.",
+        figures="{value:g} working, {threshold:g} needed",
+        always_exported=("facility",),
+    )
+)
 
 
 class FacilityStatus(Struct, frozen=True, gc=False):
@@ -48,12 +59,6 @@ class FacilityStatus(Struct, frozen=True, gc=False):
     def presumed_up(self) -> bool:
         """It is not observed yet, but members with no events are enough for it."""
         return self.timeline.observed_from is None and self.members_up >= self.needed
-
-
-class _Queued(NamedTuple):
-    time: int
-    item: str
-    transition: Transition
 
 
 def nested_in(name: str, makeups: Mapping[str, Makeup]) -> list[Makeup]:
@@ -134,72 +139,54 @@ class Facility:
     One that is decommissioned, or not yet commissioned, counts as absent.
     """
 
-    def __init__(
-        self,
-        makeups: Sequence[Makeup],
-        accounting: Accounting,
-        absent: Iterable[str] = (),
-        first_records: Mapping[str, int] = {},
-    ) -> None:
-        """`makeups` are from `nested_in`. `absent` are the items that await their commission.
+    is_detector = False
 
-        `first_records` has the time of each item's first event, if it has one.
-        """
-        self.makeups, self.items = makeups, items_in(makeups)
-        self.name, self.settings = makeups[-1].name, makeups[-1].settings
-        self.alarms = AlarmBook(SubjectId("facility", self.name))
+    def __init__(
+        self, makeups: Sequence[Makeup], accounting: Accounting, inputs: Mapping[str, Input]
+    ) -> None:
+        """`makeups` are from `nested_in`, and `inputs` are the items that have events."""
+        self._name, self._settings = makeups[-1].name, makeups[-1].settings
+        self._alarms = AlarmBook(SubjectId("facility", self._name))
         self._levels = [_Level(makeup, accounting) for makeup in makeups]
         self._own = self._levels[-1]
-        self.timeline = self._own.timeline
-        self._states = {Member("item", name): UP for name in self.items}
-        self._states |= {Member("item", name): UNOBSERVED for name in absent}
-        self._first_records = {Member("item", name): first_records.get(name, NEVER) for name in self.items}
+        self._states = {Member("item", name): UP for name in items_in(makeups)}
+        self._first_records = dict.fromkeys(self._states, NEVER)
+        self._exits: list[tuple[Member, Transition]] = []  # the latest first
+        for name, item in inputs.items():
+            self._admit(Member("item", name), item.first_records, accounting)
+        self._exits.sort(key=lambda pair: -pair[1].time)
         for level, makeup in zip(self._levels, makeups, strict=True):
             self._states[level.as_member] = level.state(self._states)
             self._first_records[level.as_member] = min(self._first_records[t.member] for t in makeup.terms)
         self._doubts: tuple[Doubt, ...] = ()
         self._in_doubt = False
         self._seen: set[Member] = set()
-        self._queue: list[_Queued] = []
-        self._sealed = LONG_AGO
 
-    def notice(self, item: str, transition: Transition) -> bool:
-        """Returns False if it comes too late, or among too many, and the facility must be built again."""
-        if transition.time <= self._sealed or len(self._queue) > _MOST_QUEUED:
-            return False
-        self.queue(item, transition)
-        return True
+    def take(self, time: int, transitions: list[tuple[Input, Transition]]) -> None:
+        self.elapse(time - 1)
+        self._step(time, {Member("item", item.name): transition for item, transition in transitions})
 
-    def queue(self, item: str, transition: Transition) -> None:
-        heappush(self._queue, _Queued(transition.time, item, transition))
+    def elapse(self, until: int) -> int:
+        concluded = LONG_AGO
+        while (time := self.deadline()) <= until:
+            self._step(concluded := time, {})
+        return concluded
 
-    def is_due(self, now: int) -> bool:
-        return self._next_time() <= now
-
-    def fold(self, until: int) -> list[Transition]:
-        """Take the items' transitions and the members' dates up to `until`. Returns its own transitions."""
-        own: list[Transition] = []
-        while (time := self._next_time()) <= until:
-            if transition := self._step(time):
-                own.append(transition)
-            self._judge_redundancy(time)
-            self._judge_cover(time)
-            self._sealed = time
-        for level in self._levels[:-1]:
-            level.timeline.thin(until)
-        return own
+    def deadline(self) -> int:
+        """When a member next joins or leaves."""
+        dates = (level.membership.next_date for level in self._levels)
+        return min(self._exits[-1][1].time if self._exits else NEVER, *dates)
 
     def acknowledge(self, acknowledgement: Acknowledgement) -> None:
-        self.fold(acknowledgement.time)
-        self._sealed = max(self._sealed, acknowledgement.time)
-        self.alarms.acknowledge(acknowledgement)
+        if acknowledgement.scope == "facility":
+            self._alarms.acknowledge(acknowledgement)
 
-    def status(self, now: int) -> FacilityStatus:
+    def status(self, inputs: Mapping[str, Input], now: int) -> FacilityStatus:
         membership = self._own.membership
         return FacilityStatus(
-            self.name,
-            self.settings,
-            self.timeline.status(now),
+            self._name,
+            self._settings,
+            self._own.timeline.status(now),
             tuple(membership.members),
             tuple(membership.taken_out),
             membership.count(self._states)[UP],
@@ -207,38 +194,48 @@ class Facility:
             self._doubts,
         )
 
-    def _next_time(self) -> int:
-        dates = (level.membership.next_date for level in self._levels)
-        return min(self._queue[0].time if self._queue else NEVER, *dates)
+    def take_alarms(self) -> list[Alarm]:
+        return self._alarms.take_changed()
 
-    def _step(self, time: int) -> Transition | None:
-        changes: dict[Member, Transition] = {}
-        while self._queue and self._queue[0].time == time:
-            _, item, change = heappop(self._queue)
-            member = Member("item", item)
-            changes[member], self._states[member] = change, change.after
+    def copy(self) -> "Facility":
+        return deepcopy(self)
+
+    def _admit(self, member: Member, first: FirstRecords, accounting: Accounting) -> None:
+        self._first_records[member] = first.time
+        # Under `observed_from`, an item that is in commission then has a transition that says so.
+        if first.awaits_commission or accounting.since is not None:
+            self._states[member] = UNOBSERVED
+        elif first.has_decommission:  # it is never observed, yet it must stop counting as up
+            fault = FAILURE if first.has_failure else None
+            self._exits.append((member, Transition(first.time, UP, UNOBSERVED, fault)))
+
+    def _step(self, time: int, changes: dict[Member, Transition]) -> None:
+        while self._exits and self._exits[-1][1].time == time:
+            changes.update([self._exits.pop()])
+        for member, change in changes.items():
+            self._states[member] = change.after
             self._seen.add(member)
         for level in self._levels:
             if transition := level.step(time, self._states, changes, self._seen):
                 changes[level.as_member] = transition
                 self._seen.add(level.as_member)
             self._states[level.as_member] = level.state(self._states)
-        return changes.get(self._own.as_member)
+        members, needed = self._own.membership.count(self._states), self._own.membership.needed
+        self._judge_redundancy(time, members, needed)
+        self._judge_cover(time, members, needed)
 
-    def _judge_redundancy(self, time: int) -> None:
+    def _judge_redundancy(self, time: int, members: Counter[State], needed: int) -> None:
         """Redundancy is lost when a fault leaves no spare member."""
-        membership = self._own.membership
-        members, needed = membership.count(self._states), membership.needed
         if not (self._own.service.in_commission and members[REPAIR]) or members[UP] > needed:
-            self.alarms.close(REDUNDANCY_LOST, time)
-        elif needed < membership.places and not self.alarms.is_open(REDUNDANCY_LOST):
-            self.alarms.open(REDUNDANCY_LOST, "redundancy", time, time, value=members[UP], threshold=needed)
+            self._alarms.close(REDUNDANCY_LOST, time)
+        elif needed < self._own.membership.places and not self._alarms.is_open(REDUNDANCY_LOST):
+            self._alarms.open(REDUNDANCY_LOST, "redundancy", time, time, value=members[UP], threshold=needed)
 
-    def _judge_cover(self, time: int) -> None:
+    def _judge_cover(self, time: int, members: Counter[State], needed: int) -> None:
         """One doubt for each stretch in which the service rests on members that have no record yet."""
         membership, states = self._own.membership, self._states
         unreported = [m.name for m in membership.members if states[m] is UP and self._first_records[m] > time]
-        in_doubt = rules.rests_on_unreported(membership.count(states), len(unreported), membership.needed)
+        in_doubt = rules.rests_on_unreported(members, len(unreported), needed)
         if in_doubt and not self._in_doubt:
-            self._doubts = (*self._doubts, unreported_members(self.name, unreported, time))[-MOST_KEPT:]
+            self._doubts = (*self._doubts, unreported_members(self._name, unreported, time))[-MOST_KEPT:]
         self._in_doubt = in_doubt

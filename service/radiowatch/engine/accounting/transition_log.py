@@ -1,0 +1,62 @@
+"""Every transition of one timeline, at nine bytes each."""
+
+from array import array
+from bisect import bisect_right
+from itertools import product
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
+from radiowatch.engine.accounting.states import NEVER, Fault, State, Transition
+
+_FORMS: Final = [
+    Transition(0, *form) for form in product(State, State, (None, *Fault), (False, True))
+]  # fmt: skip
+"""Every transition there can be, apart from its time. A log stores the place in this list."""
+_CODES: Final = {(one.before, one.after, one.fault, one.external): code for code, one in enumerate(_FORMS)}
+
+
+def decoded(time: int, code: int) -> Transition:
+    form = _FORMS[code]
+    return Transition(time, form.before, form.after, form.fault, form.external)
+
+
+@mypyc_attr(serializable=True, acyclic=True)
+class TransitionLog:
+    """The first `count` entries of two arrays that only grow. So a copy is free, and never changes."""
+
+    __slots__ = ("codes", "count", "times")
+
+    def __init__(self, times: "array[int]", codes: "array[int]", count: int) -> None:
+        self.times, self.codes, self.count = times, codes, count
+
+    @staticmethod
+    def empty() -> "TransitionLog":
+        return TransitionLog(array("q"), array("B"), 0)
+
+    def copy(self) -> "TransitionLog":
+        """Only for reading."""
+        return TransitionLog(self.times, self.codes, self.count)
+
+    def append(self, one: Transition) -> None:
+        self.times.append(one.time)
+        self.codes.append(_CODES[one.before, one.after, one.fault, one.external])
+        self.count += 1
+
+    def between(self, first: int, end: int) -> list[Transition]:
+        """By index."""
+        return [decoded(self.times[index], self.codes[index]) for index in range(first, end)]
+
+    def count_through(self, time: int) -> int:
+        return bisect_right(self.times, time, 0, self.count)
+
+    def differs_from(self, other: "TransitionLog") -> int:
+        """The time of the first transition that only one of the two has, or NEVER."""
+        shared = min(self.count, other.count)
+        if self.times is not other.times:
+            for index in range(shared):
+                if self.times[index] != other.times[index] or self.codes[index] != other.codes[index]:
+                    return min(self.times[index], other.times[index])
+        if self.count == other.count:
+            return NEVER
+        return (self if self.count > shared else other).times[shared]
