@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from radiowatch.engine.scheduler import IS_COMPILED
+from radiowatch.engine.fleet import IS_COMPILED
 
 NAMES = (
     "ingest",

@@ -607,6 +607,19 @@ groups:
           runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchreloadfailed'
           page_url: *page
 
+      - alert: RadiowatchSetAside
+        expr: max by (scope, name) (radiowatch_set_aside) == 1
+        for: 1m
+        keep_firing_for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            After an error, Radiowatch no longer watches all of {{ $labels.name }} ({{ $labels.scope }}).
+            Everything else is still watched.
+          runbook: docs/runbook.md#radiowatchsetaside
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchsetaside'
+          page_url: *page
+
       - alert: RadiowatchSeriesCut
         expr: sum(radiowatch_items_at_series_limit) > 0
         for: 15m

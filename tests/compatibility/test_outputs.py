@@ -6,6 +6,7 @@ Each line there is a place, a colon, and the names found in that place.
 import html
 import json
 import re
+import sys
 import time
 from datetime import UTC, datetime
 from pathlib import Path
@@ -16,6 +17,7 @@ import yaml
 
 from tests.compatibility import showcase
 from tests.deploy.shipped import ALERTS
+from tests.support import sabotage
 from tests.support.commands import radiowatch
 from tests.support.daemon import Daemon
 from tests.support.processes import free_port
@@ -121,7 +123,12 @@ def test_labels_of_every_metric(daemon, start_daemon, monkeypatch):
     of_sources = other.wait_until(lambda: other.samples(("radiowatch_query_", "radiowatch_traps_")))
     daemon.wait_until(lambda: daemon.metric("alarm_active", item="worn", kind="repair_overdue"))
     daemon.wait_until(lambda: daemon.samples("radiowatch_kafka_consumer_lag"))
-    samples, found = daemon.samples("radiowatch_") + of_sources, []
+    faulty = start_daemon(
+        {"facilities": {"bad": {"items": ["A"]}}}, program=(sys.executable, sabotage.__file__)
+    )
+    faulty.post({"item": "A", "event": "commission", "time": 0})
+    of_faults = faulty.wait_until(lambda: faulty.samples("radiowatch_set_aside"))
+    samples, found = daemon.samples("radiowatch_") + of_sources + of_faults, []
     for name, labels, *_ in samples:
         found.append((name, "{" + ",".join(sorted(labels)) + "}"))
         found += ((name, f"{key}={labels[key]}") for key in LABELS_WITH_FIXED_VALUES if key in labels)

@@ -6,7 +6,7 @@ import time
 from contextlib import closing
 
 from tests.support.commands import radiowatch
-from tests.support.histories import deteriorated, ending_now, event, failures, hours_ago, write_events
+from tests.support.histories import deteriorated, ending_now, event, hours_ago, write_events
 from tests.support.postgres import Postgres
 from tests.support.processes import eventually
 
@@ -64,26 +64,23 @@ def test_scrapes_and_pages_are_served_while_the_store_is_locked_against_writes(s
     assert eventually(lambda: announced(daemon.store)) == [("A", "repair_overdue")]
 
 
-def test_every_series_is_served_while_the_store_is_away_and_an_item_is_due_for_a_replay(start_daemon, run):
+def test_every_series_is_served_while_the_store_is_away_and_an_item_is_due_for_a_rebuild(start_daemon, run):
     server = run(Postgres())
-    daemon = start_daemon(
-        {"windows": {"calendar": ["1h"]}, "merge_gap": "0s"}, "--store", server.new_database()
+    daemon = start_daemon({}, "--store", server.new_database())
+    daemon.post(*deteriorated(), {"item": "B", "event": "commission", "time": hours_ago(9)})
+    daemon.items()
+    # When planned work begins, its item's history is read again.
+    begins = time.monotonic() + 5
+    daemon.post(
+        {"item": "B", "event": "maintenance_start", "time": hours_ago(-5 / 3600), "end": hours_ago(-1)}
     )
-    # Outages half a second apart leave the window, which soon needs checkpoints that were thinned out.
-    busy = failures([0.25 / 3600] * 7200, "busy", repair=0.25 / 3600)
-    daemon.post(*deteriorated(), *ending_now(busy, hours_ago=0)[:4000])
-    daemon.item("busy")
-    before = series(daemon)
+    daemon.item("B")
+    before = {one for one in series(daemon) if "planned" not in one[0]}
     server.kill()
-
-    def held():
-        first = daemon.metric("availability_ratio", item="busy", window="all")
-        return first == daemon.metric("availability_ratio", item="busy", window="all")
-
-    eventually(held)
-    assert (before - series(daemon), daemon.metric("store_up")) == (set(), 0)
+    eventually(lambda: time.monotonic() > begins + 1 and daemon.metric("store_up") == 0)
+    assert before - series(daemon) == set()
     assert daemon.metric("alarm_active", item="A", kind="failure_rate_increase") == 1
-    assert list(daemon.items()) == ["A", "busy"]
+    assert {name: item["state"] for name, item in daemon.items().items()} == {"A": "up", "B": "up"}
     assert "The charts and the list of events are not ready" in daemon.http.get("/item?name=A").text
     server.start()
-    eventually(lambda: not held())
+    eventually(lambda: daemon.item("B")["state"] == "maintenance")

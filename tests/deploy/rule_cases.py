@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tests.deploy.rule_scenes import series
+from tests.deploy.rule_scenes import during, series
 
 HOUR, DAY = 3600, 86400
 NAME = '<b>"LOC"</b> 27/L\\1 Київ'
@@ -260,6 +260,10 @@ MONITOR = [
          "The worker a refused a new configuration, and runs on the old one.",
          _on_workers("config_last_reload_successful", 0, 1),
          [series("config_last_reload_successful", "0x18 1x1")]),
+    Case("RadiowatchSetAside", {"severity": "warning", "scope": "item", "name": "A"},
+         "After an error, Radiowatch no longer watches all of A (item). Everything else is still watched.",
+         [series("set_aside", 1, scope="item", name="A")],
+         [series("set_aside", during(20, 20), scope="item", name="A")]),
     Case("RadiowatchSeriesCut", {"severity": "info"},
          "metrics.series_per_item cuts the series of 7 of the items. "
          "Their bounds and limits may be missing.",

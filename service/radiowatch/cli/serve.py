@@ -12,7 +12,7 @@ from radiowatch.cli.check_config import check_surroundings
 from radiowatch.config.schema import Config
 from radiowatch.daemon.logs import start_logging
 from radiowatch.daemon.service import Service
-from radiowatch.engine.scheduler import IS_COMPILED
+from radiowatch.engine.fleet import IS_COMPILED
 from radiowatch.web.server import serve
 
 log = logging.getLogger(__name__)

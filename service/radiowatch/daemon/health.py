@@ -1,10 +1,11 @@
 """The one account of a daemon's health. Readiness, the health metrics, the banner and the log follow it."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from radiowatch.daemon.loop import Loop
+from radiowatch.engine.alarms.alarm import Origin
 from radiowatch.ingest.source import BACKLOG
 
 log = logging.getLogger(__name__)
@@ -29,6 +30,8 @@ class Health(NamedTuple):
     backlog_elsewhere: int = 0
     unheard_elsewhere: bool = False
     """These two are what the other workers report."""
+    set_aside: Sequence[Origin] = ()
+    """They are no obstacle: a restart would not mend them, and all else is still watched."""
 
     @property
     def obstacles(self) -> list[str]:

@@ -15,6 +15,7 @@ from radiowatch.daemon.pacing import Pacing
 from radiowatch.daemon.rebuild_time import RebuildTime
 from radiowatch.daemon.views import Round, Views
 from radiowatch.engine.accounting.states import LONG_AGO, NEVER
+from radiowatch.engine.alarms.alarm import Origin
 from radiowatch.ingest.source import BACKLOG
 from radiowatch.model import input_limits
 from radiowatch.state import snapshots
@@ -54,6 +55,7 @@ class Monitor(Loop):
         self.views = Views(self.wake)
         self.refusals: int | None = None
         """The count of refused records in the store."""
+        self.set_aside: list[Origin] = []
         self._config, self._journal, self._health, self._pacing = config, journal, health, pacing
         self.store_trouble: str | None = None
         self._complete_at: float | None = None  # the latest view has all that was stored before this
@@ -195,6 +197,7 @@ class Monitor(Loop):
 
     def _publish(self, view: View, this_round: Round, store_answers: bool) -> None:
         view = replace(view, hearing=self._hearing_at(view.now))
+        self.set_aside = [one.subject for one in view.all_set_aside()]
         self.views.publish(view, this_round, store_answers, self._puts_off_rebuilds(this_round))
         if not self._has_backlog:
             self._announcer.announce_lasting(view)

@@ -109,6 +109,7 @@ class Service:
             sources={loop.name: loop.health for loop in self._source_loops},
             backlog_elsewhere=sum(other.lag for other in others),
             unheard_elsewhere=any(other.unheard for other in others),
+            set_aside=self.monitor.set_aside,
         )
 
     def receive(self, feed: str | None, body: bytes, headers: Headers, sender: str) -> Outcome:

@@ -213,11 +213,11 @@ def bounds_of(items: Sequence[ItemStatus], all_time: Sequence[Totals], confidenc
 
 
 def group_figures(
-    group: GroupStatus, items: Mapping[str, ItemStatus], now: int, config: Config
+    group: GroupStatus, items: Mapping[str, ItemStatus], now: int, life: LifeFigures | None
 ) -> GroupFigures:
     totals = pooled(items[name].timeline.totals(now) for name in group.members if name in items)
     by_cause = summed(items[name].timeline.by_cause(now) for name in group.members if name in items)
-    return GroupFigures(group, totals, life_figures(group, items, now, config), by_cause)
+    return GroupFigures(group, totals, life, by_cause)
 
 
 def life_figures(

@@ -1,6 +1,7 @@
 """How each subject is made, and which items are the inputs of which composites."""
 
 from collections.abc import Sequence
+from typing import Final
 
 from mypy_extensions import mypyc_attr
 
@@ -21,6 +22,8 @@ from radiowatch.engine.subjects.source import Source
 from radiowatch.engine.subjects.subject import Checkpoint, Combiner, Subject
 from radiowatch.engine.watchers import WATCHERS
 from radiowatch.model.records import Event, Record
+
+IS_COMPILED: Final = not __file__.endswith(".py")
 
 
 @mypyc_attr(serializable=True)

@@ -20,12 +20,10 @@ from radiowatch.engine.history import RecordsOf
 from radiowatch.engine.routing import Routed
 from radiowatch.engine.subjects.composite import CHECKPOINTS_KEPT
 from radiowatch.engine.subjects.item import Item
-from radiowatch.engine.subjects.set_aside import Extent, SetAside
+from radiowatch.engine.subjects.set_aside import Extent, SetAside, described
 from radiowatch.engine.subjects.subject import Checkpoint, News, Subject
 from radiowatch.model.records import Event, Record
 from radiowatch.model.times import LATEST
-
-IS_COMPILED: Final = not __file__.endswith(".py")
 
 _TIER_OF: Final = {"item": 0, "source": 0, "facility": 1, "group": 2, "peers": 2}
 """A subject's inputs are in earlier tiers, and so is all that is more urgent."""
@@ -271,7 +269,7 @@ class Scheduler:
         entry.is_shown = True
 
     def _fail(self, entry: Entry, error: Exception, now: int) -> None:
-        if entry.extent is Extent.ALL and entry.error != (text := f"{type(error).__name__}: {error}"):
+        if entry.extent is Extent.ALL and entry.error != (text := described(error)):
             entry.error = text
             self._out().errors.append((entry.id, error))
         entry.extent, entry.under_way_to = entry.extent.lesser(entry.id), now

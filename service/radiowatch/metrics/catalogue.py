@@ -162,6 +162,7 @@ ITEMS_CUT = Metric(
     "items_at_series_limit", "Items that have more series than metrics.series_per_item allows."
 )
 DOUBTS = Metric("doubts", "Places in the whole fleet where the records are probably wrong, by kind.")
+SET_ASIDE = Metric("set_aside", "1 for each subject that an error in Radiowatch keeps from being watched.")
 LAST_EVENT = Metric("last_event_timestamp_seconds", "The time of the latest event.")
 
 BUILD_INFO = Metric("build_info", "The version of the daemon.")

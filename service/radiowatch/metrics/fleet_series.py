@@ -42,6 +42,11 @@ def fleet_exposition(view: View, is_mine: Callable[[str], bool] = lambda _: True
     doubts = Counter(doubt.kind for doubt in view.doubts)
     for kind in get_args(DoubtKind):
         exposition.add(pair("kind", kind), [(catalogue.DOUBTS, "", doubts[kind])])
+    for subject, _, _ in view.all_set_aside():
+        if is_mine(subject.name):
+            exposition.add(
+                pair("scope", subject.scope), [(catalogue.SET_ASIDE, labels(name=subject.name), 1)]
+            )
     return exposition
 
 

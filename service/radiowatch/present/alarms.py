@@ -34,7 +34,9 @@ class _Figures(Formatter):
 
 def figures(alarm: Alarm) -> str:
     """What was measured, against what. Nothing is known of one that stands only in an announcement."""
-    return "" if alarm.threshold is None else _Figures().format(alarm.kind.figures, **asdict(alarm))
+    if alarm.threshold is None and alarm.value is None:
+        return ""
+    return _Figures().format(alarm.kind.figures, **asdict(alarm))
 
 
 def urgency(alarm: Alarm, view: View) -> tuple[int, int]:

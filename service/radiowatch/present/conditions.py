@@ -22,6 +22,7 @@ CONDITIONS = {
         Condition("down", "Down", "✖"),
         Condition("lost", "No contact", "⊘"),
         Condition("alarm", "Alarm", "▲"),
+        Condition("set_aside", "Set aside", "!"),
         Condition("acknowledged", "Acknowledged", "△"),
         Condition("historic", "Old alarm", "◇"),
         Condition("maintenance", "Maintenance", "◆"),
@@ -44,6 +45,8 @@ def condition_of(item: ItemStatus, view: View) -> Condition:
     statuses = {view.status_of(alarm) for alarm in alarms if not alarm.kind.good_news}
     if state is REPAIR:
         key = "down"
+    elif SubjectId("item", item.name) in view.set_aside:
+        key = "set_aside"
     elif state is UNKNOWN:
         key = "lost"
     elif "active" in statuses:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from radiowatch.model.times import SECOND, rfc3339
 from radiowatch.present.clock import Clock
-from radiowatch.present.wording import duration, outage_kind
+from radiowatch.present.wording import duration, outage_kind, set_aside_notice
 from radiowatch.reports.analysis import SUSPECT_DAYS, FleetQuality, Quality
 from radiowatch.reports.period_report import Report
 
@@ -56,6 +56,7 @@ def cautions(report: Report) -> Iterator[str]:
 
 
 def fleet_cautions(quality: FleetQuality) -> Iterator[str]:
+    yield from map(set_aside_notice, quality.set_aside)
     if quality.starts_at_outage:
         remedy = "Give --inventory, or --since log to start all items with the log."
         yield f"{biased(quality.starts_at_outage)} {remedy}"

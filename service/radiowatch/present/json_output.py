@@ -23,7 +23,7 @@ from radiowatch.engine.peer_figures import PeerFigures
 from radiowatch.engine.watchers.findings import Quantity
 from radiowatch.model.records import Event, Gap, id_of
 from radiowatch.model.times import SECOND, rfc3339
-from radiowatch.present.wording import outage_kind
+from radiowatch.present.wording import outage_kind, what_is_missing
 from radiowatch.reports.analysis import Analysis, FleetQuality, Quality
 from radiowatch.state.view import View
 
@@ -204,6 +204,13 @@ def gap_json(gap: Gap) -> Json:
     }
 
 
+def set_aside_json(view: View) -> list[Json]:
+    return [
+        {one.subject.scope: one.subject.name, "error": one.error, "missing": what_is_missing(one)}
+        for one in view.all_set_aside()
+    ]
+
+
 def analysis_json(analysis: Analysis) -> Json:
     view = analysis.view
     return {
@@ -213,6 +220,7 @@ def analysis_json(analysis: Analysis) -> Json:
         "facilities": list(map(facility_json, analysis.facilities)),
         "alarms": [alarm_json(alarm, view) for alarm in analysis.alarms],
         "gaps": list(map(gap_json, view.gaps)),
+        "set_aside": set_aside_json(view),
         "planned": list(map(planned_json, view.planned)),
         "rejected": [{"where": one.where, "reason": one.reason} for one in analysis.quality.loaded.refusals],
         "quality": _quality(analysis.quality) | {"doubts": list(map(doubt_json, view.doubts))},

@@ -12,6 +12,7 @@ from radiowatch.present.json_output import (
     fleet_quality_json,
     gap_json,
     peers_json,
+    set_aside_json,
     time_json,
     totals_json,
 )
@@ -35,6 +36,7 @@ def period_json(report: Report) -> Json:
         "files": list(basis.files),
         "refused_records": basis.refused,
         "quality": fleet_quality_json(report.quality) | {"doubts": list(map(doubt_json, report.doubts))},
+        "set_aside": set_aside_json(view),
         "observed_from": time_json(view.config.since),
         "merge_gap_seconds": view.config.merge_gap,
         "fleet": _pool(report, report.fleet)

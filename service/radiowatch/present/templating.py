@@ -26,6 +26,7 @@ _TEMPLATES.filters.update(
     outage_kind=wording.outage_kind,
     against_peers=wording.against_peers,
     counted=wording.counted,
+    set_aside_notice=wording.set_aside_notice,
     rough=wording.rough,
     amount=wording.amount,
     duration=wording.duration,

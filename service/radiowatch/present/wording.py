@@ -4,6 +4,7 @@ import math
 
 from radiowatch.engine.accounting.states import REPAIR, State
 from radiowatch.engine.peer_figures import PeerFigures
+from radiowatch.engine.subjects.set_aside import Extent, SetAside
 from radiowatch.model.durations import UNIT_SECONDS, rounded_duration
 
 UNDEFINED = "–"
@@ -89,3 +90,21 @@ def against_peers(peers: PeerFigures | None) -> str:
 
 def outage_kind(state: State) -> str:
     return "failure" if state is REPAIR else state.value
+
+
+def what_is_missing(one: SetAside) -> str:
+    scope = one.subject.scope
+    if scope == "item" and one.extent is Extent.STATE:
+        return "Its state and figures are kept, but its own alarms and detectors are off."
+    if scope == "item":
+        return "It has no figures or alarms, and its state is unknown."
+    if one.extent is Extent.STATE:
+        return "Some of its statistics are left out."
+    if scope == "peers":
+        return "Its items are not compared with one another."
+    return "Its figures and alarms are left out."
+
+
+def set_aside_notice(one: SetAside) -> str:
+    what = "set of peers" if one.subject.scope == "peers" else one.subject.scope
+    return f"The {what} {one.subject.name} is set aside after an error ({one.error}). {what_is_missing(one)}"

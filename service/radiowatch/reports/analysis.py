@@ -8,6 +8,7 @@ from radiowatch.engine.accounting.states import LONG_AGO, MAINTENANCE, REPAIR
 from radiowatch.engine.alarms.alarm import Alarm
 from radiowatch.engine.doubts import Doubt
 from radiowatch.engine.figures import FacilityFigures, GroupFigures, ItemFigures
+from radiowatch.engine.subjects.set_aside import SetAside
 from radiowatch.model.times import SECOND
 from radiowatch.state.view import View
 from radiowatch.store.journal import Outcome
@@ -29,6 +30,7 @@ class FleetQuality(NamedTuple):
     starts_at_outage: list[str]
     not_in_inventory: Mapping[str, str | None]
     """Each with the inventory's name that differs only in spelling, if there is one."""
+    set_aside: list[SetAside]
 
     @classmethod
     def of(
@@ -40,7 +42,7 @@ class FleetQuality(NamedTuple):
             for name, item in view.items.items()
             if item.timeline.starts_at_outage and (item.timeline.observed_from or 0) >= since
         )
-        return cls(sorted(late), not_in_inventory)
+        return cls(sorted(late), not_in_inventory, view.all_set_aside())
 
 
 class Quality(NamedTuple):

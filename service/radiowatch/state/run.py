@@ -1,6 +1,5 @@
 """The one way to run the engine over records: for the daemon, `analyze`, reports and backfill."""
 
-import logging
 from collections.abc import Collection, Sequence
 from typing import Any, Final
 
@@ -15,9 +14,7 @@ from radiowatch.model.records import Acknowledgement, Announcement, Event, Recor
 from radiowatch.model.times import micros
 from radiowatch.state.alarm_log import AlarmLog
 from radiowatch.state.pace import ALL_AT_ONCE, Pace
-from radiowatch.state.view import View
-
-log = logging.getLogger(__name__)
+from radiowatch.state.view import View, log_set_aside
 
 _OF_ALARMS: Final = (Announcement, Acknowledgement)
 
@@ -82,7 +79,7 @@ class Run:
             sorted(gaps, key=lambda gap: (gap.time, gap.source, gap.reason)),
             fleet.router.last_event,
             frozenset(scheduler.waiting(now, caught_up)),
-            dict(sorted(scheduler.set_aside.items(), key=lambda pair: pair[0].key)),
+            dict(scheduler.set_aside),
             self._recent,
             self._repeats,
             dict(fleet.planned),
@@ -110,7 +107,7 @@ class Run:
     def _take_results(self) -> None:
         results = self.scheduler.take_results()
         for subject, error in results.errors:
-            log.error("a subject is set aside", extra={subject.scope: subject.name}, exc_info=error)
+            log_set_aside(subject, error)
         for subject, status in results.statuses.items():
             if status is None:
                 self._statuses[subject.scope].pop(subject.name, None)

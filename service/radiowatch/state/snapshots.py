@@ -12,7 +12,8 @@ from typing import NamedTuple
 import msgspec
 
 from radiowatch.config.schema import Config
-from radiowatch.engine.scheduler import IS_COMPILED, Scheduler
+from radiowatch.engine.fleet import IS_COMPILED
+from radiowatch.engine.scheduler import Scheduler
 from radiowatch.state import packing
 from radiowatch.state.pace import ALL_AT_ONCE, Pace
 from radiowatch.store.database import Database

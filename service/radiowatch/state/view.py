@@ -1,16 +1,17 @@
 """The fleet as readers get it."""
 
+import logging
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import NamedTuple, TypeVar
 
 from radiowatch.config.schema import Config
 from radiowatch.engine import figures
 from radiowatch.engine.accounting.states import LONG_AGO
-from radiowatch.engine.alarms.alarm import Alarm, Origin, Status, SubjectId
-from radiowatch.engine.alarms.book import DetectorStatus
+from radiowatch.engine.alarms.alarm import Alarm, Origin, PeerSet, Status, SubjectId
+from radiowatch.engine.alarms.book import UNWATCHED, DetectorStatus
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS, Kind
 from radiowatch.engine.doubts import Doubt, similar_names
 from radiowatch.engine.peer_figures import ALONE, PeerFigures, peer_figures
@@ -18,13 +19,24 @@ from radiowatch.engine.subjects.facility import FacilityStatus
 from radiowatch.engine.subjects.group import GroupStatus
 from radiowatch.engine.subjects.item import ItemStatus
 from radiowatch.engine.subjects.peers import NO_PEERS, PeersStatus
-from radiowatch.engine.subjects.set_aside import Extent, SetAside
+from radiowatch.engine.subjects.set_aside import Extent, SetAside, described
 from radiowatch.model.records import Event, Gap
 from radiowatch.model.times import micros
 from radiowatch.state.alarm_log import AlarmLog
 
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
 OPEN_STATUSES: Sequence[Status] = ("active", "acknowledged", "historic")
 """The statuses of an alarm that still concerns staff, the most pressing first."""
+
+_logged: set[tuple[Origin, str]] = set()
+
+
+def log_set_aside(subject: Origin, error: Exception) -> None:
+    log.error(
+        f"{subject.scope} {subject.name!r} is set aside", extra={subject.scope: subject.name}, exc_info=error
+    )
 
 
 class Hearing(NamedTuple):
@@ -52,7 +64,8 @@ class View:
     last_event: int | None
     waiting: frozenset[Origin]
     """These wait for a rebuild, and are shown as they were before it."""
-    set_aside: Mapping[Origin, SetAside]
+    set_aside: dict[Origin, SetAside]
+    """A figure that fails only as it is read adds its subject here, so read this after the figures."""
     recent_alarms: Sequence[Alarm]
     """All that may be open, in time order."""
     repeats: Mapping[str, Alarm]
@@ -68,6 +81,9 @@ class View:
     def at(self, now: int) -> "View":
         """The same view a little later, so that figures move while an item is down."""
         return replace(self, now=max(now, self.now))
+
+    def all_set_aside(self) -> list[SetAside]:
+        return sorted(self.set_aside.copy().values(), key=lambda one: one.subject.key)
 
     def extent_of(self, subject: Origin) -> Extent:
         return self.set_aside[subject].extent if subject in self.set_aside else Extent.ALL
@@ -133,9 +149,8 @@ class View:
     def detectors_of(self, item: ItemStatus) -> dict[Kind, DetectorStatus]:
         if (name := item.peers) is None:
             return item.detectors
-        return item.detectors | {
-            ABOVE_PEERS: self.peers.get(name, NO_PEERS).detector(item.name, item.policy.budget)
-        }
+        detector = partial(self.peers.get(name, NO_PEERS).detector, item.name, item.policy.budget)
+        return item.detectors | {ABOVE_PEERS: self._contained(PeerSet(name), detector) or UNWATCHED}
 
     def against_peers(self, item: ItemStatus) -> PeerFigures | None:
         """None for an item that is not compared with any."""
@@ -144,19 +159,33 @@ class View:
         if name not in self._peer_figures:
             members = [self.items[one] for one in self.peers.get(name, NO_PEERS).members if one in self.items]
             own = {one.name: (one.ages.count, one.timeline.totals(self.now).up_seconds) for one in members}
-            self._peer_figures[name] = peer_figures(own, self.config.confidence)
+            self._peer_figures[name] = (
+                self._contained(PeerSet(name), partial(peer_figures, own, self.config.confidence)) or {}
+            )
         return self._peer_figures[name].get(item.name, ALONE)
 
     def group_figures(self, name: str) -> figures.GroupFigures:
-        return figures.group_figures(self.groups[name], self.items, self.now, self.config)
+        return figures.group_figures(self.groups[name], self.items, self.now, self.life_figures(name))
 
     def life_figures(self, group: str) -> figures.LifeFigures | None:
-        return figures.life_figures(self.groups[group], self.items, self.now, self.config)
+        life = partial(figures.life_figures, self.groups[group], self.items, self.now, self.config)
+        return self._contained(SubjectId("group", group), life)
 
     def facility_figures(self, name: str) -> figures.FacilityFigures:
         return figures.facility_figures(
             self.facilities[name], self.items, self.facilities, self.now, self.config.confidence
         )
+
+    def _contained(self, subject: Origin, statistic: Callable[[], T]) -> T | None:
+        """A fault in one subject's statistic must not take the scrape, or a page, away from all."""
+        try:
+            return statistic()
+        except Exception as error:
+            if (subject, text := described(error)) not in _logged:
+                _logged.add((subject, text))
+                log_set_aside(subject, error)
+            self.set_aside.setdefault(subject, SetAside(subject, text, Extent.STATE))
+            return None
 
     @cached_property
     def _peer_figures(self) -> dict[str, dict[str, PeerFigures]]:

@@ -9,6 +9,7 @@ from starlette.requests import Request
 from starlette.routing import Route
 
 from radiowatch.config.schema import Config
+from radiowatch.daemon.health import Health
 from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.engine.subjects.item import ItemStatus
 from radiowatch.model.errors import RecordError, quoted
@@ -24,6 +25,7 @@ from radiowatch.present.json_output import (
     group_json,
     item_json,
     planned_json,
+    set_aside_json,
 )
 from radiowatch.state.view import OPEN_STATUSES, View
 from radiowatch.web.requests import Json, Page, choice, service_of
@@ -83,7 +85,11 @@ def get_item(request: Request) -> Json:
 
 
 def _basis(view: View) -> dict[str, object]:
-    return {"as_of": rfc3339(view.now), "gaps": list(map(gap_json, view.gaps))}
+    return {
+        "as_of": rfc3339(view.now),
+        "gaps": list(map(gap_json, view.gaps)),
+        "set_aside": set_aside_json(view),
+    }
 
 
 def get_alarms(request: Request) -> Json:
@@ -159,15 +165,20 @@ async def get_status(request: Request) -> Json:
 
 
 async def get_healthy(request: Request) -> Json:
-    healthy = service_of(request).healthy
-    return Json({"status": "healthy" if healthy else "a loop has stopped"}, 200 if healthy else 503)
+    healthy, more = service_of(request).healthy, _set_aside_in(service_of(request).health())
+    return Json({"status": "healthy" if healthy else "a loop has stopped", **more}, 200 if healthy else 503)
 
 
 async def get_ready(request: Request) -> Json:
-    obstacles = service_of(request).health().obstacles
-    return (
-        Json({"status": "not ready", "reasons": obstacles}, 503) if obstacles else Json({"status": "ready"})
-    )
+    health = service_of(request).health()
+    if health.obstacles:
+        return Json({"status": "not ready", "reasons": health.obstacles, **_set_aside_in(health)}, 503)
+    return Json({"status": "ready", **_set_aside_in(health)})
+
+
+def _set_aside_in(health: Health) -> dict[str, object]:
+    """The probes ask for no token, so they leave out the errors, which may quote a record."""
+    return {"set_aside": [{one.scope: one.name} for one in health.set_aside]} if health.set_aside else {}
 
 
 ROUTES = [

@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 from radiowatch.engine.alarms.alarm import Origin
 
+_LONGEST_ERROR = 400
+
 
 class Extent(StrEnum):
     """How much of a subject is derived. Each is tried if the one before it raises."""
 
     ALL = "all"
     STATE = "state"
-    """An item's state and figures, with no watchers."""
+    """Its state and plain figures. An item then has no watchers."""
     NAME = "name"
     """An item is unknown from its first record on. Otherwise its facilities would count it as up."""
     NOTHING = "nothing"
@@ -26,3 +28,7 @@ class SetAside(NamedTuple):
     error: str
     extent: Extent
     """What is still derived of it."""
+
+
+def described(error: Exception) -> str:
+    return f"{type(error).__name__}: {error}"[:_LONGEST_ERROR]
