@@ -6,6 +6,7 @@ import sys
 from radiowatch.engine.fleet import IS_COMPILED
 
 NAMES = (
+    "national",
     "ingest",
     "scrape",
     "reads",

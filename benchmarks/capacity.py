@@ -1,26 +1,15 @@
 """The memory of one worker that holds a large fleet, with ten years of history at real failure rates."""
 
-import re
 import sys
 import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.workload import stopwatch, store_with
-from radiowatch.ingest.simulated_equipment import Reliability, fleet_of
-from radiowatch.ingest.simulation import simulate
+from benchmarks.workload import field_events, memory, stopwatch, store_with
 from radiowatch.model.times import wall_clock
 from tests.support.daemon import Daemon
 
 YEARS = 10
-
-
-def memory(daemon):
-    status = Path(f"/proc/{daemon.process.pid}/status").read_text()
-    now, most = (
-        int(re.search(rf"{name}:\s+(\d+) kB", status)[1]) * 1024 / 1e9 for name in ("VmRSS", "VmHWM")
-    )
-    return f"{now:.2f} GB resident, {most:.2f} GB at the most"
 
 
 def scrape(daemon, items):
@@ -45,7 +34,7 @@ def serve(daemon, items, how):
 def main(items=100_000):
     with tempfile.TemporaryDirectory() as folder:
         daemon = Daemon(Path(folder))
-        events = simulate(fleet_of(items, Reliability.FIELD), {}, 1, 1, YEARS * 365 * 86400, wall_clock())
+        events = field_events(items, YEARS, wall_clock())
         count, failures = len(events), sum(event.event == "failure" for event in events)
         store_with(daemon.store, events).database.close()
         del events

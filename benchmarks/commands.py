@@ -1,17 +1,12 @@
 """What people wait for: `--help`, `analyze` beside a pandas script, a report, and the cost of limits."""
 
-import csv
-import subprocess
 import sys
 import tempfile
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from random import Random
 
-from benchmarks.workload import in_turn
+from benchmarks.workload import RADIOWATCH, in_turn, outage_rows, running, write_log
 
 ITEMS, ROWS, RUNS = 2000, 60_000, 5
-RADIOWATCH = (sys.executable, "-m", "radiowatch")
 PANDAS = """
 import sys
 import pandas
@@ -28,24 +23,6 @@ defaults:
 """
 
 
-def write_log(path):
-    """Four years of outages in time order. Each item has a model and a station."""
-    random, origin = Random(1), datetime(2022, 1, 1, tzinfo=UTC)
-    with path.open("w", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(["item", "model", "station", "start", "end"])
-        for seconds in sorted(random.randrange(4 * 365 * 86400) for _ in range(ROWS)):
-            item, start = random.randrange(ITEMS), origin + timedelta(seconds=seconds)
-            end = start + timedelta(seconds=round(random.expovariate(1 / 1800)))
-            writer.writerow(
-                [f"item {item}", f"M{item % 6}", f"S{item // 7}", start.isoformat(), end.isoformat()]
-            )
-
-
-def running(*command):
-    return lambda: subprocess.run(command, check=True, capture_output=True)
-
-
 def show(name, own, peer_name, peer):
     print(f"  {name:<24}{own:6.2f} s, {own / peer:5.2f} times {peer_name} ({peer:.2f} s)", flush=True)
 
@@ -59,7 +36,7 @@ def main():
     for flag, seconds in zip(("--help", "--version"), flags, strict=True):
         show(flag, seconds, "importing scipy.stats", importing)
     with tempfile.TemporaryDirectory() as folder:
-        write_log(log := Path(folder, "log.csv"))
+        write_log(log := Path(folder, "log.csv"), outage_rows(ITEMS, ROWS))
         (config := Path(folder, "limits.yaml")).write_text(LIMITS)
         analyze = (*RADIOWATCH, "analyze", log, "--format=csv")
         pandas, plain, report, limited = in_turn(
