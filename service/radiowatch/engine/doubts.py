@@ -1,6 +1,8 @@
 """A doubt is a place where the records are probably wrong. Each says what to check."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from hashlib import blake2b
 from typing import Literal, NamedTuple
 
@@ -12,6 +14,7 @@ from radiowatch.model.times import rfc3339
 
 DoubtKind = Literal["lost_end", "hidden_faults", "stray_time", "similar_name", "unreported_member"]
 
+_spelling_key = cache(spelling_key)  # each scrape asks for every item
 _TEXTS = {
     "lost_end": "This {what} had not ended when another began at {later}. If its end was lost, give it.",
     "hidden_faults": (
@@ -48,31 +51,12 @@ class Doubt(NamedTuple):
         return blake2b(f"{self.subject.key}\n{self.kind}\n{place}".encode(), digest_size=10).hexdigest()
 
 
-class Spellings:
-    """Finds the items whose names differ only in case, spaces, dashes or look-alike letters."""
-
-    def __init__(self) -> None:
-        self._keys: dict[str, str] = {}
-        self._names: dict[str, tuple[str, ...]] = {}
-        self._clashes: set[str] = set()
-
-    def add(self, name: str) -> None:
-        if name not in self._keys:
-            key = self._keys[name] = spelling_key(name)
-            names = self._names[key] = (*self._names.get(key, ()), name)
-            if len(names) > 1:
-                self._clashes.add(key)
-
-    def remove(self, name: str) -> None:
-        if (key := self._keys.pop(name, None)) is not None:
-            self._names[key] = tuple(other for other in self._names[key] if other != name)
-
-    def alike(self) -> list[list[str]]:
-        return [sorted(names) for key in self._clashes if len(names := self._names[key]) > 1]
-
-
-def similar_names(alike: Iterable[list[str]], first_seen: Mapping[str, int]) -> Iterator[Doubt]:
-    for names in alike:
+def similar_names(first_seen: Mapping[str, int]) -> Iterator[Doubt]:
+    """Of the items whose names differ only in case, spaces, dashes or look-alike letters."""
+    by_spelling = defaultdict(list)
+    for name in first_seen:
+        by_spelling[_spelling_key(name)].append(name)
+    for names in (sorted(names) for names in by_spelling.values() if len(names) > 1):
         for name in names:
             others = ", ".join(repr(other) for other in names[:6] if other != name)
             text = f"Its name is almost that of {others}. If they are one item, list one under `aliases`."

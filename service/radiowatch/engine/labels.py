@@ -14,16 +14,12 @@ _NAMES_REMEMBERED: Final = 1000
 
 @mypyc_attr(serializable=True, acyclic=True)
 class _Dated:
-    __slots__ = ("time", "value")
-
     def __init__(self, time: int, value: str) -> None:
         self.time, self.value = time, value
 
 
 @mypyc_attr(serializable=True, acyclic=True)
 class Labels:
-    __slots__ = ("_latest", "current")
-
     def __init__(self) -> None:
         self._latest: dict[str, _Dated] = {}
         self.current: dict[str, str] = {}

@@ -45,11 +45,6 @@ class Results:
 class Entry:
     """How far one subject has come."""
 
-    __slots__ = (
-        "checkpoints", "deadline", "error", "extent", "id", "inbox", "is_shown", "stale_from", "subject",
-        "under_way_to", "void_after",
-    )  # fmt: skip
-
     def __init__(self, subject_id: Origin) -> None:
         self.id = subject_id
         self.subject: Subject | None = None

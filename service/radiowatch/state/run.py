@@ -7,7 +7,6 @@ from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.causes import ByCause, summed
 from radiowatch.engine.alarms.alarm import Alarm
 from radiowatch.engine.alarms.twins import TWINS, repeats_among
-from radiowatch.engine.doubts import Spellings
 from radiowatch.engine.history import RecordsOf, across_names, item_history, timeline_of, under_present_name
 from radiowatch.engine.scheduler import Scheduler
 from radiowatch.model.records import Acknowledgement, Announcement, Event, Record
@@ -35,7 +34,6 @@ class Run:
         self._statuses: dict[str, dict[str, Any]] = {
             scope: {} for scope in ("item", "group", "peers", "facility", "source")
         }
-        self._spellings = Spellings()
         self._recent: Sequence[Alarm] = ()
         self._repeats: dict[str, Alarm] = {}
         self.scheduler.resume()
@@ -83,7 +81,6 @@ class Run:
             self._recent,
             self._repeats,
             dict(fleet.planned),
-            self._spellings.alike(),
             fleet.router.dismissed,
             self.alarms,
         )
@@ -113,8 +110,6 @@ class Run:
                 self._statuses[subject.scope].pop(subject.name, None)
             else:
                 self._statuses[subject.scope][subject.name] = status
-            if subject.scope == "item":
-                (self._spellings.remove if status is None else self._spellings.add)(subject.name)
         self.alarms.take(results.alarms)
 
     def _renew_alarms(self, now: int) -> None:

@@ -71,8 +71,6 @@ class View:
     repeats: Mapping[str, Alarm]
     work: Mapping[str, Sequence[Event]]
     """By item. All that may still be planned."""
-    alike: Sequence[list[str]]
-    """Item names that are almost the same."""
     dismissed: frozenset[str]
     alarm_log: AlarmLog
     """Every alarm so far. Unlike the rest, it moves on with the fleet."""
@@ -111,9 +109,8 @@ class View:
             for name, item in self.items.items()
             for suspicion in item.strays + item.timeline.suspicions
         ]
-        starts = {name: self.items[name].timeline.observed_from for names in self.alike for name in names}
-        first_seen = {name: self.now if start is None else start for name, start in starts.items()}
-        found += similar_names(self.alike, first_seen)
+        starts = ((name, item.timeline.observed_from) for name, item in self.items.items())
+        found += similar_names({name: self.now if start is None else start for name, start in starts})
         found += (doubt for facility in self.facilities.values() for doubt in facility.doubts)
         return sorted((one for one in found if one.id not in self.dismissed), key=lambda one: (one.time, one))
 

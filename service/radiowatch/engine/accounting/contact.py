@@ -16,8 +16,6 @@ from radiowatch.engine.accounting.states import LONG_AGO, NEVER
 
 @mypyc_attr(serializable=True, acyclic=True)
 class Contact:
-    __slots__ = ("_only_repeats", "_runs", "_silent_after", "heard", "lost_at", "said_lost")
-
     def __init__(self, silent_after: int | None) -> None:
         self._silent_after = silent_after
         self.heard: int | None = None

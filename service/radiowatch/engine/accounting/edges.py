@@ -55,8 +55,6 @@ class Spending(NamedTuple):
 
 @mypyc_attr(serializable=True, acyclic=True)
 class Edge:
-    __slots__ = ("cause", "end", "ref", "role", "spending", "status", "time", "topic")
-
     def __init__(
         self,
         time: int,

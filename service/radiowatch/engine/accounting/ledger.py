@@ -23,8 +23,6 @@ class FailureAges:
     An age is the operating time since observation began, in microseconds.
     """
 
-    __slots__ = ("before_last", "count", "first", "last", "total")
-
     def __init__(self, first: int | None, before_last: int, last: int, total: int, count: int) -> None:
         self.first, self.before_last, self.last = first, before_last, last
         self.total, self.count = total, count
@@ -39,11 +37,6 @@ _NO_FAILURES: Final = FailureAges(None, 0, 0, 0, 0)
 
 @mypyc_attr(serializable=True, acyclic=True)
 class Ledger:
-    __slots__ = (
-        "_carried_in", "_cycle_starts", "_subtotals", "ages", "last_repair", "latest", "log", "observed_from",
-        "opened_by_failure", "windows",
-    )  # fmt: skip
-
     def __init__(self, windows: Windows, log: TransitionLog | None = None) -> None:
         self.windows, self.log = windows, log or TransitionLog.empty()
         self.latest = _NOTHING_BOOKED

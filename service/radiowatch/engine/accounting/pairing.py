@@ -15,8 +15,6 @@ _LOST_AFTER: Final = 86400 * SECOND
 class Unended:
     """An outage that waits for its end."""
 
-    __slots__ = ("cause", "doubted", "since")
-
     def __init__(self, since: int, cause: str | None) -> None:
         self.since, self.cause, self.doubted = since, cause, False
 
@@ -24,8 +22,6 @@ class Unended:
 @mypyc_attr(serializable=True, acyclic=True)
 class Pairing:
     """Knows whether any outage is open. Outages that overlap or touch are one."""
-
-    __slots__ = ("_noticed", "_topic", "_wholes", "lost_ends", "open", "overlaps", "unended", "unmatched")
 
     def __init__(self, topic: Topic) -> None:
         self._topic = topic

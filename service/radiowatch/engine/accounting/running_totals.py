@@ -20,8 +20,6 @@ from radiowatch.engine.accounting.totals import Totals
 class RunningTotals:
     """Up to `time`, with the state from then on. It never changes, so it can be shared."""
 
-    __slots__ = ("failures", "maintenance", "repair", "state", "time", "unknown", "up")
-
     def __init__(
         self, state: State, time: int, failures: int, up: int, repair: int, maintenance: int, unknown: int
     ) -> None:

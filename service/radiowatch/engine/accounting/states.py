@@ -44,8 +44,6 @@ RELAPSE: Final = Fault.RELAPSE
 class Transition:
     """A new state, the beginning of a fault, or both. A fault of no length leaves the state as it was."""
 
-    __slots__ = ("after", "before", "external", "fault", "time")
-
     def __init__(
         self, time: int, before: State, after: State, fault: Fault | None = None, external: bool = False
     ) -> None:

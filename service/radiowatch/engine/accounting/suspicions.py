@@ -21,20 +21,15 @@ class Suspicion(NamedTuple):
     """When the next start, the first hidden fault, or the rest of the records came."""
 
 
-def after_stray_gap(times: list[int]) -> int | None:
-    """The first of these instants that comes more than STRAY_GAP after the one before. It sorts them."""
-    times.sort()
-    if times and times[-1] - times[0] > STRAY_GAP:
-        return next((after for before, after in pairwise(times) if after - before > STRAY_GAP), None)
-    return None
-
-
 def without_strays(events: list[Event]) -> tuple[list[Event], tuple[Suspicion, ...]]:
     """A clock that was reset dates a record, or a few, decades before all the others.
 
     A commission among them shows that the item is really that old.
     """
-    if (rest := after_stray_gap([event.time for event in events])) is None:
+    times = sorted([event.time for event in events])
+    if (
+        rest := next((after for before, after in pairwise(times) if after - before > STRAY_GAP), None)
+    ) is None:
         return events, ()
     early = sorted((one.time, one.event) for one in events if one.time < rest)
     if early[-1][0] - early[0][0] > _YEAR or any(kind == "commission" for _, kind in early):

@@ -73,12 +73,6 @@ class Accounting(NamedTuple):
 class Timeline:
     """Edges wait until `step` takes them, one instant at a time."""
 
-    __slots__ = (
-        "_awaiting_cause", "_condition", "_faults", "_in_commission", "_jobs", "_last_fault", "_lead_until",
-        "_pending", "_since_reached", "accounting", "at", "cause_ledger", "contact", "ledger", "next_time",
-        "sealed", "spending", "starts_at_outage", "state", "suspicions",
-    )  # fmt: skip
-
     def __init__(self, accounting: Accounting, in_commission: bool) -> None:
         self.accounting = accounting
         self.ledger = Ledger(accounting.windows)

@@ -12,8 +12,6 @@ from radiowatch.model.times import SECOND
 class Totals:
     """Microseconds and counts over one period. An indicator is None where it is undefined."""
 
-    __slots__ = ("failures", "maintenance", "measured", "repair", "repairs", "unknown", "up")
-
     def __init__(
         self,
         up: int = 0,

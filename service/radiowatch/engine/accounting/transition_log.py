@@ -25,8 +25,6 @@ def decoded(time: int, code: int) -> Transition:
 class TransitionLog:
     """The first `count` entries of two arrays that only grow. So a copy is free, and never changes."""
 
-    __slots__ = ("codes", "count", "times")
-
     def __init__(self, times: "array[int]", codes: "array[int]", count: int) -> None:
         self.times, self.codes, self.count = times, codes, count
 

@@ -27,8 +27,6 @@ class AnyWatch(Protocol):
 
 @mypyc_attr(serializable=True, acyclic=True)
 class DetectorStatus:
-    __slots__ = ("alarmed", "name", "ready", "statistic", "threshold")
-
     def __init__(self, name: str, ready: bool, alarmed: bool, statistic: float, threshold: float) -> None:
         self.name, self.ready, self.alarmed = name, ready, alarmed
         self.statistic, self.threshold = statistic, threshold
@@ -54,8 +52,6 @@ UNWATCHED: Final = DetectorStatus("none", ready=False, alarmed=False, statistic=
 @mypyc_attr(serializable=True, acyclic=True)
 class AlarmBook:
     """Holds the latest alarm of each kind, and the changes that no one has taken yet."""
-
-    __slots__ = ("_changed", "_latest", "_open", "earliest_onset", "subject")
 
     def __init__(self, subject: SubjectId) -> None:
         self.subject = subject

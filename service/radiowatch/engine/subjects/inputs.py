@@ -25,8 +25,6 @@ class FirstRecords(NamedTuple):
 class Input:
     """One item, as far as it has been derived. It never changes."""
 
-    __slots__ = ("acknowledgements", "budget", "first_records", "log", "name")
-
     def __init__(
         self,
         name: str,
@@ -64,8 +62,6 @@ def first_difference(old: Input | None, new: Input) -> int:
 @mypyc_attr(serializable=True, acyclic=True)
 class MergedTransitions:
     """Those of several inputs after an instant: by time, and then in the order of the inputs."""
-
-    __slots__ = ("_codes", "_inputs", "_owners", "_times", "left")
 
     def __init__(self, inputs: list[Input], after: int) -> None:
         times, codes, counts = array("q"), array("B"), []

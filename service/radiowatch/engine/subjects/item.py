@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Sequence
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
 from mypy_extensions import mypyc_attr
 
@@ -11,7 +11,7 @@ from radiowatch.engine.accounting.edges import edges_of
 from radiowatch.engine.accounting.ledger import FailureAges
 from radiowatch.engine.accounting.rules import awaits_commission, changes_service
 from radiowatch.engine.accounting.states import LONG_AGO, NEVER, UNOBSERVED, Transition
-from radiowatch.engine.accounting.suspicions import Suspicion, after_stray_gap
+from radiowatch.engine.accounting.suspicions import STRAY_GAP, Suspicion
 from radiowatch.engine.accounting.timeline import Timeline
 from radiowatch.engine.accounting.timeline_status import TimelineStatus
 from radiowatch.engine.alarms.alarm import Alarm, Origin, SubjectId
@@ -27,8 +27,6 @@ from radiowatch.engine.watchers.watcher import Watcher
 from radiowatch.model.poll_runs import PollRun
 from radiowatch.model.records import Acknowledgement, Event, id_of
 from radiowatch_stats.changepoint import Watch
-
-_MOST_ORPHANS: Final = 16
 
 
 class ItemStatus(NamedTuple):
@@ -64,11 +62,6 @@ class ItemStatus(NamedTuple):
 class Item:
     """Built from its whole history, then kept up to date by the events that come in order."""
 
-    __slots__ = (
-        "_acknowledgements", "_alarms", "_first_records", "_first_service_change", "_for_peers", "_labels",
-        "_last", "_orphans", "_policies", "_policy", "_strays", "_timeline", "composites", "watchers",
-    )  # fmt: skip
-
     def __init__(
         self, name: str, history: ItemHistory, policies: Policies, watchers: Sequence[type[Watcher]]
     ) -> None:
@@ -81,8 +74,7 @@ class Item:
         every = [watcher(policy, self._timeline, self._alarms) for watcher in watchers]
         self.watchers = [watcher for watcher in every if watcher.is_needed()]
         self._first_records, self._last = _first_records_of(events), max([one.time for one in events])
-        self._first_service_change = min([e.time for e in events if changes_service(e)], default=None)
-        self._orphans = tuple(history.orphans) if len(history.orphans) <= _MOST_ORPHANS else None
+        self._orphans = history.orphans or None
         self._acknowledgements: list[Acknowledgement] = []
         self._for_peers: tuple[Acknowledgement, ...] = ()
 
@@ -93,8 +85,10 @@ class Item:
             return NEVER if news.time > self._timeline.sealed else LONG_AGO
         assert isinstance(news, list)
         events = [one for one in news if not self._extends_run(one)]
-        if not (all(self._follows_on(one) for one in events) and self._keeps_strays(events)):
-            return LONG_AGO
+        for event in events:
+            if not self._follows_on(event):
+                return LONG_AGO
+            self._last = max(self._last, event.time)
         self._timeline.push(edges_of(events, self._policy.accounting.causes))
         return NEVER
 
@@ -194,32 +188,13 @@ class Item:
 
     def _follows_on(self, event: Event) -> bool:
         return (
-            event.time > self._first_records.time
+            self._first_records.time < event.time <= self._last + STRAY_GAP  # or those before may be strays
             and self._timeline.can_take(event)
             and not is_correction(event)
-            and not self._was_corrected(event)
-            and (not changes_service(event) or self._keeps_start_of_life(event))
+            and not (self._orphans and id_of(event) in self._orphans)
+            and not changes_service(event)  # the first decides whether the time before it was observed
             and (not (labels := event.labels) or self._keeps_settings(event.time, labels))
         )
-
-    def _keeps_strays(self, events: list[Event]) -> bool:
-        """Whether the same records, if any, are still too early to be believed."""
-        times = [event.time for event in events]
-        times.append(self._last)
-        has_gap = after_stray_gap(times) is not None
-        self._last = times[-1]
-        return not has_gap
-
-    def _was_corrected(self, event: Event) -> bool:
-        """With too many orphans to remember, any event may be the original of one."""
-        return self._orphans is None or (bool(self._orphans) and id_of(event) in self._orphans)
-
-    def _keeps_start_of_life(self, event: Event) -> bool:
-        """The first commission or decommission decides whether the time before it was observed."""
-        if self._first_service_change is not None:
-            return event.time > self._first_service_change
-        self._first_service_change = event.time
-        return event.event == "decommission"
 
     def _keeps_settings(self, time: int, labels: dict[str, str]) -> bool:
         """The present labels decide an item's settings, groups and peers for its whole history."""

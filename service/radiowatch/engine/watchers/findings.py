@@ -30,8 +30,6 @@ LABOUR: Final = Quantity.LABOUR
 class RepairFigures:
     """One quantity of one repair."""
 
-    __slots__ = ("count", "deviation", "mean", "threshold", "threshold_from")
-
     def __init__(self, history: RepairHistory, limit: RepairLimit) -> None:
         self.count, self.mean, self.deviation = history.count, history.mean, history.deviation
         self.threshold, self.threshold_from = limit
@@ -49,8 +47,6 @@ class Forecast(NamedTuple):
 
 class Findings:
     """Each starts as it is for an item that nothing watches."""
-
-    __slots__ = ("cycle_sums", "forecasts", "repairs")
 
     def __init__(self) -> None:
         self.repairs: dict[Quantity, RepairFigures] = {}

@@ -76,8 +76,6 @@ _NOTHING_SPENT: Final = Spending()
 class _Repair:
     """It is under way from its failure until `merge_gap` has passed with no new fault."""
 
-    __slots__ = ("external", "limit", "spent", "start", "up_before", "whole")
-
     def __init__(
         self,
         start: RunningTotals,
