@@ -10,8 +10,9 @@ import pytest
 
 from tests.support.agreement import assert_agrees_with_analyze
 from tests.support.commands import radiowatch
-from tests.support.histories import deteriorated, hours_ago, write_events
+from tests.support.histories import deteriorated, ending_now, hours_ago, like_items, write_events
 from tests.support.postgres import Postgres
+from tests.support.sizes import size
 
 RATE_UP = "failure_rate_increase"
 
@@ -131,3 +132,23 @@ def test_store_that_was_set_back_and_written_again_is_derived_afresh(start_daemo
             [item["item"] for item in daemon.http.get("/api/v1/items").json().get("items", ())] == ["A", "C"]
         )
     )
+
+
+def test_twenty_reloads_leave_memory_and_descriptors_flat(start_daemon):
+    daemon = start_daemon({})
+    daemon.post(*ending_now(like_items(size(quick=150, full=1000), 10)))
+
+    def held_after(reloads):
+        for gap in reloads:
+            daemon.write_config({"merge_gap": f"{gap}s"})
+            daemon.http.post("/-/reload").raise_for_status()
+            daemon.get("/api/v1/groups")
+        held = {sample.name: sample.value for sample in daemon.samples("process_")}
+        return held["process_resident_memory_bytes"], held["process_open_fds"]
+
+    (memory, descriptors), (later_memory, later_descriptors) = (
+        held_after(range(1, 6)),
+        held_after(range(6, 26)),
+    )
+    assert later_descriptors <= descriptors
+    assert later_memory < 1.1 * memory

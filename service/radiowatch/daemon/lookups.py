@@ -37,13 +37,13 @@ class Lookups:
         self._uncollected: dict[Hashable, _Lookup] = {}
 
     def trace(self, item: str, view: View) -> Trace | None:
-        def replay() -> Trace:
+        def read() -> Trace:
             stored = partial(self._journal.history, through=self._journal.head())
             records = across_names(stored, view.config.item_names)(item)
             is_watched = SubjectId("item", item) not in view.set_aside
             return trace_of(item, records, view.config, view.now, self._pacing.pace(), is_watched)
 
-        return self._aside(item, replay)
+        return self._aside(item, read)
 
     def refusals(self, limit: int, offset: int) -> tuple[list[StoredRefusal], int] | None:
         return self._aside((limit, offset), lambda: self._journal.refusals.page(limit, offset))

@@ -12,7 +12,7 @@ from radiowatch.engine.watchers.findings import Findings
 from radiowatch_stats.changepoint import Watch
 
 
-@mypyc_attr(allow_interpreted_subclasses=True)
+@mypyc_attr(serializable=True, allow_interpreted_subclasses=True)
 class Watcher:
     """Opens and closes some kinds of alarm in its item's book. It overrides only the methods that it needs.
 
