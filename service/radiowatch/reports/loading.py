@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from radiowatch.config.schema import Config
+from radiowatch.engine.accounting.states import LONG_AGO
 from radiowatch.ingest.files.events.rows import RowResult
 from radiowatch.ingest.files.source import FileSource
 from radiowatch.ingest.intake import Intake
 from radiowatch.model.errors import RadiowatchError
-from radiowatch.model.records import Event, Received, Refusal
+from radiowatch.model.records import Received, Record, Refusal
 from radiowatch.model.times import micros, rfc3339, wall_clock
 from radiowatch.model.wire import encode_record
-from radiowatch.state.past import last_time
+from radiowatch.state.past import last_time, last_time_in
 from radiowatch.store.journal import Journal, Outcome
 from radiowatch.store.opening import scratch_journal
 
@@ -46,11 +47,12 @@ def load(
 ) -> Loaded:
     """Raises RadiowatchError if there is nothing to work on, but only after `see_refusals`."""
     journal, now = scratch_journal(), wall_clock()
-    source = FileSource(_noting_future_ends(entries, now + micros(config.max_clock_skew), notify))
+    ends = _Ends(now + micros(config.max_clock_skew), notify)
+    source = FileSource(ends.noting(entries))
     Intake(config).take(source, journal)
     outcome = source.outcome
     see_refusals(outcome.refusals)
-    latest = last_time(journal, now, config.item_names)
+    latest = last_time(journal, now, config.item_names, ends.newest)
     if latest is None:
         raise RadiowatchError(
             "every row was refused" if outcome.refusals else "there are no events to work on"
@@ -60,19 +62,23 @@ def load(
     return Loaded(journal, outcome, latest)
 
 
-def _noting_future_ends(
-    entries: Iterable[Received | Refusal], latest: int, notify: Callable[[str], None]
-) -> Iterator[Received | Refusal]:
-    """Planned work may end in the future, but so does a mistyped year."""
-    noted = 0
-    for entry in entries:
-        event = entry.record if isinstance(entry, Received) else None
-        if (
-            isinstance(event, Event)
-            and event.time <= latest < (event.end or 0)
-            and (noted := noted + 1) <= _LISTED
-        ):
-            notify(
-                f"{entry.where}: the end {rfc3339(event.end or 0)} is in the future; it is down until then"
-            )
-        yield entry
+class _Ends:
+    """Watches how far the records reach, as they pass. `future` is where the future begins."""
+
+    def __init__(self, future: int, notify: Callable[[str], None]) -> None:
+        self._future, self._notify = future, notify
+        self.newest: Record | None = None
+
+    def noting(self, entries: Iterable[Received | Refusal]) -> Iterator[Received | Refusal]:
+        latest, noted = LONG_AGO, 0
+        for entry in entries:
+            if isinstance(entry, Received):
+                record = entry.record
+                if (end := last_time_in(record)) > latest:
+                    self.newest, latest = record, end
+                # Planned work may end in the future, but so does a mistyped year.
+                if end > self._future >= record.time and (noted := noted + 1) <= _LISTED:
+                    self._notify(
+                        f"{entry.where}: the end {rfc3339(end)} is in the future; it is down until then"
+                    )
+            yield entry

@@ -21,16 +21,31 @@ from radiowatch.store.journal import Journal
 _DAEMONS_OWN: Final = (Acknowledgement, Announcement, Gap)
 
 
-def last_time(journal: Journal, now: int, aliases: Aliases = NO_ALIASES) -> int | None:
-    """The last time in the events that stand, or in the daemon's own records. A plan is not data."""
-    latest = LONG_AGO
-    for _, stored in _histories(journal, journal.head(), aliases):
-        for event in current_revisions(stored).events:
-            time, end = event.time, event.end
-            if time <= now or not is_stated_work(event):
-                latest = max(latest, end if end is not None and end <= now else time)
-        latest = max([latest, *(one.time for one in stored if isinstance(one, _DAEMONS_OWN))])
+def last_time(journal: Journal, now: int, aliases: Aliases, newest: Record | None) -> int | None:
+    """The last time in the events that stand, or in the daemon's own records. A plan is not data.
+
+    `newest` is the record with the greatest `last_time_in`. If it stands, no other item need be read.
+    """
+    head = journal.head()
+    if isinstance(newest, Event):
+        own = across_names(partial(journal.history, through=head), aliases)(aliases.present(newest.item))
+        if (latest := _last_time_of(own, now)) == last_time_in(newest):
+            return latest
+    latest = max((_last_time_of(one, now) for _, one in _histories(journal, head, aliases)), default=LONG_AGO)
     return None if latest == LONG_AGO else latest
+
+
+def last_time_in(record: Record) -> int:
+    return record.end if isinstance(record, Event) and record.end is not None else record.time
+
+
+def _last_time_of(stored: Sequence[Record], now: int) -> int:
+    times = [one.time for one in stored if isinstance(one, _DAEMONS_OWN)]
+    for event in current_revisions(stored).events:
+        time, end = event.time, event.end
+        if time <= now or not is_stated_work(event):
+            times.append(end if end is not None and end <= now else time)
+    return max(times, default=LONG_AGO)
 
 
 def events_by_item(journal: Journal, aliases: Aliases) -> Iterator[tuple[str, list[Event]]]:

@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
-from charset_normalizer import from_bytes
-
 from radiowatch.ingest.files.notices import Notices
 from radiowatch.model.errors import quoted
 from radiowatch.model.input_limits import RECORD_BYTES
@@ -124,6 +122,8 @@ def _code_page(sample: bytes) -> str:
     words = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", sample)))
     if all(map(_is_wordlike, words.decode(pages[0], "replace").split())):
         return pages[0]
+    from charset_normalizer import from_bytes  # slow to import
+
     matches = from_bytes(sample, cp_isolation=pages, preemptive_behaviour=False)
     best = matches.best()
     if best is None:
