@@ -44,7 +44,7 @@ class Composite:
         for _ in range(STEPS_AT_ONCE):
             time, acknowledged_at = transitions.next_time, self._next_acknowledgement()
             if time != NEVER and time <= acknowledged_at:
-                together = transitions.take_through(time)
+                together = transitions.take_instant()
                 self._combiner.take(time, together)
                 self._sealed, self._since_checkpoint = time, self._since_checkpoint + len(together)
             elif acknowledged_at <= until:

@@ -70,20 +70,22 @@ class MergedTransitions:
             times += one.log.times[first:end]
             codes += one.log.codes[first:end]
             counts.append(end - first)
-        latest_first = np.array(times).argsort(kind="stable")[::-1]
-        owners = np.arange(len(inputs), dtype=np.int64).repeat(counts)
-        self._times = array("q", np.array(times)[latest_first].tobytes())
-        self._codes = array("B", np.array(codes)[latest_first].tobytes())
-        self._owners = array("q", owners[latest_first].tobytes())
-        self._inputs, self.left = inputs, len(times)
+        order = np.array(times).argsort(kind="stable")
+        owners: list[int] = np.arange(len(inputs)).repeat(counts)[order].tolist()
+        self._owners = [inputs[place] for place in owners]
+        self._codes: bytes = np.array(codes)[order].tobytes()
+        self._times = array("q", np.array(times)[order].tobytes())
+        self._times.append(NEVER)
+        self._taken, self.next_time = 0, self._times[0]
 
     @property
-    def next_time(self) -> int:
-        return self._times[self.left - 1] if self.left else NEVER
+    def left(self) -> int:
+        return len(self._owners) - self._taken
 
-    def take_through(self, time: int) -> list[tuple[Input, Transition]]:
-        taken = []
-        while (at := self.next_time) <= time:
-            self.left -= 1
-            taken.append((self._inputs[self._owners[self.left]], decoded(at, self._codes[self.left])))
-        return taken
+    def take_instant(self) -> list[tuple[Input, Transition]]:
+        time, together = self.next_time, []
+        while self.next_time == time:
+            together.append((self._owners[self._taken], decoded(time, self._codes[self._taken])))
+            self._taken += 1
+            self.next_time = self._times[self._taken]
+        return together
