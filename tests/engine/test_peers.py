@@ -191,7 +191,9 @@ def test_a_link_that_drops_128_items_every_10_minutes_is_flapping_and_blames_non
     records = like_items(128, 2)
     for start in (2 * YEAR + drop / 6 for drop in range(drops)):
         records += [event("failure", start, start + 30 / 3600, str(item)) for item in range(128)]
-    result = Engine(records).read(at(2 * YEAR + drops / 6))
+    engine, end = Engine(records), at(2 * YEAR + drops / 6)
+    assert not engine.settle(end).set_aside
+    result = engine.read(end)
     json.dumps([result["items"], result["groups"], result["alarms"]], allow_nan=False)
     raised = [one for one in result["alarms"] if one["raised_at"] >= rfc3339(at(2 * YEAR))]
     assert len({one["item"] for one in raised if one["kind"] == "flapping"}) == 128
@@ -205,6 +207,8 @@ def test_analyze_gets_through_three_days_of_such_a_link(tmp_path):
     log = write_events(tmp_path / "link.jsonl", ending_now(records, hours_ago=0))
     command = [sys.executable, "-m", "radiowatch", "analyze", log, "--format", "json"]
     output = subprocess.run(command, capture_output=True, check=True).stdout
-    alarms = json.loads(output, parse_constant=pytest.fail)["alarms"]
+    result = json.loads(output, parse_constant=pytest.fail)
+    assert not result["set_aside"]
+    alarms = result["alarms"]
     assert len({one["item"] for one in alarms if one["kind"] == "flapping"}) == 128
     assert PEERS not in {one["kind"] for one in alarms}

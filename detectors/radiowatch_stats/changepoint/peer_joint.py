@@ -8,7 +8,7 @@ from radiowatch_stats.changepoint.peer_member import Member
 from radiowatch_stats.changepoint.peer_storms import surprise
 
 _FEWEST: Final = 3
-_LOG_ODDS: Final = 4.0
+_LOG_ODDS: Final = 7.0
 # A log with dates only puts a whole day's failures at one instant, and that must not pass for a joint one.
 _DAY: Final = 86400e6
 

@@ -41,22 +41,22 @@ def long(*values):
 @pytest.mark.parametrize(
     ("law", "items", "bad", "distort", "promised"),
     [
-        ("exponential", 20, 1, None, 0.88),
-        ("exponential", 20, 1, bench.joint_outages, 0.80),
-        ("exponential", 20, 1, partial(bench.bad_week, spread=False), 0.80),
-        long("exponential", 20, 1, partial(bench.joint_outages, spread=False), 0.80),
-        long("exponential", 20, 1, bench.bad_week, 0.80),
-        long("exponential", 20, 1, bench.bad_week_apart, 0.80),
+        ("exponential", 20, 1, None, 0.87),
+        ("exponential", 20, 1, bench.joint_outages, 0.87),
+        ("exponential", 20, 1, partial(bench.bad_week, spread=False), 0.87),
+        long("exponential", 20, 1, partial(bench.joint_outages, spread=False), 0.87),
+        long("exponential", 20, 1, bench.bad_week, 0.87),
+        long("exponential", 20, 1, bench.bad_week_apart, 0.86),
         long("exponential", 50, 2, None, 0.90),
         long("Weibull 0.6", 50, 2, None, 0.56),
         long("lognormal 1.5", 50, 2, None, 0.67),
-        long("exponential", 50, 10, None, 0.87),
+        long("exponential", 50, 10, None, 0.86),
     ],
 )
 def test_a_tenfold_rise_is_found_within_a_year_and_the_others_keep_the_budget(
     law, items, bad, distort, promised
 ):
-    """At full size, 85.8% is the least that passes for 88%."""
+    """At full size, 84.7% is the least that passes for 87%. Joint outages should cost nothing."""
     runs = size(quick=200, full=3000) // bad
     found, false_alarms = bench.found(bench.among_peers, law, runs, items, bad, distort, SEED)
     assert found >= least_share(promised, runs * bad)

@@ -127,3 +127,12 @@ def test_an_mtbf_of_5_hours_from_the_start_is_alarmed_and_hides_no_other_item(wo
         assert all(first[item].at < 3 * YEAR for item in range(1, 1 + worst))
         found += 0 in first and 0.5 < first[0].mean_before / (365 * 86400) < 2
     assert found / runs >= least_share(0.95, runs)
+
+
+def test_a_link_that_flaps_for_days_leaves_every_item_as_it_was():
+    """Stretched times fed the next stretch, and overflowed within 450 drops."""
+    plain = even_fleet(128, 3)
+    drops = 3.1 + 600 * bench.SECOND * np.arange(500)
+    before = standings(watch_after(plain), 128)
+    assert all(one.ready for one in before)
+    assert standings(watch_after([np.append(own, drops) for own in plain]), 128) == before
