@@ -161,7 +161,7 @@ groups:                               # items that share a value of one of these
   by: [model, station]
   false_alarms: {one_in_failures: 500}
   factor: 2
-  coincidence: 5m                     # members' failures this close together count as one
+  coincidence: 5m                     # failures this close together are one, to groups and peers
   life: {}                            # MTTF from first failures. docs/methods/life.md
   #  model=LOC-400: {cv: 0.8, design_mttf: 20000h}
 

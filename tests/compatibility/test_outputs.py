@@ -115,6 +115,7 @@ def test_fields_of_the_reply_that_a_daemon_is_not_ready(start_daemon):
     assert_listed("unready", fields(f"GET /-/ready {reply.status_code}", reply.json()))
 
 
+@pytest.mark.sets_aside
 def test_labels_of_every_metric(daemon, start_daemon, monkeypatch):
     monkeypatch.setenv("COMMUNITY", "any")
     query = {"url": f"http://127.0.0.1:{free_port()}", "query": "up", "states": {1: "up"}}

@@ -48,6 +48,16 @@ def test_daemon_sorts_causes_by_a_nested_repeat_stops_and_starts_again(start_dae
     assert daemon.stop() == 0
 
 
+@pytest.mark.sets_aside
+def test_daemon_sets_an_item_aside_if_a_search_in_its_cause_is_given_up(start_daemon):
+    daemon = start_daemon({"causes": {"tx": {"match": BEYOND_RE2}}})
+    daemon.post(outage(SENTENCE, 30), outage("tx fault", 20) | {"item": "B"})
+    [aside] = daemon.get("/api/v1/items")["set_aside"]
+    assert (aside["item"], "takes too long on 'The transmitter" in aside["error"]) == ("A", True)
+    assert failures_by_cause(daemon.item("B")) == {"tx": 1}
+    assert daemon.stop() == 0
+
+
 @pytest.mark.parametrize(("flag", "hours"), [("--ignore", 1), ("--planned", 1), ("--unplanned", 2)])
 def test_file_option_with_a_nested_repeat_sorts_the_rows(log, flag, hours):
     more = ["--unplanned=storm"] if flag == "--ignore" else []

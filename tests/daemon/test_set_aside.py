@@ -3,8 +3,12 @@
 import json
 import sys
 
+import pytest
+
 from tests.support import sabotage
 from tests.support.histories import hours_ago
+
+pytestmark = pytest.mark.sets_aside
 
 SETTINGS = {"causes": {"mains": {"match": "mains"}}, "facilities": {"bad": {"items": ["A", "odd"]}}}
 SET_ASIDE = [
@@ -41,6 +45,7 @@ def test_other_outages_reach_the_metrics_before_and_after_a_restart(start_daemon
         assert daemon.get("/-/healthy")["set_aside"] == daemon.get("/-/ready")["set_aside"] == SET_ASIDE
         for path in ("/", "/alarms", "/groups", "/facilities", "/item?name=bad-1", "/item?name=odd"):
             assert "The item bad-1 is set aside after an error" in daemon.http.get(path).text, path
+        assert "The facility bad is set aside" in daemon.http.get("/facilities?name=bad").text
         logged = [line for line in map(json.loads, daemon.log.splitlines()) if line.get("item") == "bad-1"]
         assert 'raise OverflowError("sabotage")' in logged[-1]["exception"]
         daemon.stop()

@@ -212,3 +212,16 @@ def test_analyze_gets_through_three_days_of_such_a_link(tmp_path):
     alarms = result["alarms"]
     assert len({one["item"] for one in alarms if one["kind"] == "flapping"}) == 128
     assert PEERS not in {one["kind"] for one in alarms}
+
+
+def test_failures_within_the_configured_coincidence_count_against_none():
+    records = fleet() + BURST
+    for burst in BURST:
+        hour = burst.time / at(1)
+        records += [event("failure", hour - 0.5, hour - 0.4, str(item)) for item in range(12)]
+
+    def evidence(coincidence):
+        item = Engine(records, groups={"coincidence": coincidence}).read(at(END))["items"]["bad"]
+        return item["detectors"][PEERS]["status"]
+
+    assert (evidence("5m"), evidence("1h")) == ("alarmed", "watching")

@@ -10,6 +10,8 @@ from tests.support.commands import radiowatch
 from tests.support.histories import Engine, at, booked, ending_now, event, failures, write_events
 from tests.support.sabotage import sabotage
 
+pytestmark = pytest.mark.sets_aside
+
 END = at(100)
 SETTINGS = {
     "causes": {"mains": {"match": "mains"}},
@@ -115,7 +117,13 @@ def test_analysis_and_report_give_the_rest_and_say_what_is_missing(command, tmp_
     with sabotage():
         result = radiowatch(*command, log, "--config", config)
     assert result.status == 0, result.err
-    for subject in ("item A", "item bad-1", "facility bad", "group station=bad", "set of peers model="):
+    for subject in (
+        "item A",
+        "item bad-1",
+        "facility bad",
+        "group station=bad",
+        "set of peers with no model",
+    ):
         assert f"The {subject} is set aside" in result.err
         assert "html" not in command[-1] or f"The {subject} is set aside" in result.out
     if "json" in command[-1]:

@@ -1,5 +1,6 @@
 import contextlib
 import itertools
+import logging
 import os
 from pathlib import Path
 
@@ -31,8 +32,17 @@ def run():
         yield stack.enter_context
 
 
+@pytest.fixture(autouse=True)
+def logs(request, caplog):
+    """The engine catches its own exceptions, so a test could pass over one unless it looks in the logs."""
+    yield (texts := [])
+    texts += map(logging.Formatter().format, caplog.get_records("call"))
+    if not request.node.get_closest_marker("sets_aside"):
+        assert [line for text in texts for line in text.splitlines() if "' is set aside" in line] == []
+
+
 @pytest.fixture
-def start_daemon(tmp_path):
+def start_daemon(tmp_path, logs):
     """`start_daemon(config, *flags)` gives a ready Daemon in a folder of its own."""
     numbers, started = itertools.count(), []
 
@@ -43,6 +53,7 @@ def start_daemon(tmp_path):
     yield start
     for daemon in started:
         daemon.kill()
+        logs.append(daemon.log)
 
 
 @contextlib.contextmanager

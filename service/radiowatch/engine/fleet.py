@@ -56,12 +56,12 @@ class Fleet:
             return None
         if subject.scope == "source":
             return Source(subject, kept)
-        built = self._item(subject.name, records, now, extent) if subject.scope == "item" else None
-        if (made := built or self._composite(subject, start)) is not None:
-            for record in kept:
-                if start is None or record.time > start.time:
-                    made.take(record)
-        return made
+        is_item = subject.scope == "item"
+        built = self._item(subject.name, records, now, extent) if is_item else self._composite(subject, start)
+        for record in kept:
+            if built is not None and (start is None or record.time > start.time):
+                built.take(record)
+        return built
 
     def pass_on(self, item: str, derived: Item | None) -> list[Routed]:
         """Make the item, as now derived, an input of its composites. Returns the news for them."""
@@ -107,8 +107,6 @@ class Fleet:
         return Item(name, history, self.policies, watchers) if history.events else None
 
     def _composite(self, subject: Origin, start: Checkpoint | None) -> Composite | None:
-        if subject.scope == "item":
-            return None
         inputs = self._inputs.setdefault(subject, {})
         if start is not None:
             return Composite(start.combiner.copy(), inputs, start.time)
@@ -118,7 +116,7 @@ class Fleet:
         elif not inputs:
             return None
         elif isinstance(subject, PeerSet):
-            combiner = Peers(subject.name)
+            combiner = Peers(subject.name, self._groups.coincidence)
         else:
             combiner = Group(subject, self._groups)
         return Composite(combiner, inputs, LONG_AGO)

@@ -78,7 +78,7 @@ class Policies:
         ]
         if (by := policy.settings.detector.peers) is not None:
             groups.append(PeerSet(f"{by}={labels.get(by, '')}"))
-        own = tuple(groups)
+        own = tuple(dict.fromkeys(groups))
         return self._composites.setdefault(own, own)  # items share the tuple, to save memory
 
     def _policy_of(self, settings: ItemSettings) -> Policy:

@@ -33,6 +33,7 @@ _TEMPLATES.filters.update(
     exact_percent=wording.exact_percent,
     hours=wording.hours,
     percent=wording.percent,
+    what_is_missing=wording.what_is_missing,
     whole_hours=wording.whole_hours,
     window_title=wording.window_title,
 )

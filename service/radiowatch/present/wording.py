@@ -106,5 +106,9 @@ def what_is_missing(one: SetAside) -> str:
 
 
 def set_aside_notice(one: SetAside) -> str:
-    what = "set of peers" if one.subject.scope == "peers" else one.subject.scope
-    return f"The {what} {one.subject.name} is set aside after an error ({one.error}). {what_is_missing(one)}"
+    scope, name = one.subject.scope, one.subject.name
+    if scope != "peers":
+        what = f"{scope} {name}"
+    else:
+        what = f"set of peers with no {name[:-1]}" if name.endswith("=") else f"set of peers {name}"
+    return f"The {what} is set aside after an error ({one.error}). {what_is_missing(one)}"

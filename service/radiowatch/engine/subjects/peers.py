@@ -52,8 +52,8 @@ class Peers:
 
     is_detector: ClassVar[bool] = True
 
-    def __init__(self, name: str) -> None:
-        self._name, self._watch = name, PeerWatch()
+    def __init__(self, name: str, coincidence: float) -> None:
+        self._name, self._watch = name, PeerWatch(coincidence=coincidence)
         self._books: dict[str, AlarmBook] = {}  # only of the items that have had an alarm
 
     def take(self, time: int, transitions: list[tuple[Input, Transition]]) -> None:

@@ -13,6 +13,7 @@ from radiowatch.model.errors import quoted
 from radiowatch.model.records import Scope
 from radiowatch.present.cumulative_chart import cumulative_chart
 from radiowatch.present.ranking import stand_out, worst_first
+from radiowatch.present.wording import set_aside_notice
 from radiowatch.reports.cumulative import service_life
 from radiowatch.state.view import View
 from radiowatch.web.pages.rendering import render
@@ -43,6 +44,8 @@ def get_facilities(request: Request) -> Response:
 
 def _listed(request: Request, view: View, scope: Scope, names: Collection[str]) -> list[str]:
     if wanted := request.query_params.get("name"):
+        if wanted not in names and (aside := view.set_aside.get(SubjectId(scope, wanted))):
+            raise HTTPException(404, set_aside_notice(aside))
         if wanted not in names:
             raise HTTPException(404, f"there is no {scope} {quoted(wanted)}")
         return [wanted]
