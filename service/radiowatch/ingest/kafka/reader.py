@@ -84,8 +84,6 @@ class Reader:
         for broker in [broker for broker, request in self._requests.items() if request.result.done()]:
             for _ in self._take(broker, self._requests.pop(broker), fetched):
                 yield fetched.take_all()
-        if fetched.messages:
-            self._ask()  # so that the next answer comes while these are stored
         for cursor in self._cursors.values():
             cursor.save(fetched)
         if fetched.positions:
