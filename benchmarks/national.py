@@ -18,7 +18,9 @@ from radiowatch.web.pages import ROUTES
 from radiowatch.web.pages.links import entry, subject, to
 from tests.support.daemon import Daemon
 
-ITEMS, YEARS, POLLED_YEARS = 700, 10, 1
+ITEMS, YEARS = 700, 10
+POLLED_YEARS = 1
+"""Each year of polls leaves a million records. For all ten, run `python -m benchmarks.national 10`."""
 IDLE_SECONDS, FAILURES_SENT, PAGE_LOADS = 8 * POLL_SECONDS, 20, 3
 FLEET = fleet_of(ITEMS, Reliability.FIELD)
 NAMES = [equipment.name for equipment in FLEET]
