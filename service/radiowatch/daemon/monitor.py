@@ -29,7 +29,7 @@ _POLL_SECONDS = 0.1
 _QUIET_SECONDS, _BACKLOG_SECONDS = 1, 5
 """The time between views when nothing arrives, and when too much does."""
 _REBUILD_SECONDS = 0.025
-"""The least that rebuilds get in one round."""
+"""The least that rebuilds get in one round. A large fleet's get more, since each view costs more."""
 _IMPORT_LULL_SECONDS = 2
 _SNAPSHOT_RECORDS = 20_000
 _SNAPSHOT_DELAY_SECONDS = 5
@@ -178,7 +178,7 @@ class Monitor(Loop):
         return time.monotonic() - self._settled_at > max(interval, 20 * self._settling_took)
 
     def _settle(self, follower: Follower, this_round: Round, caught_up: bool) -> None:
-        began, for_rebuilds = time.thread_time(), max(_REBUILD_SECONDS, min(2 * self._settling_took, 1))
+        began, for_rebuilds = time.thread_time(), max(_REBUILD_SECONDS, min(8 * self._settling_took, 1))
         with self._rebuild_time.turn(for_rebuilds, self._is_urgent(this_round)) as may_rebuild:
             pace = self._pacing.pace()._replace(may_rebuild=may_rebuild)
             view = follower.settle(caught_up, pace, this_round.first)

@@ -66,7 +66,7 @@ class Fleet:
     def pass_on(self, item: str, derived: Item | None) -> list[Routed]:
         """Make the item, as now derived, an input of its composites. Returns the news for them."""
         before = self._memberships.pop(item, ())
-        after = () if derived is None else (*derived.composites, *self._facilities_of.get(item, ()))
+        after = () if derived is None else derived.composites + self._facilities_of.get(item, ())
         old = self._inputs[before[0]][item] if before else None
         routed: list[Routed] = []
         for subject in before:
@@ -77,10 +77,11 @@ class Fleet:
             return routed
         self._memberships[item], new = after, derived.as_input()
         change = InputChange(item, first_difference(old, new))
+        arrival = InputChange(item, first_difference(None, new), is_newcomer=True)
         for subject in after:
-            self._inputs.setdefault(subject, {})[item] = new
+            self._inputs_of(subject)[item] = new
             if subject not in before:
-                routed.append((subject, InputChange(item, first_difference(None, new), is_newcomer=True)))
+                routed.append((subject, arrival))
             elif change.since != NEVER:
                 routed.append((subject, change))
         return routed
@@ -97,6 +98,11 @@ class Fleet:
             return any(name in self._inputs[subject] for name in self.router.announced_above_peers)
         return subject in self.router.announced
 
+    def _inputs_of(self, subject: Origin) -> dict[str, Input]:
+        if (inputs := self._inputs.get(subject)) is None:
+            inputs = self._inputs[subject] = {}
+        return inputs
+
     def _item(self, name: str, records: Sequence[Record], now: int, extent: Extent) -> Item | None:
         read = unknown_history if extent is Extent.NAME else item_history
         history = read(records, self.router.horizon)
@@ -107,7 +113,7 @@ class Fleet:
         return Item(name, history, self.policies, watchers) if history.events else None
 
     def _composite(self, subject: Origin, start: Checkpoint | None) -> Composite | None:
-        inputs = self._inputs.setdefault(subject, {})
+        inputs = self._inputs_of(subject)
         if start is not None:
             return Composite(start.combiner.copy(), inputs, start.time)
         combiner: Combiner

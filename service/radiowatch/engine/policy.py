@@ -48,7 +48,7 @@ class Policies:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._known: dict[tuple[tuple[int, ...], tuple[str, ...]], Policy] = {}
-        self._composites: dict[tuple[Origin, ...], tuple[Origin, ...]] = {}
+        self._composites: dict[tuple[tuple[str, ...], str | None], tuple[Origin, ...]] = {}
         self.accounting = accounting_of(config)
 
     @property
@@ -73,13 +73,12 @@ class Policies:
 
     def composites_of(self, policy: Policy, labels: Mapping[str, str]) -> tuple[Origin, ...]:
         """The item's groups, then its set of peers. Items that lack that label are one another's peers."""
-        groups: list[Origin] = [
-            SubjectId("group", f"{by}={labels[by]}") for by in self._config.groups.by if by in labels
-        ]
-        if (by := policy.settings.detector.peers) is not None:
-            groups.append(PeerSet(f"{by}={labels.get(by, '')}"))
-        own = tuple(dict.fromkeys(groups))
-        return self._composites.setdefault(own, own)  # items share the tuple, to save memory
+        groups = tuple([f"{by}={labels[by]}" for by in self._config.groups.by if by in labels])
+        peers = None if (by := policy.settings.detector.peers) is None else f"{by}={labels.get(by, '')}"
+        if (known := self._composites.get((groups, peers))) is None:
+            every: list[Origin] = [SubjectId("group", name) for name in dict.fromkeys(groups)]
+            known = self._composites[groups, peers] = (*every, *([] if peers is None else [PeerSet(peers)]))
+        return known
 
     def _policy_of(self, settings: ItemSettings) -> Policy:
         config, windows, work = self._config, self.accounting.windows, settings.maintenance

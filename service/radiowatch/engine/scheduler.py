@@ -41,7 +41,7 @@ class Results:
         """Each once, however often its subject is tried again."""
 
 
-@mypyc_attr(serializable=True)
+@mypyc_attr(serializable=True, acyclic=True)
 class Entry:
     """How far one subject has come."""
 
@@ -106,11 +106,10 @@ class Scheduler:
     def add(self, records: Sequence[Record], now: int) -> Iterator[None]:
         """Must be run to its end. It folds events at once, so that a backlog does not pile up in memory."""
         for subject_id, news in self.fleet.router.route(records, now):
-            is_new, entry = subject_id not in self.tiers[0], self._entry(subject_id)
-            if is_new and isinstance(news, list):
-                self._restart(entry, news, now)
+            if (entry := self.tiers[0].get(subject_id)) is None and isinstance(news, list):
+                self._restart(entry := self._entry(subject_id), news, now)  # these are its whole history
             else:
-                self._deliver(entry, news)
+                self._deliver(entry := entry or self._entry(subject_id), news)
             if isinstance(news, list) and not entry.is_behind:
                 yield from self._fold(entry, news, now)
 

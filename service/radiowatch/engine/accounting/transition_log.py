@@ -7,7 +7,7 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from radiowatch.engine.accounting.states import NEVER, Fault, State, Transition
+from radiowatch.engine.accounting.states import LONG_AGO, NEVER, Fault, State, Transition
 
 _FORMS: Final = [
     Transition(0, *form) for form in product(State, State, (None, *Fault), (False, True))
@@ -46,7 +46,7 @@ class TransitionLog:
         return [decoded(self.times[index], self.codes[index]) for index in range(first, end)]
 
     def count_through(self, time: int) -> int:
-        return bisect_right(self.times, time, 0, self.count)
+        return 0 if time == LONG_AGO else bisect_right(self.times, time, 0, self.count)
 
     def differs_from(self, other: "TransitionLog") -> int:
         """The time of the first transition that only one of the two has, or NEVER."""

@@ -38,11 +38,11 @@ class Input:
         self.budget, self.acknowledgements = budget, acknowledgements
 
 
-class InputChange(NamedTuple):
-    name: str
-    since: int
-    """The first instant at which it differs from what it was."""
-    is_newcomer: bool = False
+@mypyc_attr(serializable=True, acyclic=True)
+class InputChange:
+    def __init__(self, name: str, since: int, is_newcomer: bool = False) -> None:
+        """`since` is the first instant at which the input differs from what it was."""
+        self.name, self.since, self.is_newcomer = name, since, is_newcomer
 
 
 def first_difference(old: Input | None, new: Input) -> int:

@@ -15,7 +15,7 @@ UNDECODABLE = "holds bytes that are not text in the file's encoding; see --encod
 
 _CHUNK = 1024 * 1024
 _SAMPLE = 64 * 1024
-_BAD_BYTE = "\udcff"
+_BAD_BYTE = chr(0xDCFF)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
