@@ -5,6 +5,7 @@ import resource
 import signal
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -15,6 +16,7 @@ from tests.support.postgres import Postgres
 from tests.support.sizes import size
 
 RATE_UP = "failure_rate_increase"
+LOOPS_WITH_A_CONNECTION = 5
 
 
 def execute(store, sql):
@@ -134,6 +136,7 @@ def test_store_that_was_set_back_and_written_again_is_derived_afresh(start_daemo
     )
 
 
+@pytest.mark.skipif(not Path("/proc/self/fd").exists(), reason="it needs Linux")
 def test_twenty_reloads_leave_memory_and_descriptors_flat(start_daemon):
     daemon = start_daemon({})
     daemon.post(*ending_now(like_items(size(quick=150, full=1000), 10)))
@@ -143,8 +146,12 @@ def test_twenty_reloads_leave_memory_and_descriptors_flat(start_daemon):
             daemon.write_config({"merge_gap": f"{gap}s"})
             daemon.http.post("/-/reload").raise_for_status()
             daemon.get("/api/v1/groups")
-        held = {sample.name: sample.value for sample in daemon.samples("process_")}
-        return held["process_resident_memory_bytes"], held["process_open_fds"]
+        [memory] = daemon.samples("process_resident_memory_bytes")
+        files = [str(path.resolve()) for path in Path(f"/proc/{daemon.process.pid}/fd").iterdir()]
+        # Each loop opens the store once, when it first needs it.
+        of_store = [name for name in files if name in (str(daemon.store), f"{daemon.store}-wal")]
+        assert len(of_store) <= 2 * LOOPS_WITH_A_CONNECTION
+        return memory.value, len(files) - len(of_store)
 
     (memory, descriptors), (later_memory, later_descriptors) = (
         held_after(range(1, 6)),

@@ -51,10 +51,12 @@ class Router:
                 routed.append(self._keep(record))
         return routed
 
-    def route(self, records: Sequence[Record], now: int) -> list[Routed]:
-        """For records that are new to the journal. All but events must be `under_present_name`."""
+    def route(self, records: Sequence[Record], now: int, by_item: dict[str, list[Event]]) -> list[Routed]:
+        """Adds the events that can be folded to `by_item`, and returns the other news.
+
+        The records are new to the journal. All but events must be `under_present_name`.
+        """
         routed: list[Routed] = []
-        by_item: dict[str, list[Event]] = {}
         for record in records:
             if not isinstance(record, Event):
                 routed += self._route_other(record)
@@ -70,8 +72,6 @@ class Router:
                     self._hear(time)
             if is_correction(record) or (time > now and is_stated_work(record)):
                 routed.append((self._item_of(record), None))
-        for name, events in by_item.items():
-            routed.append((SubjectId("item", name), events))
         return routed
 
     def _route_other(self, record: Record) -> list[Routed]:

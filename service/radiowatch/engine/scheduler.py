@@ -3,7 +3,7 @@
 There is one rule for the past. News that is in order is folded. Any other makes its subject stale, and a
 stale subject is rebuilt: from its last checkpoint before the change, or else from the start.
 
-The work comes in small pieces, as generators that yield before each. The caller sets the pace.
+The work comes in small pieces, as generators that yield before each.
 """
 
 from collections.abc import Collection, Iterator, Sequence
@@ -14,7 +14,7 @@ from mypy_extensions import mypyc_attr
 
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.states import LONG_AGO, NEVER
-from radiowatch.engine.alarms.alarm import AlarmNews, Origin
+from radiowatch.engine.alarms.alarm import AlarmNews, Origin, SubjectId
 from radiowatch.engine.fleet import Fleet
 from radiowatch.engine.history import RecordsOf
 from radiowatch.engine.routing import Routed
@@ -28,6 +28,7 @@ from radiowatch.model.times import LATEST
 _TIER_OF: Final = {"item": 0, "source": 0, "facility": 1, "group": 2, "peers": 2}
 """A subject's inputs are in earlier tiers, and so is all that is more urgent."""
 _DETECTORS: Final = 2
+_ROUTED_AT_ONCE: Final = 2000
 
 
 class Results:
@@ -105,13 +106,17 @@ class Scheduler:
 
     def add(self, records: Sequence[Record], now: int) -> Iterator[None]:
         """Must be run to its end. It folds events at once, so that a backlog does not pile up in memory."""
-        for subject_id, news in self.fleet.router.route(records, now):
-            if (entry := self.tiers[0].get(subject_id)) is None and isinstance(news, list):
-                self._restart(entry := self._entry(subject_id), news, now)  # these are its whole history
+        by_item: dict[str, list[Event]] = {}
+        for start in range(0, len(records), _ROUTED_AT_ONCE):
+            yield
+            self._deliver_all(self.fleet.router.route(records[start : start + _ROUTED_AT_ONCE], now, by_item))
+        for name, events in by_item.items():
+            if (entry := self.tiers[0].get(item := SubjectId("item", name))) is None:
+                self._restart(entry := self._entry(item), events, now)  # these are its whole history
             else:
-                self._deliver(entry := entry or self._entry(subject_id), news)
-            if isinstance(news, list) and not entry.is_behind:
-                yield from self._fold(entry, news, now)
+                self._deliver(entry, events)
+            if not entry.is_behind:
+                yield from self._fold(entry, events, now)
 
     def keep_up(self, now: int, caught_up: bool) -> Iterator[None]:
         """Must be run to its end. Each subject that is due, and needs no rebuild, gets one piece of work."""

@@ -16,6 +16,8 @@ from radiowatch.state.pace import ALL_AT_ONCE, Pace
 from radiowatch.state.view import View, log_set_aside
 
 _OF_ALARMS: Final = (Announcement, Acknowledgement)
+_LOGGED_AT_ONCE: Final = 10
+"""Subjects whose alarms go into the log between two pauses."""
 
 
 class Run:
@@ -43,7 +45,7 @@ class Run:
         if self.config.aliases:
             records = [under_present_name(record, router.aliases) for record in records]
         pace.finish(self.scheduler.add(records, now))
-        self._take_results()
+        self._take_results(pace)
         of_alarms = [
             one
             for one in records
@@ -64,7 +66,7 @@ class Run:
                 if not pace.may_rebuild():
                     break
         finally:
-            self._take_results()
+            self._take_results(pace)
         self._renew_alarms(now)
         gaps = (gap for source in statuses["source"].values() for gap in source.gaps)
         return View(
@@ -101,7 +103,7 @@ class Run:
             booked.append(timeline.cause_ledger.totals(min(cut, until)))
         return summed(booked[1:], less=booked[0]), booked[1]
 
-    def _take_results(self) -> None:
+    def _take_results(self, pace: Pace) -> None:
         results = self.scheduler.take_results()
         for subject, error in results.errors:
             log_set_aside(subject, error)
@@ -110,7 +112,8 @@ class Run:
                 self._statuses[subject.scope].pop(subject.name, None)
             else:
                 self._statuses[subject.scope][subject.name] = status
-        self.alarms.take(results.alarms)
+        for start in pace.through(range(0, len(results.alarms), _LOGGED_AT_ONCE)):
+            self.alarms.take(results.alarms[start : start + _LOGGED_AT_ONCE])
 
     def _renew_alarms(self, now: int) -> None:
         recent = self.alarms.open_or_raised_after(now - micros(self.config.alarms.hold))

@@ -50,6 +50,7 @@ class Ledger:
         self._carried_in = 0  # repairs that were under way when observation began
         self._cycle_starts: list[RunningTotals] = []
         self._subtotals = [_NOTHING_BOOKED]  # like the log it only grows, so copies share it
+        self._last_cut = 0, _NOTHING_BOOKED  # a window is mostly cut where it last was, or just after
 
     def book(self, transition: Transition) -> None:
         if transition.before is UNOBSERVED:
@@ -92,7 +93,7 @@ class Ledger:
         copied.latest, copied.last_repair, copied.ages = self.latest, self.last_repair, self.ages
         copied.observed_from, copied.opened_by_failure = self.observed_from, self.opened_by_failure
         copied._carried_in, copied._cycle_starts = self._carried_in, self._cycle_starts.copy()
-        copied._subtotals = self._subtotals
+        copied._subtotals, copied._last_cut = self._subtotals, self._last_cut
         return copied
 
     def _was_observed_by(self, time: int) -> bool:
@@ -102,9 +103,12 @@ class Ledger:
         if time >= self.latest.time:
             return self.latest.carried_to(time)
         count = self.log.count_through(time)
-        running = self._subtotals[count // _TRANSITIONS_PER_SUBTOTAL]
-        for transition in self.log.between(count - count % _TRANSITIONS_PER_SUBTOTAL, count):
+        done, running = self._last_cut
+        if not (subtotalled := count - count % _TRANSITIONS_PER_SUBTOTAL) <= done <= count:
+            done, running = subtotalled, self._subtotals[count // _TRANSITIONS_PER_SUBTOTAL]
+        for transition in self.log.between(done, count):
             running = running.after(transition)
+        self._last_cut = count, running
         return running.carried_to(time)
 
 

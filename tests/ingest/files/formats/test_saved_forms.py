@@ -6,8 +6,10 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from radiowatch.ingest.files.formats import delimited
 from radiowatch.model.records import OPEN_ROW_REF, Event
 from tests.ingest.files.reading import at, failure, ods, workbook, xls
+from tests.support.commands import ROOT, radiowatch
 
 HEADER = ["Equipment", "Type", "Start time", "Restored", "Cause", "Cost"]
 OUTAGES = [
@@ -166,3 +168,11 @@ def test_a_stray_byte_costs_only_the_row_that_needs_it(read):
     reading = read(text)
     assert [event.item for event in reading.records] == ["Луч"]
     assert [(r.where, "--encoding" in r.reason) for r in reading.refusals] == [("log.csv line 3", True)]
+
+
+@pytest.mark.parametrize("limit", ["_MOST_BYTES_KEPT", "_MOST_ROWS_KEPT"])
+def test_file_too_large_to_keep_in_memory_is_read_the_same(limit, monkeypatch):
+    log = ROOT / "service/radiowatch/examples/outages.csv"
+    kept = radiowatch("analyze", log, "--format=json").json()
+    monkeypatch.setattr(delimited, limit, 10)
+    assert radiowatch("analyze", log, "--format=json").json() == kept

@@ -4,7 +4,6 @@ import csv
 import re
 from collections import deque
 from collections.abc import Iterator
-from functools import partial
 from itertools import islice
 
 from radiowatch.config.reading import ReadOptions
@@ -12,10 +11,11 @@ from radiowatch.ingest.files import limits
 from radiowatch.ingest.files.formats.header_row import find_header, table_under
 from radiowatch.ingest.files.formats.text import TOO_LONG, TextFile, is_too_long
 from radiowatch.ingest.files.notices import Notices
-from radiowatch.ingest.files.table import Row, Table, trimmed
+from radiowatch.ingest.files.table import Row, Rows, Table, trimmed
 from radiowatch.model.input_limits import RECORD_BYTES
 
 _Line = tuple[int, str]
+_MOST_BYTES_KEPT, _MOST_ROWS_KEPT = 64 * 1024 * 1024, 500_000
 
 
 def delimited_table(text: TextFile, options: ReadOptions, notices: Notices) -> Table:
@@ -26,7 +26,7 @@ def delimited_table(text: TextFile, options: ReadOptions, notices: Notices) -> T
         for delimiter in _delimiters(options, first_lines[0][1])
     }
     delimiter = max(headers, key=lambda delimiter: headers[delimiter].merit)
-    table = table_under(headers[delimiter], partial(_file_rows, text, delimiter), notices)
+    table = table_under(headers[delimiter], _file_rows(text, delimiter), notices)
     return table._replace(comma_delimited=delimiter == "," or len(table.headers) == 1)
 
 
@@ -37,8 +37,13 @@ def _delimiters(options: ReadOptions, first_line: str) -> str:
     return declared[1] if declared else ",;\t|"
 
 
-def _file_rows(text: TextFile, delimiter: str) -> Iterator[Row]:
-    return _rows(text.lines(), delimiter)
+def _file_rows(text: TextFile, delimiter: str) -> Rows:
+    """The rows are gone through several times, so they are split only once unless the file is large."""
+    if text.path.stat().st_size <= _MOST_BYTES_KEPT:
+        kept = list(islice(_rows(text.lines(), delimiter), _MOST_ROWS_KEPT + 1))
+        if len(kept) <= _MOST_ROWS_KEPT:
+            return lambda: iter(kept)
+    return lambda: _rows(text.lines(), delimiter)
 
 
 def _rows(lines: Iterator[_Line], delimiter: str) -> Iterator[Row]:
