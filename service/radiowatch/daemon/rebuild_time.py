@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-_MOST_SAVED_SECONDS = 1.0
+_MOST_SAVED_SECONDS = 0.4
 _SHARE = 1 / 3
 _LULL_SECONDS = 0.25
 
