@@ -144,7 +144,8 @@ def false_alarms(law, years, runs, distort=None, items=50, seed=2):
 def main():
     print_row("detector", *LAWS)
     for detector in (own_history, rule_of_thumb, among_peers, told):
-        print_row(detector.__name__, *("{:.1%}, {:.1f}".format(*found(detector, law, 600)) for law in LAWS))
+        runs = 6000 if detector is among_peers else 600  # the tests hold it to these figures
+        print_row(detector.__name__, *("{:.1%}, {:.1f}".format(*found(detector, law, runs)) for law in LAWS))
     print_row("items", "bad ones", "found", "false alarms")
     for items, bad, runs in ((10, 1, 1500), (50, 10, 150), (500, 20, 50)):
         print_row(

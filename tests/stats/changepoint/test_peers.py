@@ -47,9 +47,9 @@ def long(*values):
         long("exponential", 20, 1, partial(bench.joint_outages, spread=False), 0.87),
         long("exponential", 20, 1, bench.bad_week, 0.87),
         long("exponential", 20, 1, bench.bad_week_apart, 0.86),
-        long("exponential", 50, 2, None, 0.90),
-        long("Weibull 0.6", 50, 2, None, 0.56),
-        long("lognormal 1.5", 50, 2, None, 0.67),
+        long("exponential", 50, 2, None, 0.89),
+        long("Weibull 0.6", 50, 2, None, 0.57),
+        long("lognormal 1.5", 50, 2, None, 0.66),
         long("exponential", 50, 10, None, 0.86),
     ],
 )
