@@ -17,6 +17,9 @@ http:                                 # docs/guides/install.md
   # read_token: {file: secrets/read-token}     # for pages, the API and /metrics
   allow_anonymous_writes: false       # true lets the daemon listen beyond loopback with no write_token
   allowed_hosts: []                   # host names that a request with no token may use, besides localhost and IPs
+  # users_file: users                 # named people, from `radiowatch passwd`. Everyone must then sign in
+  # user_header: X-Forwarded-User     # the name that a sign-on proxy vouches for,
+  trusted_proxies: []                 # believed only from these addresses or networks
 
 kafka:
   brokers: []                         # [HOST:PORT, ...]; with none, Kafka is not used

@@ -10,6 +10,7 @@ NAMES = (
     "ingest",
     "scrape",
     "reads",
+    "handover",
     "alarm_delay",
     "growth",
     "capacity",

@@ -14,6 +14,7 @@ from random import Random
 from radiowatch.config.schema import Config
 from radiowatch.ingest.simulated_equipment import Reliability, fleet_of
 from radiowatch.ingest.simulation import simulate
+from radiowatch.model.deliveries import KAFKA, Sender
 from radiowatch.model.times import wall_clock
 from radiowatch.store.journal import Admission, Batch
 from radiowatch.store.opening import open_journal
@@ -76,7 +77,7 @@ def in_turn(runs, *actions):
 def store_with(path, events):
     journal, events = open_journal(str(path), create=True), iter(events)
     while batch := list(islice(events, 100_000)):
-        journal.append(Batch(batch, str), Admission.by(Config(), wall_clock()))
+        journal.append(Batch(batch, str, sender=Sender(KAFKA)), Admission.by(Config(), wall_clock()))
     return journal
 
 

@@ -35,6 +35,7 @@ CONFIG = {
         "site": {"items": ["pair", "unseen"], "needs": "all", "labels": {"station": "north"}},
     },
 }
+LOG = "item,start,end,ticket\nlogged,2025-03-01 10:00,2025-03-01 11:00,W1\n"
 
 
 def records(end):

@@ -26,6 +26,7 @@ HERE = Path(__file__).parent
 SCOPES = ("item", "group", "facility", "source")
 LABELS_WITH_FIXED_VALUES = ("bound", "figure", "indicator", "kind", "outcome", "window")
 KEYED_BY_USERS_NAMES = (".labels", ".members", ".objects[].correct_diagnosis")
+LISTED_WITH_THE_EXPORT = ".changes[].record"
 KEYED_WITH_LIKE_VALUES = (".windows", ".detectors", ".repairs")
 CALCULATIONS = (
     "design --runs=100 --mtbf=30d",
@@ -53,7 +54,7 @@ def fields(origin, value, path="$"):
     if isinstance(value, list):
         for element in value:
             yield from fields(origin, element, f"{path}[]")
-    elif isinstance(value, dict) and not path.endswith(KEYED_BY_USERS_NAMES):
+    elif isinstance(value, dict) and not path.endswith((*KEYED_BY_USERS_NAMES, LISTED_WITH_THE_EXPORT)):
         for name, inner in value.items():
             yield f"{origin} {path}", name
             step = ".*" if path.endswith(KEYED_WITH_LIKE_VALUES) else f".{name}"
@@ -72,6 +73,12 @@ def daemon(tmp_path_factory, broker):
     with Daemon(tmp_path_factory.mktemp("outputs"), config) as daemon:
         reply = daemon.http.post("/api/v1/events", json=showcase.records(int(time.time())))
         assert len(reply.json()["rejected"]) == 1
+        (log := daemon.folder / "log.csv").write_text(showcase.LOG)
+        for _ in range(2):
+            assert radiowatch("import", log, "--url", daemon.url).status == 0
+        latest = daemon.get("/api/v1/imports")["imports"][0]["id"]
+        daemon.http.post(f"/api/v1/imports/{latest}/undo", json={"by": "staff"})
+        daemon.http.post(f"/api/v1/doubts/{doubt_to_dismiss(daemon, 'serviced')}/dismiss")
         assert daemon.alarms(status="active")
         yield daemon
 
@@ -82,9 +89,9 @@ def gap_to_acknowledge(daemon, source):
     return daemon.alarms(source=source)[0]["id"]
 
 
-def doubt_to_dismiss(daemon):
-    daemon.post({"item": "retired", "event": "repair", "time": 42})
-    return daemon.get("/api/v1/doubts", item="retired")["doubts"][0]["id"]
+def doubt_to_dismiss(daemon, item="retired"):
+    daemon.post({"item": item, "event": "repair", "time": 42})
+    return daemon.get("/api/v1/doubts", item=item)["doubts"][0]["id"]
 
 
 def test_fields_of_every_api_reply(daemon):
@@ -94,14 +101,25 @@ def test_fields_of_every_api_reply(daemon):
         "/api/v1/feeds/{feed}": {"alerts": "none"},
         "/api/v1/alarms/{id}/acknowledge": {"note": "seen"},
         "/api/v1/doubts/{id}/dismiss": {"note": "right"},
+        "/api/v1/doubts/{id}/reopen": {"note": "wrong"},
+        "/api/v1/imports/{id}/undo": {"by": "staff"},
+        "/-/import": None,
+        "/-/restore": [],
         "/-/reload": None,
     }
+    ids = {"doubts": doubt_to_dismiss(daemon), "imports": daemon.get("/api/v1/imports")["imports"][0]["id"]}
     requests = [(route, route) for route in sorted(declared("route"))]
     requests += [("/api/v1/items/{item:path}", f"/api/v1/items/{item}") for item in ("wearing", "absent")]
+    requests += [
+        ("/api/v1/outages", "/api/v1/outages?facility=pair"),
+        ("/api/v1/changes", "/api/v1/changes?item=logged"),
+    ]
     found = []
     for route, path in requests:
         method = "POST" if route in bodies else "GET"
-        chosen = arguments | ({"id": doubt_to_dismiss(daemon)} if route.endswith("/dismiss") else {})
+        chosen = arguments | {
+            "id": ids.get(route.removeprefix("/api/v1/").partition("/")[0], arguments["id"])
+        }
         address = re.sub("{(.*)}", lambda match, chosen=chosen: chosen[match[1]], path)
         reply = daemon.http.request(method, address, json=bodies.get(route))
         found += fields(f"{method} {route} {reply.status_code}", reply.json())
@@ -178,7 +196,9 @@ def test_fields_of_an_export(daemon):
         return list(map(json.loads, radiowatch("export", "--store", daemon.store).out.splitlines()))
 
     daemon.wait_until(lambda: {*SCOPES} <= {key for r in exported() if r["event"] == "announce" for key in r})
-    assert_listed("export", (pair for record in exported() for pair in fields(record["event"], record)))
+    lines = exported()
+    found = [pair for line in lines for pair in fields("any", {"delivery": line.pop("delivery", None)})]
+    assert_listed("export", [*found, *(pair for line in lines for pair in fields(line["event"], line))])
 
 
 @pytest.mark.parametrize(("command", "options"), [("analyze", ()), ("report", ("--period=2025",))])

@@ -42,26 +42,6 @@ EVERY_KIND = [
 ]
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
-def store(request, tmp_path):
-    if request.param == "sqlite":
-        return str(tmp_path / "store.db")
-    return request.getfixturevalue("postgres").new_database()
-
-
-@pytest.fixture
-def connect(store):
-    opened = []
-
-    def connect():
-        opened.append(open_journal(store, create=True))
-        return opened[-1]
-
-    yield connect
-    for journal in opened:
-        journal.database.close()
-
-
 @pytest.fixture
 def journal(connect):
     return connect()

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from radiowatch.store.opening import open_journal
 from tests.support.brokers import Noida, external_cluster
 from tests.support.commands import radiowatch
 from tests.support.daemon import Daemon
@@ -92,3 +93,24 @@ def postgres():
     """Shared, so never stopped by a test."""
     with Postgres() as server:
         yield server
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def store(request, tmp_path):
+    """The address of an empty one."""
+    if request.param == "sqlite":
+        return str(tmp_path / "store.db")
+    return request.getfixturevalue("postgres").new_database()
+
+
+@pytest.fixture
+def connect(store):
+    opened = []
+
+    def connect():
+        opened.append(open_journal(store, create=True))
+        return opened[-1]
+
+    yield connect
+    for journal in opened:
+        journal.database.close()

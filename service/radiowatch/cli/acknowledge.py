@@ -1,7 +1,6 @@
 """`radiowatch acknowledge`."""
 
 from typing import Annotated, Any, get_args
-from urllib.parse import urlencode
 
 import msgspec
 import typer
@@ -28,9 +27,10 @@ def command(
     ] = False,
     url: options.UrlOption = None,
     token_file: options.TokenFileOption = None,
+    user: options.UserOption = None,
     ca_file: options.CaFileOption = None,
 ) -> None:
-    client = options.daemon_client(url or Config().listen, token_file, ca_file)
+    client = options.daemon_client(url or Config().listen, token_file, ca_file, user)
     if alarm is None:
         rows = ([a["id"], _subject(a), a["kind"], a["raised_at"]] for a in _alarms(client, "active"))
         print_table("Active alarms", ("Id", "Subject", "Kind", "Raised"), rows, text_columns=4)
@@ -61,9 +61,4 @@ def _subject(alarm: dict[str, Any]) -> str:
 
 
 def _alarms(client: DaemonClient, status: str, **filters: str) -> list[dict[str, Any]]:
-    alarms, path = [], f"/api/v1/alarms?{urlencode({'status': status, 'limit': 10000, **filters})}"
-    while path:
-        reply = client.call(path)
-        alarms += reply["alarms"]
-        path = reply["next"]
-    return alarms
+    return client.listed("/api/v1/alarms", "alarms", status=status, **filters)

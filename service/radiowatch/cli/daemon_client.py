@@ -7,7 +7,7 @@ import urllib.request
 from http.client import HTTPException
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
 from radiowatch.model.errors import RadiowatchError
 
@@ -21,7 +21,7 @@ class NoRouteError(RadiowatchError):
 class DaemonClient:
     """It follows no redirect and uses no proxy, so the token goes only to the address given."""
 
-    def __init__(self, url: str, token: str | None, ca_file: Path | None) -> None:
+    def __init__(self, url: str, authorization: str | None, ca_file: Path | None) -> None:
         try:
             parts = urlsplit(url if "://" in url else f"http://{url}")
             usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
@@ -31,8 +31,8 @@ class DaemonClient:
             raise RadiowatchError("--url must look like http://HOST:PORT; a token goes in --token-file")
         self.url = f"{parts.scheme}://{parts.netloc}" + parts.path.rstrip("/").removesuffix("/api/v1/events")
         self._headers = {"Content-Type": "application/json"}
-        if token:
-            self._headers["Authorization"] = f"Bearer {token}"
+        if authorization:
+            self._headers["Authorization"] = authorization
         try:
             context = ssl.create_default_context(cafile=ca_file)
         except OSError as error:
@@ -52,6 +52,15 @@ class DaemonClient:
             kind = NoRouteError if status == 404 else RadiowatchError
             raise kind(f"{self.url} answered {status}: {reply.get('error', 'no reason given')}")
         return reply
+
+    def listed(self, path: str, name: str, **filters: str) -> list[dict[str, Any]]:
+        """Every page of a list."""
+        rows, path = [], f"{path}?{urlencode({'limit': 10000, **filters})}"
+        while path:
+            reply = self.call(path)
+            rows += reply[name]
+            path = reply["next"]
+        return rows
 
     def _request(self, path: str, body: bytes | None) -> tuple[int, dict[str, Any]]:
         try:

@@ -11,7 +11,7 @@ def command(config: ConfigOption = None, store: StoreOption = None, output: Outp
     settings = configuration(config, store=store)
     journal, count = open_journal(settings.store, settings.store_password), 0
     with result_stream(output) as out, progress.stage("Exporting", progress.goes_to_a_file(output)):
-        for records in journal.everything(head := journal.head()):
-            out.writelines(encode_record(record) + b"\n" for record in records)
-            progress.advance(count := count + len(records), head)
+        for page in journal.deliveries.everything(head := journal.head()):
+            out.writelines(encode_record(record, delivery) + b"\n" for record, delivery in page)
+            progress.advance(count := count + len(page), head)
     notice(f"Exported {count:,} records.")

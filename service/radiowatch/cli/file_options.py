@@ -167,7 +167,7 @@ def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def read_files(
-    paths: Iterable[Path], options: ReadOptions, see_row: Callable[[RowResult], None] | None = None
+    paths: Iterable[Path], options: ReadOptions, see_row: Callable[[RowResult, bool], None] | None = None
 ) -> Iterator[Received | Refusal]:
     """Read each file in turn, with notices and progress on standard error. `-` is standard input."""
     for path in paths:

@@ -128,7 +128,7 @@ def observed(
     if is_store:
         journal, store = scratch_journal(), journal
         with journal.database.writing():
-            for page in store.everything(store.head()):
+            for page in store.deliveries.everything(store.head()):
                 journal.restore(page)
     source = FileSource(records)
     Intake(config).take(source, journal)

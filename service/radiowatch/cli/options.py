@@ -1,6 +1,9 @@
 """Options that several commands share, and the configuration that they amount to."""
 
+import base64
+import getpass
 import os
+import sys
 from collections.abc import Callable
 from datetime import UTC
 from pathlib import Path
@@ -36,6 +39,10 @@ UrlOption = Annotated[
 TokenFileOption = Annotated[
     Path | None,
     typer.Option("--token-file", metavar="FILE", help=f"Holds the write token; or set {TOKEN_VARIABLE}."),
+]
+UserOption = Annotated[
+    str | None,
+    typer.Option("--user", metavar="NAME", help="Sign in as this person. The token is then the password."),
 ]
 CaFileOption = Annotated[
     Path | None,
@@ -91,8 +98,15 @@ def instant_option(flag: str, text: str, timezone: str | None) -> int:
         raise RadiowatchError(f"{flag}: {error}") from None
 
 
-def daemon_client(url: str, token_file: Path | None, ca_file: Path | None) -> DaemonClient:
+def daemon_client(
+    url: str, token_file: Path | None, ca_file: Path | None, user: str | None = None
+) -> DaemonClient:
     token = Secret(file=token_file).reveal() if token_file else os.environ.get(TOKEN_VARIABLE, "").strip()
+    if user is not None:
+        if not (token or sys.stdin.isatty()):
+            raise RadiowatchError(f"--user needs the password, in --token-file or {TOKEN_VARIABLE}")
+        login = f"{user}:{token or getpass.getpass()}".encode(errors="surrogateescape")
+        return DaemonClient(url, f"Basic {base64.b64encode(login).decode()}", ca_file)
     if not (token.isascii() and token.isprintable()):
         raise RadiowatchError("the token must be one line of ASCII text")
-    return DaemonClient(url, token, ca_file)
+    return DaemonClient(url, token and f"Bearer {token}", ca_file)

@@ -1,70 +1,87 @@
-"""The part of `import` that compares a log with the daemon's records, and says what has changed."""
+"""The part of `import` that offers files to a daemon, and says how they differ from what it has."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from urllib.parse import urlencode
+from collections.abc import Sequence
 
 import msgspec
 
-from radiowatch.cli.daemon_client import DaemonClient, NoRouteError
+from radiowatch.cli import progress
+from radiowatch.cli.daemon_client import DaemonClient
 from radiowatch.cli.file_options import command_with
 from radiowatch.cli.output import notice
-from radiowatch.ingest.files.changes import Comparison, Edits, compare, items_to_compare, records_to_send
-from radiowatch.ingest.files.events.rows import RowResult
+from radiowatch.ingest.imports.offers import Choices, Report
+from radiowatch.ingest.imports.transfer import IMPORT_PATH
 from radiowatch.model.errors import RadiowatchError
-from radiowatch.model.records import Event, Received
-from radiowatch.model.wire import decode_record
+from radiowatch.model.times import rfc3339
 from radiowatch.present.changes import change_line
-
-_LISTED = 200
-_QUERY_BYTES = 4000
-
-
-def compared_at(client: DaemonClient, rows: Sequence[RowResult], complete: bool) -> Comparison:
-    try:
-        names = items_to_compare(rows, client.call("/api/v1/records")["items"]) if rows else []
-    except NoRouteError:
-        notice("This daemon is too old to tell which rows have changed since the last import.")
-        names = []
-    stored: defaultdict[str, list[Event]] = defaultdict(list)
-    for query in _queries(names):
-        for fields in client.call(f"/api/v1/records?{query}")["records"]:
-            if isinstance(event := decode_record(msgspec.json.encode(fields), None), Event):
-                stored[event.item].append(event)
-    return compare(rows, stored, complete)
+from radiowatch.present.coverage import some_of
+from radiowatch.store.journal import Outcome
 
 
-def _queries(names: Sequence[str]) -> Iterator[str]:
-    query = ""
-    for name in names:
-        if len(query) > _QUERY_BYTES:
-            yield query
-            query = ""
-        query += urlencode({"item": name}) + "&"
-    if query:
-        yield query
+def import_at(client: DaemonClient, packed: bytes, choices: Choices, strict: bool) -> Outcome:
+    """Raises RadiowatchError if `strict` and a log would be left unlike the store."""
+    if strict and choices.edits == "hold":
+        reports = _reports(client, f"{IMPORT_PATH}?preview", packed)
+        if any(report.awaits_a_choice for report in reports):
+            _tell(reports, choices)
+            raise RadiowatchError(f"the log has changed, and --strict allows no doubt. {_advice()}")
+    _tell(reports := _reports(client, IMPORT_PATH, packed), choices)
+    if choices.edits == "hold" and any(report.awaits_a_choice for report in reports):
+        notice(f"The daemon's records stand, and the changed rows are not stored. {_advice()}")
+    for report in reports:
+        notice(f"{report.file} is import {report.id}; `radiowatch imports --undo {report.id}` takes it back.")
+    return Outcome(
+        sum(report.accepted for report in reports),
+        sum(report.duplicates for report in reports),
+        [refusal for report in reports for refusal in report.refusals],
+    )
 
 
-def to_send(entries: Iterable[Received], found: Comparison, edits: Edits, strict: bool) -> Iterable[Received]:
-    """Lists the changes. Raises RadiowatchError if `strict` and the log would be left unlike the store."""
-    changes = [*found.changed, *found.vanished]
-    for change in changes[:_LISTED]:
-        notice(change_line(change))
-    if changes:
-        notice(f"Since the last import: {len(found.changed):,} changed, {len(found.vanished):,} vanished.")
-    if found.beyond:
+def _reports(client: DaemonClient, path: str, packed: bytes) -> list[Report]:
+    with progress.stage("Sending"):
+        return msgspec.convert(client.call(path, packed)["files"], list[Report])
+
+
+def _advice() -> str:
+    return (
+        f"To make the daemon agree with the log, run:\n  {command_with('--replace')}\n"
+        "If these are different outages, and both should stand, give --keep-both."
+    )
+
+
+def _tell(reports: Sequence[Report], choices: Choices) -> None:
+    for report in reports:
+        if report.log not in (None, report.file):
+            notice(
+                f"{report.file} is taken for a new edition of {report.log}. If it is not, give --log NAME."
+            )
+        for change in report.changes:
+            notice(change_line(change))
+        if report.edited or report.gone:
+            notice(f"Since the last import: {report.edited:,} changed, {report.gone:,} vanished.")
+        if report.counts.keys() & {"reread", "misread"}:
+            notice(
+                "This file was imported before with other options. This reading takes the place of that one."
+            )
+        if beyond := report.counts.get("beyond"):
+            notice(
+                f"The daemon has {beyond:,} more outages of these items, outside the log's dates. They may "
+                "only have rolled off an export, so they stay. To withdraw them, give --replace --all-dates."
+            )
+        if choices.edits == "replace" and report.awaits_a_choice:
+            notice("Vanished outages are not withdrawn while rows are refused, as they may be those rows.")
+        _tell_of_early_outages(report, choices)
+
+
+def _tell_of_early_outages(report: Report, choices: Choices) -> None:
+    for is_configured in (False, True):
+        if not (early := [one for one in report.early if one.is_configured is is_configured]):
+            continue
+        items = some_of([one.item for one in early])
+        if choices.move_start and not is_configured:
+            notice(f"The daemon now observes {items} from the start of {report.file}.")
+            continue
+        way = "change `observed_from`" if is_configured else f"run:\n  {command_with('--move-start')}"
         notice(
-            f"The daemon has {found.beyond:,} more outages of these items, outside the log's dates or kinds. "
-            "If the log is their whole record, give --complete."
+            f"The daemon observes {items} only from {rfc3339(min(one.observed_from for one in early))}, so "
+            f"{sum(one.outages for one in early):,} earlier outages are in no figure. To count them, {way}"
         )
-    if changes and edits == "hold":
-        advice = (
-            f"To make the daemon agree with the log, run:\n  {command_with('--replace')}\n"
-            "If these are different outages, and both should stand, give --keep-both."
-        )
-        if strict:
-            raise RadiowatchError(f"the log has changed, and --strict allows no doubt. {advice}")
-        notice(f"The daemon's records stand, and the changed rows are not sent. {advice}")
-    if edits == "replace" and not all(change.corrections for change in changes):
-        notice("Vanished outages are not withdrawn while rows are refused, as they may be those rows.")
-    return records_to_send(entries, found, edits)

@@ -7,12 +7,11 @@ import typer
 from radiowatch.cli import options, progress
 from radiowatch.cli.loading import list_refusals
 from radiowatch.cli.output import notice, plain_errors, result_stream
-from radiowatch.cli.sending import send_to_daemon, send_to_kafka
+from radiowatch.cli.sending import print_outcome, send_to_daemon, send_to_kafka
 from radiowatch.ingest.simulated_equipment import Reliability, fleet_of
 from radiowatch.ingest.simulation import Fault, simulate
 from radiowatch.model.durations import UNIT_SECONDS, parse_duration
 from radiowatch.model.errors import RadiowatchError, quoted, suggestion
-from radiowatch.model.records import Received
 from radiowatch.model.times import SECOND, wall_clock
 from radiowatch.model.wire import encode_record
 
@@ -77,11 +76,12 @@ def command(
     faults = _faults(fault or [f"{fleet[0].name}=rate"], [one.name for one in fleet])
     with progress.stage("Simulating"):
         events = simulate(fleet, faults, factor, seed, span, end, trouble)
-    entries = (Received(f"event {number}", event) for number, event in enumerate(events, 1))
     if url is not None:
-        list_refusals(send_to_daemon(options.daemon_client(url, token_file, ca_file), entries), strict=True)
+        client = options.daemon_client(url, token_file, ca_file)
+        lines = ((f"event {number}", event, None) for number, event in enumerate(events, 1))
+        list_refusals(print_outcome(client, send_to_daemon(client, lines)), strict=True)
     elif kafka or topic:
-        send_to_kafka(settings.kafka, entries)
+        send_to_kafka(settings.kafka, events)
     else:
         with result_stream(output) as out:
             out.writelines(encode_record(event) + b"\n" for event in events)

@@ -1,5 +1,6 @@
 """Settings for the daemon's connections: Kafka, HTTP, and the secrets that they need."""
 
+import ipaddress
 import os
 import re
 from pathlib import Path
@@ -105,12 +106,28 @@ class Http(Struct, frozen=True):
     write_token: Secret | None = None
     allow_anonymous_writes: bool = False
     allowed_hosts: tuple[str, ...] = ()
+    users_file: Path | None = None
+    user_header: str | None = None
+    trusted_proxies: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.read_token and not self.write_token:
+        if self.read_token and not (self.write_token or self.users_file):
             raise ValueError(
                 "read_token needs a write_token too, or anyone who cannot read could still write"
             )
+        if self.users_file and self.allow_anonymous_writes:
+            raise ValueError("with a users_file everyone signs in, so leave out allow_anonymous_writes")
+        if bool(self.user_header) != bool(self.trusted_proxies):
+            raise ValueError("user_header and trusted_proxies go together, or anyone could claim any name")
+        if self.user_header and not re.fullmatch(r"[\w-]+", self.user_header, re.ASCII):
+            raise ValueError("user_header must be the name of a header, such as X-Forwarded-User")
+        for network in self.trusted_proxies:
+            try:
+                ipaddress.ip_network(network, strict=False)
+            except ValueError:
+                raise ValueError(
+                    f"trusted_proxies: {network!r} must be like 10.0.0.5 or 10.0.0.0/24"
+                ) from None
 
 
 class Metrics(Struct, frozen=True):

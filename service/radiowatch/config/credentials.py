@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from radiowatch.config.connections import split_address
 from radiowatch.config.schema import Config
+from radiowatch.config.users import read_users
 from radiowatch.model.errors import RadiowatchError
 
 
@@ -20,13 +21,16 @@ class Credentials:
         http = config.http
         read, write = (secret.reveal() if secret else None for secret in (http.read_token, http.write_token))
         loopback = _is_loopback(split_address(config.listen)[0])
-        if not (loopback or write or http.allow_anonymous_writes):
+        if not (loopback or write or http.users_file or http.user_header or http.allow_anonymous_writes):
             raise RadiowatchError(
                 f"on {config.listen} anyone on the network could post events and acknowledge alarms: "
-                "set http.write_token, or http.allow_anonymous_writes: true if the network is trusted"
+                "set http.write_token or http.users_file, "
+                "or http.allow_anonymous_writes: true if the network is trusted"
             )
         if read is not None and read == write:
             raise RadiowatchError("http.read_token and http.write_token must differ")
+        if http.users_file is not None:
+            read_users(http.users_file)
         return cls(read, write, loopback)
 
 

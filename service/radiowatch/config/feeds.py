@@ -51,6 +51,7 @@ class JsonFeed(Struct, frozen=True, kw_only=True):
     cause: Name | None = None
     cost: Name | None = None
     labour_hours: Name | None = None
+    ticket: Name | None = None
     labels: dict[Name, Name] = {}
 
     def __post_init__(self) -> None:

@@ -30,6 +30,7 @@ Role = Literal[
     "labour_hours",
     "status",
     "zone",
+    "ticket",
 ]
 Meaning = Literal[EventKind, "maintenance", "ignore"]
 """What a word in the `event` or `kind` column stands for. `maintenance` is a whole planned outage."""

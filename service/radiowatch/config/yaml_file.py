@@ -37,7 +37,8 @@ def load_yaml(path: Path, schema: type[T]) -> T:
     return cast(T, _Reader(path).read(root, schema, ""))
 
 
-def _compose(path: Path) -> yaml.Node | None:
+def bytes_of(path: Path) -> bytes:
+    """Of a file of settings. Raises RadiowatchError."""
     try:
         with path.open("rb") as file:
             data = file.read(input_limits.YAML_BYTES + 1)
@@ -45,6 +46,11 @@ def _compose(path: Path) -> yaml.Node | None:
         raise RadiowatchError(f"cannot read {path}: {error.strerror}") from None
     if len(data) > input_limits.YAML_BYTES:
         raise RadiowatchError(f"{path} is larger than the limit of {input_limits.YAML_BYTES} bytes")
+    return data
+
+
+def _compose(path: Path) -> yaml.Node | None:
+    data = bytes_of(path)
     try:
         depth = 0
         for token in yaml.parse(data, yaml.SafeLoader):

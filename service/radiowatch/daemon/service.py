@@ -3,7 +3,7 @@
 import logging
 import secrets
 import socket
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from threading import Event, Lock, Thread
 
@@ -15,23 +15,21 @@ from radiowatch.daemon.heartbeat import Heartbeat
 from radiowatch.daemon.lookups import Lookups
 from radiowatch.daemon.loop import Loop
 from radiowatch.daemon.monitor import Monitor
+from radiowatch.daemon.office import Office
 from radiowatch.daemon.pacing import Pacing
 from radiowatch.daemon.source_loop import SourceLoop
 from radiowatch.daemon.views import NotReadyError
-from radiowatch.ingest.feeds import Headers
-from radiowatch.ingest.files.source import FileSource
-from radiowatch.ingest.http import HttpSource
+from radiowatch.ingest.http import HttpSource, Post
 from radiowatch.ingest.intake import Intake
 from radiowatch.ingest.kafka.source import KafkaSource, kafka_sources
 from radiowatch.ingest.queries.source import query_sources
 from radiowatch.ingest.traps.source import trap_sources
-from radiowatch.model.errors import RadiowatchError, RecordError
-from radiowatch.model.records import Acknowledgement, Received, Record
+from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.times import wall_clock
 from radiowatch.store.database import StoreUnavailableError
-from radiowatch.store.journal import Admission, Batch, Journal, Outcome, from_the_future
+from radiowatch.store.imports import DamagedImportError
+from radiowatch.store.journal import Journal, Outcome
 from radiowatch.store.opening import database_at, sqlite_path
-from radiowatch.store.refusals import StoredRefusal
 from radiowatch.store.schema import prepare
 from radiowatch.store.sqlite import sole_use
 from radiowatch.store.workers import Fitness, Report
@@ -64,6 +62,7 @@ class Service:
         self.monitor = Monitor(config, self._new_journal(), self.health, self.pacing)
         self.views = self.monitor.views
         self.lookups = Lookups(self._new_journal(), self.pacing, lambda: not self.health().store)
+        self.office = Office(self._new_journal, self._using_store, self.intake, self.monitor)
         self.blind_spells = BlindSpells(self.intake, self._new_journal(), self.health)
         self._source_loops = [SourceLoop(one, self.intake, self._new_journal()) for one in self.sources]
         self._loops: list[Loop] = [*self._source_loops, self.blind_spells, self.monitor, self.heartbeat]
@@ -112,65 +111,15 @@ class Service:
             set_aside=self.monitor.set_aside,
         )
 
-    def receive(self, feed: str | None, body: bytes, headers: Headers, sender: str) -> Outcome:
+    def receive(self, post: Post) -> Outcome:
         """Returns once the records are durable and, as a rule, in the latest view. Raises NotReadyError."""
-        settings = self.config.all_feeds.get(feed or "")
-        push_feed = feed if settings and (settings.alertmanager or settings.zabbix) else None
-        request = HttpSource(self.intake.gate.decoders[feed], body, headers, sender, push_feed)
+        settings = self.config.all_feeds.get(post.feed or "")
+        push_feed = post.feed if settings and (settings.alertmanager or settings.zabbix) else None
+        request = HttpSource(self.intake.gate.decoders[post.feed], post, push_feed)
         with self._using_store():
             self.intake.take(request, self._journal)
         self.monitor.await_write(request.outcome.accepted)
         return request.outcome
-
-    def acknowledge(self, acknowledgement: Acknowledgement) -> None:
-        """Returns once it is durable. Raises NotReadyError."""
-        batch = Batch([acknowledgement], lambda _: "an acknowledgement")
-        with self._using_store():
-            self.intake.store(self._journal, HttpSource.name, batch)
-
-    def enter(self, records: Sequence[Record], check: Callable[[], None]) -> None:
-        """Store all or none. `check` runs with the store locked, and may raise to stop it.
-
-        Raises RecordError or NotReadyError.
-        """
-        for reason in from_the_future(records, Admission.by(self.config, wall_clock())).values():
-            raise RecordError(reason)
-        batch = Batch(records, lambda _: "the logbook", move_cursor=lambda _: check())
-        with self._using_store():
-            outcome = self.intake.store(self._journal, HttpSource.name, batch)
-        for refusal in outcome.refusals:
-            raise RecordError(refusal.reason)
-
-    def latest_records(self) -> list[Record]:
-        """The last few thousand to be stored. Raises NotReadyError."""
-        with self._using_store():
-            head = self._journal.head()
-            return [record for _, page in self._journal.read(max(head - 5000, 0), head) for record in page]
-
-    def import_records(self, entries: Iterable[Received]) -> Outcome:
-        """Those of an uploaded file. Returns as `receive` does. Raises NotReadyError."""
-        source = FileSource(entries)
-        source.name = HttpSource.name
-        with self._using_store():
-            self.intake.take(source, self._journal)
-        self.monitor.await_write(source.outcome.accepted)
-        return source.outcome
-
-    def refusals(self, limit: int, offset: int) -> tuple[list[StoredRefusal], int]:
-        """A page, newest first, and the count of all. Raises NotReadyError."""
-        with self._using_store():
-            return self._journal.refusals.page(limit, offset)
-
-    def item_names(self) -> list[str]:
-        """Of every item that has a record, even a withdrawn one. Raises NotReadyError."""
-        with self._using_store():
-            return self._journal.item_names()
-
-    def records_of(self, items: Iterable[str]) -> list[Record]:
-        """All that are stored, whether or not they stand. Raises NotReadyError."""
-        with self._using_store():
-            head = self._journal.head()
-            return [record for item in items for record in self._journal.history(item, head)]
 
     def reload(self) -> None:
         """Raises RadiowatchError, and keeps the old configuration, if the new one cannot be used."""
@@ -216,6 +165,8 @@ class Service:
         except StoreUnavailableError as error:
             self.heartbeat.doubt_writes(str(error))
             raise NotReadyError(f"{error}; send the request again") from None
+        except DamagedImportError:
+            raise
         except RadiowatchError as error:
             self._fail(error)
             raise NotReadyError(str(error)) from None

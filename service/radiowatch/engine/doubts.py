@@ -12,7 +12,9 @@ from radiowatch.model.names import spelling_key
 from radiowatch.model.records import Scope
 from radiowatch.model.times import rfc3339
 
-DoubtKind = Literal["lost_end", "hidden_faults", "stray_time", "similar_name", "unreported_member"]
+DoubtKind = Literal[
+    "lost_end", "hidden_faults", "stray_time", "before_observation", "similar_name", "unreported_member"
+]
 
 _spelling_key = cache(spelling_key)  # each scrape asks for every item
 _TEXTS = {
@@ -24,6 +26,10 @@ _TEXTS = {
     "stray_time": (
         "This record is dated over 15 years before the others, which begin at {later}, so it is set "
         "aside. Check the sender's clock, and correct or withdraw it."
+    ),
+    "before_observation": (
+        "This {what} began before the item entered service, so what lies before that is in no figure. "
+        "If the item was in service then, move the start of its observation."
     ),
 }
 

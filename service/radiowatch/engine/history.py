@@ -74,6 +74,8 @@ def item_history(records: Iterable[Record], horizon: int) -> ItemHistory:
     events, orphans = current_revisions(records)
     work = [event for event in events if is_stated_work(event)]
     so_far, strays = without_strays([event for event in events if event.time <= horizon])
+    if all(event.event == "relabel" for event in so_far):
+        so_far = []
     # Work that is planned waits on the timeline, since a fault just before it may be its start.
     planned = [replace(event, labels=None) for event in work if event.time > horizon and so_far]
     return ItemHistory([*so_far, *planned], orphans, strays, work)

@@ -6,13 +6,21 @@ from heapq import heappop, heappush
 from mypy_extensions import mypyc_attr
 
 from radiowatch.config.aliases import Aliases
-from radiowatch.engine.accounting.corrections import is_correction
 from radiowatch.engine.alarms.alarm import Origin, SubjectId
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS
 from radiowatch.engine.subjects.subject import News
 from radiowatch.model.dismissals import Dismissal
 from radiowatch.model.poll_runs import last_heard_in
-from radiowatch.model.records import Acknowledgement, Announcement, Event, Gap, Record, is_stated_work
+from radiowatch.model.records import (
+    Acknowledgement,
+    Announcement,
+    Event,
+    Gap,
+    Record,
+    Removal,
+    is_correction,
+    is_stated_work,
+)
 
 Routed = tuple[Origin, News | None]
 """None says that an item's history must be read again."""
@@ -28,8 +36,8 @@ class Router:
         self.is_live = False
         """The horizon moves on with the clock."""
         self.last_event: int | None = None
-        self.dismissed: frozenset[str] = frozenset()
-        """The ids of doubts."""
+        self.dismissed: dict[str, Dismissal] = {}
+        """By the id of a doubt, the last word on it. A new dict takes its place at each change."""
         self.announced: set[SubjectId] = set()
         self.announced_above_peers: set[str] = set()
         self._kept: dict[SubjectId, list[Acknowledgement | Gap]] = {}
@@ -76,7 +84,11 @@ class Router:
 
     def _route_other(self, record: Record) -> list[Routed]:
         if (dismissal := Dismissal.of(record)) is not None:
-            self.dismissed |= {dismissal.doubt_id}
+            known = self.dismissed.get(dismissal.doubt_id, dismissal)
+            if (dismissal.time, dismissal.is_taken_back) >= (known.time, known.is_taken_back):
+                self.dismissed = {**self.dismissed, dismissal.doubt_id: dismissal}
+        elif isinstance(record, Removal) and isinstance(record.record, Event):
+            return [(self._item_of(record.record), None)]
         elif isinstance(record, Announcement) and record.kind == ABOVE_PEERS.name:
             self.announced_above_peers.add(record.name)
         elif isinstance(record, Announcement):

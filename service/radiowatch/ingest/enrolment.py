@@ -6,7 +6,7 @@ is commissioned no earlier than the records begin.
 
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from typing import NamedTuple
 
 from radiowatch.ingest.files.notices import listed
@@ -50,7 +50,7 @@ def enrolment_beside(
     start: int | None,
     notify: Callable[[str], None],
 ) -> Enrolment:
-    """Only the rows that would change a daemon. By default they start with its records, or the logs'."""
+    """For a daemon. By default the items start with its records, or with the logs'."""
     earliest = min((one.known.first for one in held.values()), default=None)
     known = dict(in_logs)
     for item, (stored, _) in held.items():
@@ -68,13 +68,13 @@ def enrolment_beside(
     notify(f"  {len(changed):,} new or changed, {len(dated) - len(changed):,} as the daemon has them")
     records = [
         record
-        for one in changed
+        for one in dated
         for record in records_of(one, now, one.item in held and held[one.item].retired_at is not None)
     ]
     return Enrolment(records, not_in_inventory(known, listings))
 
 
-def outlast_revision(records: Sequence[Received]) -> None:
+def outlast_revision(records: Sized) -> None:
     """Revisions count seconds, so the next import must not begin within this one."""
     if records:
         time.sleep(1 - wall_clock() % SECOND / SECOND)

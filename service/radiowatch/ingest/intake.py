@@ -74,6 +74,10 @@ class Intake:
         self, journal: Journal, source: str, batch: Batch | Undecoded, append: Append = Gate.append
     ) -> Outcome:
         outcome = append(self.gate, journal, batch)
+        self.count(source, outcome)
+        return outcome
+
+    def count(self, source: str, outcome: Outcome) -> None:
         with self._counting:
             self.counts[source, "accepted"] += outcome.accepted
             self.counts[source, "duplicate"] += outcome.duplicates
@@ -83,4 +87,3 @@ class Intake:
             log.warning(
                 "refused records", extra={"count": len(outcome.refusals), "where": where, "reason": reason}
             )
-        return outcome

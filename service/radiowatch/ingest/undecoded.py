@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from radiowatch.ingest.feeds import Decoder, Headers, refusal_of
+from radiowatch.model.deliveries import KAFKA, Sender
 from radiowatch.model.errors import RecordError
 from radiowatch.model.records import Gap, Record, Refusal
 from radiowatch.store.database import Database
@@ -40,9 +41,8 @@ class Undecoded(NamedTuple):
                 else:
                     records.append(result)
                     origins.append((stream, offset, place))
-        return Batch(
-            [*records, *self.gaps], lambda index: _place(*origins[index]), refusals, self.move_cursor
-        )
+        records += self.gaps
+        return Batch(records, lambda at: _place(*origins[at]), refusals, self.move_cursor, Sender(KAFKA))
 
 
 def _place(stream: Stream, offset: int, inside: str) -> str:

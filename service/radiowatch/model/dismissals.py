@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from radiowatch.model.records import Acknowledgement, Record, Scope
 
-_KIND_PREFIX = "doubt:"
+_DISMISSED, _REOPENED = "doubt", "reopened"
 
 
 class Dismissal(NamedTuple):
@@ -16,14 +16,19 @@ class Dismissal(NamedTuple):
     time: int
     note: str = ""
     by: str | None = None
+    is_taken_back: bool = False
 
     @staticmethod
     def of(record: Record) -> "Dismissal | None":
-        if not (isinstance(record, Acknowledgement) and record.kind.startswith(_KIND_PREFIX)):
+        if not isinstance(record, Acknowledgement):
             return None
-        doubt_id = record.kind.removeprefix(_KIND_PREFIX)
-        return Dismissal(record.scope, record.name, doubt_id, record.time, record.note, record.by)
+        word, colon, doubt_id = record.kind.partition(":")
+        if not colon or word not in (_DISMISSED, _REOPENED):
+            return None
+        return Dismissal(
+            record.scope, record.name, doubt_id, record.time, record.note, record.by, word == _REOPENED
+        )
 
     def as_record(self) -> Acknowledgement:
-        kind = _KIND_PREFIX + self.doubt_id
+        kind = f"{_REOPENED if self.is_taken_back else _DISMISSED}:{self.doubt_id}"
         return Acknowledgement(self.scope, self.name, kind, self.time, self.note, by=self.by)

@@ -20,3 +20,10 @@ def spelling_key(name: str) -> str:
     """One for names that differ only in case, spaces, dashes or look-alike letters. `1-1` is not `11`."""
     text = plain(name) if name.isascii() else plain(name).translate(LOOK_ALIKES)
     return _NOT_BETWEEN_DIGITS.sub("", _SEPARATORS.sub(" ", text).strip())
+
+
+def spelling_keys(name: str) -> set[str]:
+    """Of the name, and of each run of its words, as when a site was left out."""
+    words = name.split()[:8]
+    runs = (" ".join(words[start:stop]) for stop in range(len(words) + 1) for start in range(stop))
+    return {spelling_key(name), *map(spelling_key, runs)}

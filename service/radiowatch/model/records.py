@@ -6,15 +6,21 @@ a default, so that `stored_form` leaves it out of the records that do not use it
 
 from functools import cache
 from hashlib import blake2b
-from typing import Literal, NamedTuple
+from typing import Final, Literal, NamedTuple
 
 from msgspec import Struct, json, structs
 
 EventKind = Literal[
     "failure", "repair", "maintenance_start", "maintenance_end", "commission", "decommission", "retract",
-    "heartbeat", "contact_lost", "contact_restored",
+    "heartbeat", "contact_lost", "contact_restored", "relabel",
 ]  # fmt: skip
 Scope = Literal["item", "group", "facility", "source"]
+ImportKind = Literal["table", "inventory", "records", "export"]
+"""`records` are in Radiowatch's own JSON. So is an `export`, whose records may have come from any log."""
+Edits = Literal["hold", "replace", "add"]
+"""What becomes of a log's changed row: it is left out, it replaces the stored one, or it stands beside it."""
+Reach = Literal["dates", "items", "all"]
+"""Which rows that have gone from a log are withdrawn: those within its dates, those of its items, or all."""
 
 OPEN_ROW_REF = "radiowatch:open-row"
 """The `ref` of a table row with no end. The same row, sent again with its end, completes it."""
@@ -45,6 +51,8 @@ class Event(_Stored, frozen=True, tag="e"):
     labour_hours: float | None = None
     by: str | None = None
     """The name that its author gives."""
+    ticket: str | None = None
+    """A work order or NOTAM number. It has no part in what counts as a repeat."""
 
 
 class Acknowledgement(_Stored, frozen=True, tag="a"):
@@ -94,7 +102,72 @@ class Announcement(_Stored, frozen=True, tag="n"):
     onset: int
 
 
-Record = Event | Acknowledgement | Announcement | Opening | Closing | Gap
+Fact = Event | Acknowledgement | Announcement | Opening | Closing | Gap
+"""What a source can deliver."""
+
+
+class Import(_Stored, frozen=True, tag="i"):
+    """A file was imported, with these choices. Its rows are in the `ImportPart`s of `content`."""
+
+    id: str
+    time: int
+    file: str
+    content: str
+    by: str | None = None
+    records: int = 0
+    refused: int = 0
+    kind: ImportKind = "table"
+    edits: Edits = "hold"
+    reach: Reach = "dates"
+    log: str | None = None
+    """The log that it is an edition of, if someone said so."""
+    part: str = ""
+    """The sheet or the item that was chosen. Files of one name are different logs if this differs."""
+    digest: str = ""
+    """Of the file's bytes."""
+    reading: str = ""
+    """The options that it was read with, as JSON."""
+    conflicts: int = 0
+    """Rows that the store refused, beside those `refused` before it was asked."""
+
+
+class ImportPart(_Stored, frozen=True, tag="p"):
+    """A piece of an import's packed rows. Imports with the same rows share them."""
+
+    content: str
+    number: int
+    time: int
+    data: str
+
+
+class Undo(_Stored, frozen=True, tag="u"):
+    """The import with this id was undone."""
+
+    id: str
+    time: int
+    by: str | None = None
+    removed: int = 0
+    """Records. Those that another import or source has too are not among them."""
+
+
+class Removal(_Stored, frozen=True, tag="x"):
+    """An imported record was taken out of the journal. This tells its followers, and keeps the history."""
+
+    time: int
+    record: Fact
+
+
+class Repeat(_Stored, frozen=True, tag="r"):
+    """Another source sent a record whose key an import held. It is stored if the import's is taken out."""
+
+    time: int
+    record: Fact
+
+
+Paperwork = Import | ImportPart | Undo | Removal | Repeat
+"""What the store notes of imports. Only an export carries it from one store to another."""
+PAPERWORK: Final = (Import, ImportPart, Undo, Removal, Repeat)
+Record = Fact | Paperwork
 
 
 _FORMAT_1_FIELDS = {"e": 11, "a": 6, "n": 6, "o": 3, "c": 2, "g": 4}
@@ -116,7 +189,8 @@ def stored_form(record: Record) -> bytes:
 def _unused_endings(kind: type[Record]) -> list[bytes]:
     """How the array ends if a later field has its default. The last field is first."""
     always = _FORMAT_1_FIELDS.get(str(kind.__struct_config__.tag), 0)
-    return [b",%b]" % _encode(field.default) for field in reversed(structs.fields(kind)[always:])]
+    later = [field for field in structs.fields(kind)[always:] if not field.required]
+    return [b",%b]" % _encode(field.default) for field in reversed(later)]
 
 
 def content_digest(body: bytes) -> str:
@@ -126,7 +200,17 @@ def content_digest(body: bytes) -> str:
 
 def id_of(event: Event) -> str:
     """The id by which an event can be corrected: its own, or else one that follows from its content."""
-    return AUTOMATIC_ID + content_digest(stored_form(event))[:12] if event.id is None else event.id
+    if event.id is not None:
+        return event.id
+    return AUTOMATIC_ID + content_digest(stored_form(without_ticket(event)))[:12]
+
+
+def without_ticket(event: Event) -> Event:
+    return event if event.ticket is None else structs.replace(event, ticket=None)
+
+
+def is_correction(event: Event) -> bool:
+    return event.revision > 0 or event.event == "retract"
 
 
 def is_stated_work(event: Event) -> bool:
@@ -134,7 +218,7 @@ def is_stated_work(event: Event) -> bool:
     return event.event == "maintenance_start" and event.end is not None
 
 
-def subject_of(scope: Scope | Literal["ref", "announced", "peers"], name: str) -> str:
+def subject_of(scope: Scope | Literal["ref", "announced", "peers", "imports", "rows"], name: str) -> str:
     """The key under which the journal files a record. No item name can hold the separator."""
     return name if scope == "item" else f"\x1f{scope}\x1f{name}"
 

@@ -51,6 +51,8 @@ def checked(event: Event) -> Event:
         _check_end(event, event.end)
     if not 0 <= event.revision < 2**31:
         raise RecordError("`revision` must be a whole number from 0 to 2147483647")
+    if event.event == "relabel" and not event.labels:
+        raise RecordError("`relabel` needs `labels`")
     identity = _optional_name(event.id, "`id`")
     if identity is None and (event.revision or event.event == "retract"):
         raise RecordError("a correction or `retract` needs the `id` of its record")
@@ -64,6 +66,7 @@ def checked(event: Event) -> Event:
         ref=_optional_name(event.ref, "`ref`"),
         id=identity,
         by=_optional_name(event.by, "`by`"),
+        ticket=_optional_name(event.ticket, "`ticket`"),
         labels=_clean_labels(event.labels) if event.labels else None,
         cause=(clean_text(event.cause, "`cause`") or None) if event.cause else None,
         cost=None if event.cost is None else _amount(event.cost, "`cost`", -1e15),

@@ -6,8 +6,10 @@ from typing import Any, Final, get_args
 import msgspec
 
 from radiowatch.model import input_limits
+from radiowatch.model.deliveries import Delivery
 from radiowatch.model.errors import RecordError, quoted, suggestion
 from radiowatch.model.records import (
+    PAPERWORK,
     Acknowledgement,
     Announcement,
     Closing,
@@ -16,14 +18,17 @@ from radiowatch.model.records import (
     Gap,
     Opening,
     Record,
+    Removal,
+    Repeat,
     Scope,
 )
 from radiowatch.model.times import instant_of, refuse_date_as_count, rfc3339, unix_instant
 from radiowatch.model.validation import check_instant, checked, clean_name, clean_text
-from radiowatch.model.wire_fields import Bookkeeping, Message
+from radiowatch.model.wire_fields import Bookkeeping, ExportLine, Message
 
 _EVENT_KINDS: Final = frozenset(get_args(EventKind))
 _SCOPES: tuple[Scope, ...] = get_args(Scope)
+_PAPERWORK: Final[dict[str, Any]] = {kind.__name__.lower(): kind for kind in PAPERWORK}
 _GROUP_NAME_LENGTH: Final = 2 * input_limits.NAME_LENGTH + 1
 
 
@@ -39,6 +44,8 @@ def decode_record(data: bytes | msgspec.Raw, zone: tzinfo | None) -> Record:
         message = _decode_message(data)
         if message.event in _EVENT_KINDS:
             return _event(message, zone)
+        if message.event in _PAPERWORK:
+            return _paperwork(message, data, zone)
         return _bookkeeping(message, msgspec.json.decode(data, type=Bookkeeping), zone)
     except msgspec.ValidationError as error:
         raise RecordError(_plain(error)) from None
@@ -69,6 +76,8 @@ def as_json(record: Record) -> dict[str, Any]:
         fields = {fields.pop("scope"): fields.pop("name"), "event": event} | fields
     elif not isinstance(record, Event):
         fields = {"event": type(record).__name__.lower()} | fields
+        if isinstance(record, Removal | Repeat):
+            fields["record"] = as_json(record.record)
     elif not record.revision:
         del fields["revision"]
     return {
@@ -78,8 +87,27 @@ def as_json(record: Record) -> dict[str, Any]:
     }
 
 
-def encode_record(record: Record) -> bytes:
-    return msgspec.json.encode(as_json(record))
+def encode_record(record: Record, delivery: Delivery | None = None) -> bytes:
+    fields = as_json(record)
+    if delivery is not None:
+        given = {name: value for name, value in delivery._asdict().items() if value is not None}
+        fields["delivery"] = given | {"stored_at": rfc3339(delivery.stored_at)}
+    return msgspec.json.encode(fields)
+
+
+def delivery_in(data: bytes) -> Delivery | None:
+    """That of a line of an export. A sender may use the field for something else, which is no delivery."""
+    if b'"stored_at"' not in data:
+        return None
+    try:
+        given = msgspec.json.decode(data, type=ExportLine).delivery
+    except msgspec.ValidationError:
+        return None
+    if given is None:
+        return None
+    stored_at = check_instant(instant_of(given.stored_at, None), "`stored_at`")
+    file = None if given.file is None else clean_text(given.file, "`file`")
+    return Delivery(stored_at, clean_text(given.source, "`source`"), _name_in(given.by), file)
 
 
 def _event(message: Message, zone: tzinfo | None) -> Event:
@@ -100,15 +128,16 @@ def _event(message: Message, zone: tzinfo | None) -> Event:
             message.cause,
             message.cost,
             message.labour_hours,
-            _author(message),
+            _name_in(message.by),
+            _name_in(str(message.ticket) if type(message.ticket) is int else message.ticket),
         )
     )
 
 
-def _author(message: Message) -> str | None:
-    """A sender may use this field for something else, so only a name is taken."""
+def _name_in(value: object) -> str | None:
+    """A sender may use `by` or `ticket` for something else, so only a name is taken."""
     try:
-        return clean_name(message.by, "`by`") if isinstance(message.by, str) else None
+        return clean_name(value, "") if isinstance(value, str) else None
     except RecordError:
         return None
 
@@ -118,6 +147,19 @@ def label_text(value: object) -> str:
     if isinstance(value, str):
         return value
     return "" if value is None else msgspec.json.encode(value).decode()
+
+
+def _paperwork(message: Message, data: bytes | msgspec.Raw, zone: tzinfo | None) -> Record:
+    kind, given = _PAPERWORK[message.event], msgspec.json.decode(data)
+    given["time"] = check_instant(_instant(message.time, zone), "`time`")
+    if "record" in given:
+        given["record"] = decode_record(msgspec.json.encode(given["record"]), zone)
+    try:
+        unchecked = kind(**{name: given[name] for name in kind.__struct_fields__ if name in given})
+    except TypeError as error:
+        raise RecordError(f"`{message.event}` is written by `export` alone: {error}") from None
+    record: Record = msgspec.json.decode(msgspec.json.encode(unchecked), type=kind)
+    return record
 
 
 def _bookkeeping(message: Message, fields: Bookkeeping, zone: tzinfo | None) -> Record:
@@ -151,7 +193,7 @@ def _bookkeeping(message: Message, fields: Bookkeeping, zone: tzinfo | None) -> 
         time,
         clean_text(fields.note, "`note`"),
         fields.accept_baseline,
-        _author(message),
+        _name_in(message.by),
     )
 
 

@@ -19,6 +19,18 @@ class Message(msgspec.Struct, gc=False):
     cost: float | None = None
     labour_hours: float | None = None
     by: Any = None
+    ticket: Any = None
+
+
+class DeliveryFields(msgspec.Struct):
+    stored_at: datetime
+    source: str
+    by: str | None = None
+    file: str | None = None
+
+
+class ExportLine(msgspec.Struct):
+    delivery: DeliveryFields | None = None
 
 
 class Bookkeeping(msgspec.Struct):

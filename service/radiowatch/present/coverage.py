@@ -65,19 +65,19 @@ def fleet_cautions(quality: FleetQuality) -> Iterator[str]:
 
 def biased(items: Sequence[str]) -> str:
     return (
-        f"Items observed only from their own first outage: {_some(items)}. "
+        f"Items observed only from their own first outage: {some_of(items)}. "
         "Their figures are biased to look worse, because the good time before it is missing."
     )
 
 
 def inventory_cautions(missing: Mapping[str, str | None]) -> Iterator[str]:
     if missing:
-        yield f"Items that have records but are not in the inventory: {_some([*missing])}."
+        yield f"Items that have records but are not in the inventory: {some_of([*missing])}."
     if pairs := [f"{item!r} and the inventory's {similar!r}" for item, similar in missing.items() if similar]:
-        yield f"Names that differ only in spelling, yet count as two items: {_some(pairs)}."
+        yield f"Names that differ only in spelling, yet count as two items: {some_of(pairs)}."
 
 
-def _some(names: Sequence[str]) -> str:
+def some_of(names: Sequence[str]) -> str:
     more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
     return ", ".join(names[:_NAMES_SHOWN]) + more
 

@@ -192,6 +192,7 @@ def planned_json(work: Event) -> Json:
         "end": time_json(work.end),
         "ref": work.ref,
         "cause": work.cause,
+        "ticket": work.ticket,
     }
 
 

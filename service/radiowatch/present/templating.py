@@ -4,9 +4,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from radiowatch.engine.accounting.causes import equipment_availability
 from radiowatch.engine.alarms.alarm import SubjectId
+from radiowatch.model.records import id_of
 from radiowatch.model.times import SECOND
 from radiowatch.present import alarms, wording
 from radiowatch.present.clock import Clock
+from radiowatch.present.deliveries import as_changes
 
 _TEMPLATES = Environment(
     loader=PackageLoader("radiowatch.present"),
@@ -18,6 +20,8 @@ _TEMPLATES = Environment(
 )
 _TEMPLATES.filters.update(
     alarm_figures=alarms.figures,
+    as_changes=as_changes,
+    id_of=id_of,
     certainty=alarms.certainty,
     findings_among=alarms.findings_among,
     lower_first=wording.lower_first,

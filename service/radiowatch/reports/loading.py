@@ -1,7 +1,6 @@
 """Puts what was read from files into a scratch journal, which judges it as a daemon's journal would."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.states import LONG_AGO
@@ -11,7 +10,6 @@ from radiowatch.ingest.intake import Intake
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Received, Record, Refusal
 from radiowatch.model.times import micros, rfc3339, wall_clock
-from radiowatch.model.wire import encode_record
 from radiowatch.state.past import last_time, last_time_in
 from radiowatch.store.journal import Journal, Outcome
 from radiowatch.store.opening import scratch_journal
@@ -19,21 +17,19 @@ from radiowatch.store.opening import scratch_journal
 _LISTED = 200
 
 
-class Loaded(NamedTuple):
-    journal: Journal
-    outcome: Outcome
-    last_time: int
-    """The last time in the data."""
+class Loaded:
+    def __init__(self, journal: Journal, outcome: Outcome, last_time: int) -> None:
+        self.journal, self.outcome = journal, outcome
+        self.last_time = last_time
+        """The last time in the data."""
+        self._refused = {refusal.where: refusal for refusal in outcome.refusals}
 
-    def admitted(self, entries: Iterable[Received]) -> Iterator[Received]:
-        refused = {(refusal.where, refusal.text) for refusal in self.outcome.refusals}
-        for entry in entries:
-            if not refused or (entry.where, encode_record(entry.record).decode()) not in refused:
-                yield entry
+    def admits(self, where: str) -> bool:
+        return where not in self._refused
 
     def judged(self, rows: Iterable[RowResult]) -> list[RowResult]:
         """The rows, with the journal's refusals beside the reader's."""
-        refused = {refusal.where: refusal for refusal in self.outcome.refusals}
+        refused = self._refused
         return [
             RowResult(row.where, refusal=refused[row.where]) if row.where in refused else row for row in rows
         ]

@@ -29,34 +29,38 @@ class Outage:
     causes: list[str] = field(default_factory=list)
 
 
-def outages_in(
-    subject: SubjectId, period: Period, transitions: Sequence[Transition], until: int, events: Iterable[Event]
+def all_outages(
+    subject: SubjectId, transitions: Sequence[Transition], until: int, period: Period | None = None
 ) -> list[Outage]:
-    """Failures first, then maintenance. `events` give the causes."""
+    """Failures first, then maintenance."""
     faults = {transition.time: transition.fault for transition in transitions}
     by_state: dict[State, list[Outage]] = {REPAIR: [], MAINTENANCE: []}
-    start, end = period.start, period.end
+    start, end = (period.start, period.end) if period else (0, 0)
     for span in spans_of(transitions, until):
         if span.state not in by_state:
             continue
         found, fault = by_state[span.state], faults[span.start] if span.state is REPAIR else None
         if fault is not RELAPSE or not found:
             found.append(
-                Outage(subject, span.state, span.start, fault is FAILURE and period.holds(span.start))
+                Outage(subject, span.state, span.start, fault is FAILURE and start <= span.start < end)
             )
         outage = found[-1]
         outage.end, outage.open = span.end, span.open
         outage.booked += span.end - span.start
         outage.booked_in_period += max(min(span.end, end) - max(span.start, start), 0)
+    return by_state[REPAIR] + by_state[MAINTENANCE]
+
+
+def outages_in(
+    subject: SubjectId, period: Period, transitions: Sequence[Transition], until: int, events: Iterable[Event]
+) -> list[Outage]:
+    """`events` give the causes."""
+    outages = all_outages(subject, transitions, until, period)
+    by_state = {state: [one for one in outages if one.state is state] for state in _STATE_OF.values()}
     caused = [(event, event.cause) for event in events if event.cause and event.event in _STATE_OF]
     for event, cause in sorted(caused, key=lambda pair: (pair[0].time, pair[1])):
         _add_cause(by_state[_STATE_OF[event.event]], event, cause)
-    return [
-        outage
-        for found in by_state.values()
-        for outage in found
-        if outage.booked_in_period or period.holds(outage.start)
-    ]
+    return [outage for outage in outages if outage.booked_in_period or period.holds(outage.start)]
 
 
 def _add_cause(outages: Sequence[Outage], event: Event, cause: str) -> None:

@@ -128,6 +128,9 @@ class AlarmLog:
             self._recent_since = since
         return self._recent
 
+    def raised_between(self, since: int, until: int) -> list[Alarm]:
+        return self._select("raised_at >= ? AND raised_at <= ?", since, until)
+
     def derived_for(self, subjects: Iterable[SubjectId], kinds: Iterable[Kind]) -> list[Alarm]:
         wanted = _text([one.key for one in subjects]), _text([*kinds])
         return self._select(f"subject {_AMONG} AND kind {_AMONG} AND +derived", *wanted)

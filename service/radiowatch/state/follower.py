@@ -14,7 +14,7 @@ from radiowatch.state.run import Run
 from radiowatch.state.snapshots import Progress, Snapshot
 from radiowatch.state.view import View
 from radiowatch.store.journal import Journal
-from radiowatch.store.rows import REPLACEABLE
+from radiowatch.store.rows import REPLACEABLE, UPHEAVALS
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +43,8 @@ class Follower:
 
     def __init__(self, config: Config, journal: Journal) -> None:
         self.key, self._journal = snapshots.derivation_key(config), journal
+        self._upheavals = journal.count_of(UPHEAVALS)
+        self._snapshot_key = b"%b%8d" % (self.key, self._upheavals)
         self._taken = _Taken(journal, Progress(0, None, wall_clock()))
         if (snapshot := self._usable_snapshot()) is None:
             self.run = Run(config, self._taken.records_of)
@@ -63,7 +65,12 @@ class Follower:
         return self.seq - self._saved_seq
 
     def is_void(self) -> bool:
-        """Whether the store was restored, the clock set back or the alarm log lost since this was derived."""
+        """Whether the store was restored, the clock set back or the alarm log lost since this was derived.
+
+        Or whether an import was undone that held more than events, since only those can be taken back.
+        """
+        if self._journal.count_of(UPHEAVALS) != self._upheavals:
+            return True
         return self.run.alarms.lost or not self._still_holds(self._taken.progress)
 
     def follow(self, head: int, pace: Pace = ALL_AT_ONCE) -> int:
@@ -87,7 +94,7 @@ class Follower:
     def save(self, pace: Pace = ALL_AT_ONCE) -> None:
         snapshot = Snapshot(self.run.scheduler, self._taken.progress, self.run.alarms.dump())
         self._saved_seq = self.seq  # so that a store with no room for it is not asked again at once
-        snapshots.save(self._journal.database, self.key, snapshot, pace)
+        snapshots.save(self._journal.database, self._snapshot_key, snapshot, pace)
         log.info("saved a snapshot", extra={"through": self.seq})
 
     def _tick(self) -> int:
@@ -96,7 +103,7 @@ class Follower:
 
     def _usable_snapshot(self) -> Snapshot | None:
         try:
-            snapshot = snapshots.load(self._journal.database, self.key)
+            snapshot = snapshots.load(self._journal.database, self._snapshot_key)
         except snapshots.DamagedSnapshotError as error:
             log.warning(
                 "the snapshot is damaged, so the journal is read in full", extra={"reason": str(error)}

@@ -20,6 +20,7 @@ from radiowatch.engine.subjects.group import GroupStatus
 from radiowatch.engine.subjects.item import ItemStatus
 from radiowatch.engine.subjects.peers import NO_PEERS, PeersStatus
 from radiowatch.engine.subjects.set_aside import Extent, SetAside, described
+from radiowatch.model.dismissals import Dismissal
 from radiowatch.model.records import Event, Gap
 from radiowatch.model.times import micros
 from radiowatch.state.alarm_log import AlarmLog
@@ -71,7 +72,8 @@ class View:
     repeats: Mapping[str, Alarm]
     work: Mapping[str, Sequence[Event]]
     """By item. All that may still be planned."""
-    dismissed: frozenset[str]
+    dismissals: Mapping[str, Dismissal]
+    """By the id of a doubt, the last word on it."""
     alarm_log: AlarmLog
     """Every alarm so far. Unlike the rest, it moves on with the fleet."""
     hearing: Hearing = field(default_factory=Hearing)
@@ -104,6 +106,17 @@ class View:
     @cached_property
     def doubts(self) -> list[Doubt]:
         """Those that staff have not dismissed, in time order."""
+        return [one for one in self._all_doubts if not self._is_dismissed(one)]
+
+    @cached_property
+    def dismissed(self) -> list[tuple[Doubt, Dismissal]]:
+        return [(one, self.dismissals[one.id]) for one in self._all_doubts if self._is_dismissed(one)]
+
+    def _is_dismissed(self, doubt: Doubt) -> bool:
+        return doubt.id in self.dismissals and not self.dismissals[doubt.id].is_taken_back
+
+    @cached_property
+    def _all_doubts(self) -> list[Doubt]:
         found = [
             Doubt.of(name, suspicion)
             for name, item in self.items.items()
@@ -112,7 +125,7 @@ class View:
         starts = ((name, item.timeline.observed_from) for name, item in self.items.items())
         found += similar_names({name: self.now if start is None else start for name, start in starts})
         found += (doubt for facility in self.facilities.values() for doubt in facility.doubts)
-        return sorted((one for one in found if one.id not in self.dismissed), key=lambda one: (one.time, one))
+        return sorted(found, key=lambda one: (one.time, one))
 
     def doubts_of(self, subject: SubjectId) -> Sequence[Doubt]:
         return self._doubts_by_subject.get(subject, ())

@@ -25,8 +25,8 @@ def copy_journal(source: Journal, target: Database) -> int:
         migrate(target)
         if any(target.query(f"SELECT 1 FROM {t} LIMIT 1") for t in ("records", "refusals", *CURSOR_TABLES)):
             raise RadiowatchError(f"the store {target.name} is not empty")
-        for records in source.everything(head):
-            count += copy.restore(records)
+        for page in source.deliveries.everything(head):
+            count += copy.restore(page)
         through = source.refusals.count()
         while refusals := source.refusals.newest(_REFUSALS_AT_ONCE, through):
             copy.refusals.restore(refusals)

@@ -3,23 +3,33 @@
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
 from typing import Final, NamedTuple
 
 from radiowatch.config.schema import Config
-from radiowatch.model.errors import quoted
+from radiowatch.model.deliveries import Delivery, Sender
 from radiowatch.model.poll_runs import last_heard_in
-from radiowatch.model.records import Closing, Event, Opening, Record, Refusal, is_stated_work
+from radiowatch.model.records import (
+    PAPERWORK,
+    Announcement,
+    Event,
+    Record,
+    Refusal,
+    Repeat,
+    is_stated_work,
+)
 from radiowatch.model.times import SECOND, micros, rfc3339
 from radiowatch.model.wire import encode_record
+from radiowatch.store import filing
 from radiowatch.store.database import PAGE, Database
-from radiowatch.store.poll_runs import Joined, delete_runs, join_repeats
+from radiowatch.store.deliveries import Delivered, DeliveryLog
+from radiowatch.store.item_register import NAMING_ITEMS, enrol
+from radiowatch.store.poll_runs import Joined, join_repeats
 from radiowatch.store.refusals import RefusalLog
-from radiowatch.store.rows import ACKNOWLEDGEMENT_START, IDENTIFIED, REPLACEABLE, Row, records_in, row_of
+from radiowatch.store.rows import ACKNOWLEDGEMENT_START, IMPORTS, REPLACEABLE, Row, records_in, row_of
 
-_PLANNED_AHEAD = 731 * 86400 * SECOND
-_IS_RUN = f"substr(key, 1, 1) = '{REPLACEABLE}'"
-_NAMING_ITEMS: Final = (Event, Opening)
-_OF_REFS: Final = (Opening, Closing)
+PLANNED_AHEAD = 731 * 86400 * SECOND
+_IS_RUN: Final = f"substr(key, 1, 1) = '{REPLACEABLE}'"
 
 
 class Batch(NamedTuple):
@@ -29,6 +39,8 @@ class Batch(NamedTuple):
     refusals: Sequence[Refusal] = ()
     move_cursor: Callable[[Database], None] | None = None
     """Writes how far the source has been read, in the same transaction. If it raises, nothing is stored."""
+    sender: Sender | None = None
+    """With none, the records have no delivery."""
 
 
 class Admission(NamedTuple):
@@ -57,38 +69,50 @@ class Journal:
     def __init__(self, database: Database) -> None:
         self.database = database
         self.refusals = RefusalLog(database)
+        self.deliveries = DeliveryLog(database)
         self._known_items: set[str] = set()
+        self._imports_seen = 0
 
     def append(self, batch: Batch, admission: Admission) -> Outcome:
         """Store the records, the refusals and the source's cursor together, durably, or none of them."""
         records = list(batch.records)
-        rows = {index: row_of(record) for index, record in enumerate(records)}
+        rows = {index: row_of(one) for index, one in enumerate(records) if not isinstance(one, PAPERWORK)}
         reasons = from_the_future(records, admission)
-        items = {record.item for record in records if isinstance(record, _NAMING_ITEMS)}
+        items = {record.item for record in records if isinstance(record, NAMING_ITEMS)}
         with self.database.writing():
             if batch.move_cursor is not None:
                 batch.move_cursor(self.database)
+            if (imports := self.count_of(IMPORTS)) != self._imports_seen:  # items may have gone
+                self._known_items, self._imports_seen = set(), imports
             if not items <= self._known_items:
-                items = self._enrol(records, reasons, admission.max_items)
+                items = enrol(self.database, records, reasons, admission.max_items, self._known_items)
             for index in reasons:
-                del rows[index]
+                rows.pop(index, None)
             joined = self._join_repeats(records, rows, admission)
-            accepted = self._insert(list(rows.values()))
-            conflicts = self._conflicts(rows) if accepted < len(rows) else []
-            for index in conflicts:
-                reasons[index] = _conflict(records[index])
-            self._insert([row_of(run) for run in joined.runs])
-            delete_runs(self.database, joined.replaced)  # last, or SQLite would use a sequence number again
-            if any(isinstance(record, _OF_REFS) for record in records):
-                self._join({row[0] for index, row in rows.items() if isinstance(records[index], _OF_REFS)})
+            accepted = self._deliver(batch, records, rows, set(joined.repeated), admission.now)
+            conflicts = filing.conflicts(self.database, records, rows) if accepted < len(rows) else {}
+            if imports and accepted < len(rows):
+                self._note_repeats(records, rows, admission.now)
+            filing.insert(self.database, [row_of(run) for run in joined.runs])
+            filing.delete(self.database, [row_of(run)[:2] for run in joined.replaced])
             refusals = [*batch.refusals] + [
                 Refusal(batch.where(index), reason, encode_record(records[index]).decode())
-                for index, reason in sorted(reasons.items())
+                for index, reason in sorted((reasons | conflicts).items())
             ]
             self.refusals.add(refusals, admission.now)
         self._known_items |= items
         duplicates = len(rows) - accepted - len(conflicts) + len(joined.known)
         return Outcome(accepted + len(joined.absorbed), duplicates, refusals)
+
+    def insert(self, rows: Sequence[Row], delivery: Delivery | None, routine: Sequence[Row] = ()) -> int:
+        """Within a transaction. Returns how many were new. Those also in `routine` get no delivery."""
+        if delivery is None or not rows:
+            return filing.insert(self.database, rows)
+        before = self.head()
+        count = filing.insert(self.database, rows, delivery.stored_at)
+        if delivered := count - filing.disown(self.database, [row[:2] for row in routine], before):
+            self.deliveries.note(delivery, before + 1, self.head(), delivered)
+        return count
 
     def try_writing(self) -> None:
         """Raises StoreUnavailableError unless the store has room for an ordinary batch."""
@@ -99,6 +123,9 @@ class Journal:
     def head(self) -> int:
         """The sequence number of the last record."""
         return int(self.database.query("SELECT coalesce(max(seq), 0) FROM records")[0][0])
+
+    def count_of(self, subject: str) -> int:
+        return int(self.database.query("SELECT count(*) FROM records WHERE subject = ?", subject)[0][0])
 
     def key_at(self, seq: int) -> str | None:
         """Tells whether a sequence number still means the same record, as it does not after a restore."""
@@ -147,15 +174,36 @@ class Journal:
     def item_names(self) -> list[str]:
         return sorted(name for (name,) in self.database.query("SELECT name FROM items"))
 
-    def restore(self, records: Sequence[Record]) -> int:
+    def restore(self, page: Sequence[Delivered]) -> int:
         """Within a transaction, store records that another journal has already admitted."""
-        self._enrol(records, {}, sys.maxsize)
-        return self._insert([row_of(record) for record in records])
+        enrol(self.database, [one.record for one in page], {}, sys.maxsize, set())
+        return sum(
+            self.insert([row_of(one.record) for one in together], delivery)
+            for delivery, together in groupby(page, lambda one: one.delivery)
+        )
+
+    def _deliver(
+        self, batch: Batch, records: list[Record], rows: dict[int, Row], repeated: set[int], now: int
+    ) -> int:
+        """Polls that say nothing new get no delivery, or each would leave one behind."""
+        routine = [row for index, row in rows.items() if index in repeated or _is_routine(records[index])]
+        has_news = len(routine) < len(rows)
+        delivery = self.deliveries.new(batch.sender, now) if batch.sender and has_news else None
+        accepted = self.insert(list(rows.values()), delivery, routine)
+        self.insert(filing.repairs_due(self.database, (records[index] for index in rows)), delivery)
+        return accepted
+
+    def _note_repeats(self, records: list[Record], rows: dict[int, Row], now: int) -> None:
+        """So that undoing an import does not take away what another source has sent too."""
+        keys = [row[:2] for row in rows.values()]
+        held = {row_of(one)[:2] for one in filing.records_at(self.database, keys, imported_only=True)}
+        again = [records[index] for index, row in rows.items() if row[:2] in held]
+        self.insert([row_of(Repeat(now, one)) for one in again if not isinstance(one, PAPERWORK)], None)
 
     def _join_repeats(self, records: Sequence[Record], rows: dict[int, Row], admission: Admission) -> Joined:
         """Takes out of `rows` those that runs stand for."""
         if admission.longest_pause is None:
-            return Joined([], [], [], [])
+            return Joined([], [], [], [], [])
         joined = join_repeats(
             self.database, {index: records[index] for index in rows}, admission.longest_pause
         )
@@ -163,61 +211,9 @@ class Journal:
             del rows[index]
         return joined
 
-    def _insert(self, rows: Sequence[Row]) -> int:
-        inserted = 0
-        for table, parameters in self.database.tables_of(rows):
-            sql = f"INSERT {{or_ignore}} INTO records (subject, key, body) {table} ON CONFLICT DO NOTHING"
-            inserted += self.database.change(sql, *parameters)
-        return inserted
 
-    def _conflicts(self, rows: dict[int, Row]) -> list[int]:
-        """The rows whose id and revision are stored with other content."""
-        identified = {index: row for index, row in rows.items() if row[1].startswith(IDENTIFIED)}
-        stored: set[str] = set()
-        for table, parameters in self.database.tables_of([row[:2] for row in identified.values()]):
-            sql = f"""WITH asked (subject, key) AS ({table})
-                SELECT {{lines}} FROM asked JOIN records USING (subject, key)"""
-            stored.update(self.database.query(sql, *parameters)[0][0].split("\n"))
-        return [index for index, row in identified.items() if row[2] not in stored]
-
-    def _enrol(self, records: Sequence[Record], reasons: dict[int, str], max_items: int) -> set[str]:
-        """Register new items while there is room, and give a reason for each record of the rest."""
-        named = {
-            i: r.item for i, r in enumerate(records) if isinstance(r, _NAMING_ITEMS) and i not in reasons
-        }
-        unknown = [name for name in dict.fromkeys(named.values()) if name not in self._known_items]
-        stored: set[str] = set()
-        for table, parameters in self.database.tables_of([(name,) for name in unknown]):
-            sql = f"WITH asked (body) AS ({table}) SELECT {{lines}} FROM asked JOIN items ON name = body"
-            stored.update((self.database.query(sql, *parameters)[0][0] or "").split("\n"))
-        new = [name for name in unknown if name not in stored]
-        room = max(max_items - self.database.query("SELECT count(*) FROM items")[0][0], 0)
-        for table, parameters in self.database.tables_of([(name,) for name in new[:room]]):
-            self.database.change(f"INSERT INTO items {table}", *parameters)
-        excess = set(new[room:])
-        reason = (
-            f"a new item past the limit of {max_items} items; raise `max_items` if the fleet is that large"
-        )
-        reasons.update({index: reason for index, name in named.items() if name in excess})
-        return set(unknown) - excess
-
-    def _join(self, subjects: set[str]) -> None:
-        """Give each item that a ref opened on a `repair` for that ref's closing."""
-        repairs = []
-        for table, parameters in self.database.tables_of([(subject,) for subject in sorted(subjects)]):
-            sql = f"SELECT {{lines}} FROM records WHERE subject IN ({table})"
-            records = records_in(self.database.query(sql, *parameters)[0][0])
-            openings: dict[str, list[Opening]] = {}
-            for opening in (record for record in records if isinstance(record, Opening)):
-                openings.setdefault(opening.ref, []).append(opening)
-            # With two clocks a recovery can be dated before its problem, which would never end.
-            repairs += [
-                Event(opening.item, "repair", max(closing.time, opening.time), ref=closing.ref)
-                for closing in records
-                if isinstance(closing, Closing)
-                for opening in openings.get(closing.ref, ())
-            ]
-        self._insert([row_of(repair) for repair in repairs])
+def _is_routine(record: Record) -> bool:
+    return record.event == "heartbeat" if isinstance(record, Event) else isinstance(record, Announcement)
 
 
 def from_the_future(records: Sequence[Record], admission: Admission) -> dict[int, str]:
@@ -231,16 +227,8 @@ def from_the_future(records: Sequence[Record], admission: Admission) -> dict[int
                 "; planned work needs an `end`" if getattr(record, "event", "") == "maintenance_start" else ""
             )
             reasons[index] = f"the time {rfc3339(time)} is in the future by more than `max_clock_skew`{hint}"
-        elif time > admission.now + _PLANNED_AHEAD:
+        elif time > admission.now + PLANNED_AHEAD:
             reasons[index] = (
                 f"the time {rfc3339(time)} is more than two years ahead, the limit for planned work"
             )
     return reasons
-
-
-def _conflict(record: Record) -> str:
-    assert isinstance(record, Event)
-    return (
-        f"conflict: id {quoted(record.id)} revision {record.revision} is already stored with other content; "
-        "send a higher `revision` to correct it"
-    )

@@ -14,7 +14,6 @@ from radiowatch.model.poll_runs import PollRun
 from radiowatch.model.records import STATUS_REF, Event, Record, content_digest
 from radiowatch.model.times import SECOND
 from radiowatch.store.database import Database
-from radiowatch.store.rows import row_of
 
 _LONGEST_RUN = 6 * 3600 * SECOND
 
@@ -39,6 +38,8 @@ class Joined(NamedTuple):
     """To store."""
     replaced: list[Event]
     """To delete, once those are stored."""
+    repeated: list[int]
+    """The indexes of those that are stored as they are, though they say nothing new."""
 
 
 def _may_repeat(event: Event) -> bool:
@@ -51,7 +52,7 @@ def join_repeats(
 ) -> Joined:
     """Within a transaction. The first of a kind is stored as it is, and so is one that comes late."""
     events = {index: record for index, record in records.items() if isinstance(record, Event)}
-    joined, changed = Joined([], [], [], []), _load(database, events.values())
+    joined, changed = Joined([], [], [], [], []), _load(database, events.values())
     repeating = (one for one in events.values() if one.ref == STATUS_REF or one.event == "heartbeat")
     by_item: dict[str, list[tuple[int, Event]]] = {one.item: [] for one in repeating if _may_repeat(one)}
     by_item |= {item: [] for item in changed}
@@ -83,6 +84,7 @@ def _join(
                 continue
             content = sorted({msgspec.json.encode((e.event, e.labels, e.cause)) for _, e in report})
             digest, said = content_digest(b"".join(content)), lanes.get(lane)
+            is_repeat = said is not None and said.digest == digest
             if said is None or said.digest != digest or time - said.last > pause:
                 lanes[lane] = _Said(digest, time if said is None else max(time, said.last))
             elif time > said.last:
@@ -92,17 +94,13 @@ def _join(
                 runs[first, said.run.ref] = said.run
                 said.last = time
                 joined.absorbed.extend(index for index, _ in report)
+                continue
             elif said.run and time >= said.run.time:
                 joined.known.extend(index for index, _ in report)
+                continue
+            if is_repeat:
+                joined.repeated.extend(index for index, _ in report)
     return runs
-
-
-def delete_runs(database: Database, runs: Sequence[Event]) -> None:
-    for table, parameters in database.tables_of([row_of(run)[:2] for run in runs]):
-        # For `(subject, key) IN` several rows, SQLite would read the whole journal at every poll.
-        sql = f"""DELETE FROM records WHERE seq IN (
-            WITH asked (subject, key) AS ({table}) SELECT seq FROM asked JOIN records USING (subject, key))"""
-        database.change(sql, *parameters)
 
 
 def _load(database: Database, events: Iterable[Event]) -> dict[str, dict[bool, _Said]]:

@@ -30,6 +30,12 @@ _MIGRATIONS = {
         """CREATE TABLE queries (name TEXT PRIMARY KEY, owner TEXT NOT NULL, epoch BIGINT NOT NULL,
             read_through BIGINT, memory TEXT)""",
     ),
+    3: (
+        "ALTER TABLE records ADD COLUMN delivery BIGINT",
+        """CREATE TABLE deliveries (stored_at BIGINT PRIMARY KEY, source TEXT NOT NULL, author TEXT,
+            file TEXT, first_seq BIGINT NOT NULL, last_seq BIGINT NOT NULL, count BIGINT NOT NULL)""",
+        "CREATE TABLE logs (stamp TEXT NOT NULL, data {bytes} NOT NULL)",
+    ),
 }
 """The statements that make each format from the one before. Those of a released format never change.
 

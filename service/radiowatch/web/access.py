@@ -13,6 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from radiowatch.daemon.service import Service
 from radiowatch.present.templating import fill
+from radiowatch.web.people import People, Person
 from radiowatch.web.requests import Json
 
 _OPEN_PATHS = ("/-/healthy", "/-/ready")
@@ -27,7 +28,7 @@ _SAFETY_HEADERS = {
 
 class Access:
     def __init__(self, app: ASGIApp, service: Service) -> None:
-        self._app, self._service = app, service
+        self._app, self._service, self._people = app, service, People()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_safely(message: Message) -> None:
@@ -35,26 +36,45 @@ class Access:
                 MutableHeaders(scope=message).update(_SAFETY_HEADERS)
             await send(message)
 
-        refusal = None
+        app = self._app
         if scope["path"] not in _OPEN_PATHS:
-            refusal = self._refusal(Headers(scope=scope), writing=scope["method"] not in ("GET", "HEAD"))
-        await (self._app if refusal is None else _reply(Request(scope), refusal))(scope, receive, send_safely)
+            try:
+                scope.setdefault("state", {})["person"] = await self._admit(Request(scope))
+            except HTTPException as refusal:
+                app = _reply(Request(scope), refusal)
+        await app(scope, receive, send_safely)
 
-    def _refusal(self, headers: Headers, writing: bool) -> HTTPException | None:
-        credentials = self._service.credentials
+    async def _admit(self, request: Request) -> Person | None:
+        """None for someone with a token, or where none is needed. Raises HTTPException."""
+        http, credentials, headers = self._service.config.http, self._service.credentials, request.headers
+        writing, address = (
+            request.method not in ("GET", "HEAD"),
+            request.client.host if request.client else "",
+        )
         if writing and _from_another_site(headers):
-            return HTTPException(403, "a page on another site cannot write here")
-        if (credentials.write if writing else credentials.read) is None:
-            if self._known_host(headers.get("host", "")):
+            raise HTTPException(403, "a page on another site cannot write here")
+        person = self._people.vouched_for(http, address, headers)
+        if person is not None or self._is_open(writing):
+            if not self._known_host(headers.get("host", "")):
+                raise HTTPException(403, "unknown host name; list it in http.allowed_hosts")
+        else:
+            offered = _token(authorization := headers.get("authorization", ""))
+            accepted = [credentials.write] if writing else [credentials.read, credentials.write]
+            if any(token and hmac.compare_digest(offered, token.encode()) for token in accepted):
                 return None
-            return HTTPException(403, "unknown host name; list it in http.allowed_hosts")
-        offered = _token(headers.get("authorization", ""))
-        accepted = [credentials.write] if writing else [credentials.read, credentials.write]
-        if any(token and hmac.compare_digest(offered, token.encode()) for token in accepted):
-            return None
-        role = "write" if writing else "read"
-        challenge = {"WWW-Authenticate": f'Basic realm="Radiowatch {role}", charset="UTF-8"'}
-        return HTTPException(401, f"this needs the {role} token, as a bearer token or a password", challenge)
+            if http.users_file is not None:
+                person = await self._people.signed_in(http.users_file, address, basic_login(authorization))
+            if person is None:
+                raise _challenge("write" if writing else "read", http.users_file is not None)
+        if writing and person is not None and person.role != "write":
+            raise HTTPException(403, f"{person.name} may read, but not change anything")
+        return person
+
+    def _is_open(self, writing: bool) -> bool:
+        http, credentials = self._service.config.http, self._service.credentials
+        if http.users_file or (credentials.write if writing else credentials.read):
+            return False
+        return not writing or credentials.loopback or http.allow_anonymous_writes
 
     def _known_host(self, host: str) -> bool:
         """A site that points its own name at this address would otherwise pass as the same origin."""
@@ -66,6 +86,15 @@ class Access:
             return name in ("", "localhost", *allowed) or bool(ipaddress.ip_address(name))
         except ValueError:
             return False
+
+
+def _challenge(role: str, has_people: bool) -> HTTPException:
+    """People have one realm, so that a browser asks for their password once."""
+    realm, text = f"Radiowatch {role}", f"the {role} token, as a bearer token or a password"
+    if has_people:
+        realm, text = "Radiowatch", f"your name and password, or {text}"
+    challenge = {"WWW-Authenticate": f'Basic realm="{realm}", charset="UTF-8"'}
+    return HTTPException(401, f"this needs {text}", challenge)
 
 
 def _reply(request: Request, refusal: HTTPException) -> Response:

@@ -3,34 +3,45 @@
 from typing import NamedTuple
 
 from starlette.exceptions import HTTPException
+from starlette.requests import Request
 
 from radiowatch.daemon.service import Service
 from radiowatch.engine.alarms.alarm import Alarm, SubjectId
 from radiowatch.engine.doubts import Doubt
+from radiowatch.model.deliveries import Sender
 from radiowatch.model.dismissals import Dismissal
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import Acknowledgement
 from radiowatch.model.validation import clean_name, clean_text
 from radiowatch.present.alarms import findings_among
 from radiowatch.state.view import OPEN_STATUSES, View
+from radiowatch.web.requests import signed_in
+
+
+def author_of(request: Request, given: str) -> str | None:
+    """The name that signed in, or else the one that was given."""
+    try:
+        return signed_in(request) or (clean_name(given, "your name") if given.strip() else None)
+    except RecordError as error:
+        raise HTTPException(400, str(error)) from None
 
 
 class Remark(NamedTuple):
     note: str
-    by: str
+    sender: Sender
 
-    def on(self, subject: SubjectId, kind: str, now: int, accept_baseline: bool = False) -> Acknowledgement:
-        note, by = self._cleaned()
-        return Acknowledgement(*subject, kind, now, note, accept_baseline, by)
-
-    def dismissing(self, doubt: Doubt, now: int) -> Dismissal:
-        return Dismissal(*doubt.subject, doubt.id, now, *self._cleaned())
-
-    def _cleaned(self) -> tuple[str, str | None]:
+    @classmethod
+    def of(cls, request: Request, source: str, note: str, by: str) -> "Remark":
         try:
-            return clean_text(self.note, "the note"), clean_name(self.by, "`by`") if self.by.strip() else None
+            return cls(clean_text(note, "the note"), Sender(source, author_of(request, by)))
         except RecordError as error:
             raise HTTPException(400, str(error)) from None
+
+    def store(
+        self, service: Service, subject: SubjectId, kind: str, now: int, as_normal: bool = False
+    ) -> None:
+        record = Acknowledgement(*subject, kind, now, self.note, as_normal, self.sender.by)
+        service.office.acknowledge(record, self.sender)
 
 
 def acknowledge(
@@ -53,24 +64,29 @@ def acknowledge(
         )
     if accept_baseline and not alarm.kind.has_baseline:
         raise HTTPException(400, f"a {alarm.kind.name} alarm has no baseline to accept")
-    service.acknowledge(remark.on(alarm.subject, alarm.kind.name, view.now, accept_baseline))
+    remark.store(service, alarm.subject, alarm.kind.name, view.now, accept_baseline)
     findings = findings_among(view.alarms_of(alarm.subject), view) if with_effects else []
     effects = (effect for finding in findings if finding.lead.id == alarm.id for effect in finding.effects)
     for kind in dict.fromkeys(
         one.kind for one in (*view.twins_of(alarm), *effects) if one.acknowledged_at is None
     ):
-        service.acknowledge(remark.on(alarm.subject, kind.name, view.now))
+        remark.store(service, alarm.subject, kind.name, view.now)
     view = service.views.current(*alarm.subject)
     return view.alarm_log.get(alarm_id) or alarm, view
 
 
-def dismiss(service: Service, doubt_id: str, remark: Remark) -> Doubt:
-    """Returns once the doubt has gone from the pages. Raises HTTPException or NotReadyError."""
+def dismiss(service: Service, doubt_id: str, remark: Remark, reopens: bool = False) -> Doubt:
+    """Returns once the pages show it so. Raises HTTPException or NotReadyError."""
     view = service.views.current()
-    if (doubt := next((one for one in view.doubts if one.id == doubt_id), None)) is None:
+    doubts = [one for one, _ in view.dismissed] if reopens else view.doubts
+    if (doubt := next((one for one in doubts if one.id == doubt_id), None)) is None:
+        state, other = ("dismissed doubt", "reopened") if reopens else ("doubt", "dismissed")
         raise HTTPException(
-            404, f"there is no doubt {quoted(doubt_id)}; it may have been mended or dismissed"
+            404, f"there is no {state} {quoted(doubt_id)}; it may have been mended or {other}"
         )
-    service.acknowledge(remark.dismissing(doubt, view.now).as_record())
+    # The last word counts, even if it comes from a worker whose clock is behind.
+    time = max(view.now, view.dismissals[doubt.id].time + 1 if doubt.id in view.dismissals else 0)
+    dismissal = Dismissal(*doubt.subject, doubt.id, time, remark.note, remark.sender.by, reopens)
+    service.office.acknowledge(dismissal.as_record(), remark.sender)
     service.views.current(*doubt.subject)
     return doubt

@@ -13,7 +13,7 @@ from radiowatch.daemon.health import Health
 from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.engine.subjects.item import ItemStatus
 from radiowatch.model.errors import RecordError, quoted
-from radiowatch.model.records import Scope
+from radiowatch.model.records import PAPERWORK, Scope
 from radiowatch.model.times import rfc3339
 from radiowatch.model.validation import clean_name
 from radiowatch.model.wire import as_json
@@ -31,12 +31,12 @@ from radiowatch.state.view import OPEN_STATUSES, View
 from radiowatch.web.requests import Json, Page, choice, service_of
 
 
-def _present_name(config: Config, name: str) -> str:
+def present_name(config: Config, name: str) -> str:
     return config.item_names.present(unicodedata.normalize("NFC", name))
 
 
 def find_item(view: View, name: str) -> ItemStatus:
-    item = view.items.get(_present_name(view.config, name))
+    item = view.items.get(present_name(view.config, name))
     if item is None:
         raise HTTPException(404, f"there is no item {quoted(name)}")
     return item
@@ -66,7 +66,7 @@ def items_matching(request: Request, view: View) -> list[ItemStatus]:
 def subject_asked(request: Request) -> SubjectId | None:
     query = request.query_params
     if "item" in query:
-        return SubjectId("item", _present_name(service_of(request).config, query["item"]))
+        return SubjectId("item", present_name(service_of(request).config, query["item"]))
     return next((SubjectId(scope, query[scope]) for scope in get_args(Scope) if scope in query), None)
 
 
@@ -78,7 +78,7 @@ def get_items(request: Request) -> Json:
 
 
 def get_item(request: Request) -> Json:
-    name = _present_name(service_of(request).config, request.path_params["item"])
+    name = present_name(service_of(request).config, request.path_params["item"])
     view = service_of(request).views.current("item", name)
     [figures] = view.item_figures([find_item(view, name)])
     return Json(item_json(figures) | _basis(view))
@@ -115,7 +115,7 @@ def get_doubts(request: Request) -> Json:
 
 def get_planned(request: Request) -> Json:
     page, item = Page.of(request), request.query_params.get("item")
-    item = item and _present_name(service_of(request).config, item)
+    item = item and present_name(service_of(request).config, item)
     view = service_of(request).views.current("item", item)
     planned = view.planned if item is None else view.planned_for(item)
     return page.reply(request, "planned", list(map(planned_json, planned[page.rows])), len(planned))
@@ -135,7 +135,8 @@ def get_facilities(request: Request) -> Json:
 
 def get_rejected(request: Request) -> Json:
     page = Page.of(request, default_limit=100)
-    refusals, total = service_of(request).refusals(*page)
+    with service_of(request).office.reading() as journal:
+        refusals, total = journal.refusals.page(*page)
     rows = [
         {
             "received_at": rfc3339(one.received_at),
@@ -152,12 +153,14 @@ def get_rejected(request: Request) -> Json:
 def get_records(request: Request) -> Json:
     service, names = service_of(request), request.query_params.getlist("item")
     if not names:
-        return Json({"items": service.item_names()})
+        with service.office.reading() as journal:
+            return Json({"items": journal.item_names()})
     try:
         items = dict.fromkeys(clean_name(name, "`item`") for name in names)
     except RecordError as error:
         raise HTTPException(400, str(error)) from None
-    return Json({"records": list(map(as_json, service.records_of(items)))})
+    records = (record for record, _ in service.office.history_of(items))
+    return Json({"records": [as_json(one) for one in records if not isinstance(one, PAPERWORK)]})
 
 
 async def get_status(request: Request) -> Json:

@@ -10,25 +10,31 @@ from starlette.routing import Route
 
 from radiowatch.daemon.views import NotReadyError
 from radiowatch.ingest.feeds.alertmanager import is_about_an_alert
+from radiowatch.ingest.http import Post
 from radiowatch.model import input_limits
+from radiowatch.model.deliveries import HTTP
 from radiowatch.model.errors import RadiowatchError, quoted, suggestion
 from radiowatch.present.json_output import alarm_json, doubt_json
+from radiowatch.store.journal import Outcome
 from radiowatch.web.acknowledging import Remark, acknowledge, dismiss
-from radiowatch.web.requests import Json, body_of, service_of
+from radiowatch.web.requests import Json, body_of, service_of, signed_in
 
 MAX_WRITERS = 24
 
 
-class _DismissalBody(msgspec.Struct, forbid_unknown_fields=True):
-    note: str = ""
+class Signed(msgspec.Struct, forbid_unknown_fields=True):
     by: str = ""
+
+
+class _DismissalBody(Signed):
+    note: str = ""
 
 
 class _AcknowledgementBody(_DismissalBody):
     accept_baseline: bool = False
 
 
-B = TypeVar("B", bound=_DismissalBody)
+B = TypeVar("B", bound=Signed)
 
 
 async def post_events(request: Request) -> Json:
@@ -45,20 +51,28 @@ async def post_events(request: Request) -> Json:
         body = await body_of(request)
         headers = [(name.decode("latin-1"), value) for name, value in request.headers.raw]
         sender = f"HTTP {request.url.path} from {request.client.host if request.client else 'a client'}"
-        accepted, duplicates, refusals = await run_in_threadpool(service.receive, feed, body, headers, sender)
+        outcome = await run_in_threadpool(
+            service.receive, Post(feed, body, headers, sender, signed_in(request))
+        )
     except NotReadyError:
         service.blind_spells.note_turned_away(feed or "")
         raise
     finally:
         state.writers -= 1
-    rejected = [{"where": refusal.where, "reason": refusal.reason} for refusal in refusals]
+    accepted, duplicates, refusals = outcome
     # Alertmanager would post a refused alert again at every group interval, until it resolves.
     is_notification = any(is_about_an_alert(refusal.where) for refusal in refusals)
-    status = 400 if rejected and not (accepted or duplicates or is_notification) else 200
-    return Json({"accepted": accepted, "duplicates": duplicates, "rejected": rejected}, status)
+    return Json(
+        outcome_json(outcome), 400 if refusals and not (accepted or duplicates or is_notification) else 200
+    )
 
 
-async def _wanted(request: Request, kind: type[B]) -> B:
+def outcome_json(outcome: Outcome) -> dict[str, object]:
+    rejected = [{"where": refusal.where, "reason": refusal.reason} for refusal in outcome.refusals]
+    return {"accepted": outcome.accepted, "duplicates": outcome.duplicates, "rejected": rejected}
+
+
+async def wanted(request: Request, kind: type[B]) -> B:
     body = await body_of(request, input_limits.RECORD_BYTES)
     try:
         return msgspec.json.decode(body.strip() or b"{}", type=kind)
@@ -69,21 +83,18 @@ async def _wanted(request: Request, kind: type[B]) -> B:
 
 
 async def post_dismissal(request: Request) -> Json:
-    wanted = await _wanted(request, _DismissalBody)
-    doubt = await run_in_threadpool(
-        dismiss, service_of(request), request.path_params["id"], Remark(wanted.note, wanted.by)
-    )
+    """Or its reopening."""
+    body, reopens = await wanted(request, _DismissalBody), request.url.path.endswith("/reopen")
+    remark = Remark.of(request, HTTP, body.note, body.by)
+    doubt = await run_in_threadpool(dismiss, service_of(request), request.path_params["id"], remark, reopens)
     return Json(doubt_json(doubt))
 
 
 async def post_acknowledgement(request: Request) -> Json:
-    service, wanted = service_of(request), await _wanted(request, _AcknowledgementBody)
+    service, body = service_of(request), await wanted(request, _AcknowledgementBody)
+    remark = Remark.of(request, HTTP, body.note, body.by)
     alarm, view = await run_in_threadpool(
-        acknowledge,
-        service,
-        request.path_params["id"],
-        Remark(wanted.note, wanted.by),
-        wanted.accept_baseline,
+        acknowledge, service, request.path_params["id"], remark, body.accept_baseline
     )
     return Json(alarm_json(alarm, view))
 
@@ -101,5 +112,6 @@ ROUTES = [
     Route("/api/v1/feeds/{feed}", post_events, methods=["POST"]),
     Route("/api/v1/alarms/{id}/acknowledge", post_acknowledgement, methods=["POST"]),
     Route("/api/v1/doubts/{id}/dismiss", post_dismissal, methods=["POST"]),
+    Route("/api/v1/doubts/{id}/reopen", post_dismissal, methods=["POST"]),
     Route("/-/reload", post_reload, methods=["POST"]),
 ]

@@ -1,6 +1,7 @@
 """What every route needs from a request, and the JSON reply."""
 
 import asyncio
+import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -12,9 +13,13 @@ from starlette.responses import Response
 from radiowatch.daemon.service import Service
 from radiowatch.model import input_limits
 from radiowatch.model.errors import quoted, suggestion
+from radiowatch.model.times import parse_instant
+from radiowatch.web.people import Person
 
 MAX_PAGE = 10_000
-_BODY_SECONDS = 30
+_STALL_SECONDS = 30
+_SLOWEST_BYTES_PER_SECOND = 500
+_UNESCAPED_OFFSET = re.compile(r"(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$")
 
 
 class Json(Response):
@@ -31,7 +36,8 @@ class Page(NamedTuple):
     @classmethod
     def of(cls, request: Request, default_limit: int = 1000) -> "Page":
         return cls(
-            _number(request, "limit", default_limit, 1, MAX_PAGE), _number(request, "offset", 0, 0, 10**12)
+            number_asked(request, "limit", default_limit, 1, MAX_PAGE),
+            number_asked(request, "offset", 0, 0, 10**12),
         )
 
     @property
@@ -49,6 +55,25 @@ def service_of(request: Request) -> Service:
     return service
 
 
+def person_of(request: Request) -> Person | None:
+    person: Person | None = request.scope.get("state", {}).get("person")
+    return person
+
+
+def signed_in(request: Request) -> str | None:
+    return person.name if (person := person_of(request)) else None
+
+
+def instant_asked(request: Request, name: str) -> int | None:
+    """A time with no offset is the site's. A `+` that was not escaped in the address is still one."""
+    if not (text := request.query_params.get(name, "").strip()):
+        return None
+    try:
+        return parse_instant(_UNESCAPED_OFFSET.sub(r"\1+\2", text), service_of(request).config.site_zone)
+    except ValueError as error:
+        raise HTTPException(400, f"{name}: {error}") from None
+
+
 def choice(request: Request, name: str, valid: Iterable[str]) -> str | None:
     value = request.query_params.get(name) or None
     if value is not None and value not in valid:
@@ -62,19 +87,24 @@ async def body_of(request: Request, limit: int = input_limits.MESSAGE_BYTES) -> 
     too_large = HTTPException(413, f"the request is larger than the limit of {limit} bytes; send it in parts")
     if int(request.headers.get("content-length", 0)) > limit:
         raise too_large
-    body = bytearray()
+    body, clock = bytearray(), asyncio.get_running_loop().time
+    began = clock()
     try:
-        async with asyncio.timeout(_BODY_SECONDS):  # or stalled senders would hold every writer's place
+        # Stalled senders would hold every writer's place, and so would those that send a byte now and then.
+        async with asyncio.timeout(_STALL_SECONDS) as patience:
             async for chunk in request.stream():
                 body += chunk
                 if len(body) > limit:
                     raise too_large
+                patience.reschedule(
+                    min(clock(), began + len(body) / _SLOWEST_BYTES_PER_SECOND) + _STALL_SECONDS
+                )
     except TimeoutError:
-        raise HTTPException(408, f"the body did not arrive within {_BODY_SECONDS} seconds") from None
+        raise HTTPException(408, f"the body stalled for {_STALL_SECONDS} seconds") from None
     return bytes(body)
 
 
-def _number(request: Request, name: str, default: int, lowest: int, highest: int) -> int:
+def number_asked(request: Request, name: str, default: int, lowest: int, highest: int) -> int:
     text = request.query_params.get(name, str(default))
     if not (text.isascii() and text.isdigit() and len(text) < 20 and lowest <= int(text) <= highest):
         raise HTTPException(400, f"{name} must be a whole number from {lowest} to {highest}")

@@ -36,6 +36,7 @@ def serve(service: Service) -> None:
             access_log=False,
             lifespan="off",
             ws="none",
+            proxy_headers=False,  # the application reads them, once it has seen the real address
             server_header=False,
             timeout_graceful_shutdown=10,
         )

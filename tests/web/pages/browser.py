@@ -42,6 +42,24 @@ class Browser(webdriver.Chrome):
     def unfold(self):
         self.execute_script("document.querySelectorAll('details').forEach(one => one.open = true)")
 
+    def fill(self, form, **values):
+        """A menu takes the words of an option, or its value."""
+        script = """
+        for (const [name, value] of Object.entries(arguments[1])) {
+            const field = document.querySelector(`${arguments[0]} [name="${name}"]`);
+            const option = field.options && [...field.options].find(one => one.text.startsWith(value));
+            if (field.type == "checkbox") field.checked = value;
+            else field.value = option ? option.value : value;
+            if (field.options && field.selectedIndex < 0) throw new Error(`${name} has no option ${value}`);
+        }"""
+        self.execute_script(script, form, values)
+
+    def press(self, words, within="main"):
+        """The page that follows must fit the window's width."""
+        [button, *_] = [one for one in self.all(f"{within} button") if one.text == words]
+        self.follow(button)
+        assert self.execute_script("return document.documentElement.scrollWidth <= innerWidth")
+
     def follow(self, element, keys=None):
         """Click it, or press keys on it, and wait for the next page."""
         self.execute_script("window.left = true")

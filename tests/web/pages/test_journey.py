@@ -62,7 +62,7 @@ class Staff:
 
 @pytest.mark.parametrize(
     ("width", "by_keyboard"),
-    [pytest.param(DESKTOP, False, marks=pytest.mark.long), (PHONE, True)],
+    [(DESKTOP, False), pytest.param(PHONE, True, marks=pytest.mark.long)],
     ids=["mouse", "phone-keys"],
 )
 def test_upload_record_end_correct_plan_and_download(width, by_keyboard, browser, start_daemon, tmp_path):

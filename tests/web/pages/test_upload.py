@@ -9,7 +9,6 @@ from functools import partial
 
 import openpyxl
 import pytest
-from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
 
 from radiowatch.daemon.views import NotReadyError
@@ -25,11 +24,6 @@ LOG = "item,start,end\n{0},2025-03-01 10:00,2025-03-01 11:00\n{0},2025-04-01 10:
 def daemon(tmp_path_factory):
     with Daemon(tmp_path_factory.mktemp("uploads"), {"timezone": "Europe/Kyiv"}) as daemon:
         yield daemon
-
-
-def press(browser, text):
-    browser.follow(browser.find_element(By.XPATH, f"//button[.='{text}']"))
-    assert browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")
 
 
 def read(daemon, text, name="log.csv", headers=None, **fields):
@@ -58,7 +52,7 @@ def test_workbook_is_adjusted_on_a_phone_and_stored_as_the_command_would(browser
     browser.resize(PHONE)
     browser.get(f"{daemon.url}/upload")
     browser.one("input[type=file][name=file]").send_keys(str(path))
-    press(browser, "Read the file")
+    browser.press("Read the file")
     assert "Import" not in browser.texts("button")
 
     answers = Select(browser.one("#questions select"))
@@ -66,14 +60,14 @@ def test_workbook_is_adjusted_on_a_phone_and_stored_as_the_command_would(browser
         day_first := next(one.text for one in answers.options if re.search("day.* first", one.text))
     )
     Select(browser.one("[name=column-cause]")).select_by_visible_text("Xq")
-    press(browser, "Read again")
+    browser.press("Read again")
     assert Select(browser.one("#questions select")).first_selected_option.text == day_first
     assert browser.texts("#first-rows tbody th") == [item, item]
     assert "2025-04-03 10:00 EEST" in browser.one("#first-rows").text
     assert browser.texts("#effect dd")[:2] == ["2", "0"]
     assert records(daemon, item) == []
     browser.resize(DESKTOP)
-    press(browser, "Import")
+    browser.press("Import")
 
     assert "New records: 2" in browser.one("#imported").text
     assert sorted(one["cause"] for one in records(daemon, item)) == ["fuse", "mains"]

@@ -91,6 +91,8 @@ _MEANINGS: Final = {
 def edges_of(events: list[Event], categories: tuple[Category, ...] = ()) -> list[Edge]:
     edges = []
     for event in events:
+        if event.event == "relabel":
+            continue
         topic, role = _MEANINGS[event.event]
         time, end, ref = event.time, event.end, event.ref or NO_REF
         spending: Spending | None = None

@@ -29,6 +29,14 @@ def awaits_commission(events: Iterable[Event]) -> bool:
     return first is not None and first.event == "commission"
 
 
+def observed_only_from(events: list[Event], since: int | None) -> int | None:
+    """The instant before which an outage is in no figure. None if the first record starts the observation."""
+    if not awaits_commission(events):
+        return since
+    commission = min([event.time for event in events if event.event == "commission"])
+    return commission if since is None else max(commission, since)
+
+
 def state_of(condition: State, in_commission: bool, since_reached: bool, contact_lost: bool) -> State:
     """Time counts only in commission, and from `observed_from` on. Unknown time replaces up time only."""
     if not (in_commission and since_reached):

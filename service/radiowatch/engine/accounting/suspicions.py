@@ -13,7 +13,7 @@ MOST_KEPT: Final = 20
 
 
 class Suspicion(NamedTuple):
-    kind: Literal["lost_end", "hidden_faults", "stray_time"]
+    kind: Literal["lost_end", "hidden_faults", "stray_time", "before_observation"]
     time: int
     what: str
     """The kind of outage or of event that is at `time`."""
@@ -26,12 +26,12 @@ def without_strays(events: list[Event]) -> tuple[list[Event], tuple[Suspicion, .
 
     A commission among them shows that the item is really that old.
     """
-    times = sorted([event.time for event in events])
+    times = sorted([event.time for event in events if event.event != "relabel"])
     if (
         rest := next((after for before, after in pairwise(times) if after - before > STRAY_GAP), None)
     ) is None:
         return events, ()
-    early = sorted((one.time, one.event) for one in events if one.time < rest)
+    early = sorted((one.time, one.event) for one in events if one.time < rest and one.event != "relabel")
     if early[-1][0] - early[0][0] > _YEAR or any(kind == "commission" for _, kind in early):
         return events, ()
     strays = tuple(Suspicion("stray_time", time, kind, rest) for time, kind in dict(early).items())

@@ -88,6 +88,7 @@ class Timeline:
         self.starts_at_outage = False
         self.contact, self.cause_ledger = Contact(accounting.silent_after), _NO_CAUSES
         self.suspicions: tuple[Suspicion, ...] = ()
+        self._too_early: tuple[Suspicion, ...] = ()
         self._last_fault = self._lead_until = LONG_AGO
         self._pending: list[Edge] = []  # the latest first
         self._faults, self._jobs = Pairing(FAULT), Pairing(JOB)
@@ -103,6 +104,15 @@ class Timeline:
         timeline = cls(accounting, in_commission=not rules.awaits_commission(events))
         timeline.push(edges_of(events, accounting.causes))
         return timeline
+
+    @property
+    def has_edges(self) -> bool:
+        return bool(self._pending)
+
+    @property
+    def what_is_open(self) -> tuple[bool, bool]:
+        """Whether a fault is, and whether a job is, whichever of them decides the state."""
+        return self._faults.open, self._jobs.open
 
     def push(self, edges: list[Edge]) -> None:
         """The edges must be later than `sealed`."""
@@ -146,6 +156,8 @@ class Timeline:
                 condition, began = MAINTENANCE, False
         self._condition = condition
         self._follow_commission(time, together)
+        if not self._in_commission and (began or condition is not UP):
+            self._note_unobserved_outage(time, condition)
         lost = self.contact.lost_at is not None
         before, after = (
             self.state,
@@ -182,7 +194,7 @@ class Timeline:
             self.starts_at_outage,
             self.contact.heard,
             self.cause_ledger,
-            self.suspicions,
+            self._too_early + self.suspicions,
         )
 
     def _find_next_time(self) -> None:
@@ -250,6 +262,12 @@ class Timeline:
         )
         if allowed is not None and time - since > allowed and not self._jobs.has_stated_end:
             self._suspect(Suspicion("hidden_faults", since, "maintenance", time))
+
+    def _note_unobserved_outage(self, time: int, condition: State) -> None:
+        """One is enough for an item. What `observed_from` cuts off is cut off on purpose."""
+        if self._since_reached and self.ledger.observed_from is None and not self._too_early:
+            what = "maintenance" if condition is MAINTENANCE else "failure"
+            self._too_early = (Suspicion("before_observation", time, what, time),)
 
     def _suspect(self, suspicion: Suspicion) -> None:
         if self.state is not UNOBSERVED and all(known[:2] != suspicion[:2] for known in self.suspicions):

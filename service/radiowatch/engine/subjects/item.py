@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from mypy_extensions import mypyc_attr
 
-from radiowatch.engine.accounting.corrections import is_correction
 from radiowatch.engine.accounting.edges import edges_of
 from radiowatch.engine.accounting.ledger import FailureAges
 from radiowatch.engine.accounting.rules import awaits_commission, changes_service
@@ -25,7 +24,7 @@ from radiowatch.engine.subjects.subject import STEPS_AT_ONCE, News, latest_first
 from radiowatch.engine.watchers.findings import Findings, Forecast, Quantity, RepairFigures
 from radiowatch.engine.watchers.watcher import Watcher
 from radiowatch.model.poll_runs import PollRun
-from radiowatch.model.records import Acknowledgement, Event, id_of
+from radiowatch.model.records import Acknowledgement, Event, id_of, is_correction
 from radiowatch_stats.changepoint import Watch
 
 
@@ -73,7 +72,8 @@ class Item:
         self._alarms = AlarmBook(SubjectId("item", name))
         every = [watcher(policy, self._timeline, self._alarms) for watcher in watchers]
         self.watchers = [watcher for watcher in every if watcher.is_needed()]
-        self._first_records, self._last = _first_records_of(events), max([one.time for one in events])
+        timed = [one for one in events if one.event != "relabel"]
+        self._first_records, self._last = _first_records_of(timed), max([one.time for one in timed])
         self._orphans = history.orphans or None
         self._acknowledgements: list[Acknowledgement] = []
         self._for_peers: tuple[Acknowledgement, ...] = ()
@@ -191,6 +191,7 @@ class Item:
             self._first_records.time < event.time <= self._last + STRAY_GAP  # or those before may be strays
             and self._timeline.can_take(event)
             and not is_correction(event)
+            and event.event != "relabel"
             and not (self._orphans and id_of(event) in self._orphans)
             and not changes_service(event)  # the first decides whether the time before it was observed
             and (not (labels := event.labels) or self._keeps_settings(event.time, labels))

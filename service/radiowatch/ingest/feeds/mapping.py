@@ -116,6 +116,7 @@ class MappedReader:
                 cause=fields.text(feed.cause),
                 cost=fields.number(feed.cost, float),
                 labour_hours=fields.number(feed.labour_hours, float),
+                ticket=fields.text(feed.ticket),
             )
         )
 

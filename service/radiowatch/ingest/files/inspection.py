@@ -46,6 +46,8 @@ class Inspection(NamedTuple):
     """By item, up to the last time in the file. Empty if most rows are refused."""
     profile: ReadOptions
     """The options that name this reading in full."""
+    words: dict[str, str | None]
+    """As in `Notices`."""
 
 
 def inspect_file(path: Path, options: ReadOptions, config: Config) -> Inspection:
@@ -73,7 +75,16 @@ def inspect_file(path: Path, options: ReadOptions, config: Config) -> Inspection
     uses = [_uses(columns) for columns in bare or (table.columns for table in log.tables)]
     profile = log.tables[0].named_in(log.options) if len(log.tables) == 1 else log.options
     return Inspection(
-        questions, notices, uses, first_rows, read, left_out, refusals, _totals(events, config), profile
+        questions,
+        notices,
+        uses,
+        first_rows,
+        read,
+        left_out,
+        refusals,
+        _totals(events, config),
+        profile,
+        log.notices.words,
     )
 
 

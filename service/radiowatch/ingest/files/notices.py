@@ -17,6 +17,8 @@ class Notices:
     def __init__(self, name: str, notify: Callable[[str], None]) -> None:
         self.name = name
         self.notify = notify
+        self.words: dict[str, str | None] = {}
+        """The kinds and events of the file, the commonest first, each with its meaning if it has one."""
         self._counts: Counter[str] = Counter()
         self._places: defaultdict[str, list[str]] = defaultdict(list)
 

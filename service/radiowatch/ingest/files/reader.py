@@ -25,6 +25,8 @@ from radiowatch.ingest.files.table import Table
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import Received, Refusal
 
+UNNAMED = "standard input"
+
 _PROGRESS_ROWS = 100_000
 _MOST_QUESTIONS = 20
 _REFUSALS_SHOWN = 5
@@ -68,20 +70,21 @@ def read_file(
     options: ReadOptions,
     notify: Callable[[str], None],
     progress: Callable[[int], None] | None = None,
-    see_row: Callable[[RowResult], None] | None = None,
+    see_row: Callable[[RowResult, bool], None] | None = None,
 ) -> Iterator[Received | Refusal]:
     """The file's checked records and refused rows. The path `-` is standard input.
 
-    `notify` is told what was assumed, `progress` how many rows have been read, and `see_row` each row of a
-    table. Raises RadiowatchError before the first record if the file is unreadable, and StopError if it is
-    ambiguous. If most rows are refused, StopError comes after the last, so act on none until then.
+    `notify` is told what was assumed, `progress` how many rows have been read, and `see_row` each row, and
+    whether it is a table's. Raises RadiowatchError before the first record if the file is unreadable, and
+    StopError if it is ambiguous. If most rows are refused, StopError comes after the last, so act on none
+    until then.
     """
     with open_log(path, options, notify) as log:
         if log.questions:
             raise StopError(log.questions)
         for count, row in enumerate(log.rows(), 1):
-            if see_row and log.tables:
-                see_row(row)
+            if see_row:
+                see_row(row, bool(log.tables))
             if row.refusal:
                 yield row.refusal
             for record in row.records:
@@ -90,10 +93,14 @@ def read_file(
                 progress(count)
 
 
+def name_of(path: Path) -> str:
+    return UNNAMED if str(path) == "-" else path.name.encode(errors="replace").decode()
+
+
 @contextmanager
 def open_log(path: Path, options: ReadOptions, notify: Callable[[str], None]) -> Iterator[Log]:
     """Raises RadiowatchError if the file is unreadable. A question with no answer leaves it no rows."""
-    name = "standard input" if str(path) == "-" else path.name.encode(errors="replace").decode()
+    name = name_of(path)
     try:
         with _rereadable(path, Notices(name, notify)) as stored:
             yield _settle(stored, name, options, notify)
@@ -104,6 +111,7 @@ def open_log(path: Path, options: ReadOptions, notify: Callable[[str], None]) ->
 def _settle(path: Path, name: str, options: ReadOptions, notify: Callable[[str], None]) -> Log:
     """Each question is given its likeliest answer, and the file is tried again, until none is left."""
     questions: list[Question] = []
+    words: dict[str, str | None] = {}
     while True:
         said: list[str] = []
         notices, tables, own = Notices(name, said.append), [], None
@@ -116,6 +124,7 @@ def _settle(path: Path, name: str, options: ReadOptions, notify: Callable[[str],
                 own = found
         except StopError as stop:
             questions += [question for question in stop.questions if question not in questions]
+            words = words or notices.words  # as they are before any answer is assumed
             answered = options.under(stop.suggested)
             if answered != options and len(questions) < _MOST_QUESTIONS:
                 options = answered
@@ -124,7 +133,7 @@ def _settle(path: Path, name: str, options: ReadOptions, notify: Callable[[str],
             if not questions:
                 raise
             questions.append(Question(str(error), {}))
-        notices.notify = notify
+        notices.notify, notices.words = notify, words or notices.words
         for message in said:
             notify(message)
         return Log(

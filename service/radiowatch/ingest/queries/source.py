@@ -9,6 +9,7 @@ import msgspec
 from radiowatch.config.schema import Config
 from radiowatch.ingest.queries.reader import Page, QueryReader
 from radiowatch.ingest.source import BACKLOG, RunningSource, SourceError
+from radiowatch.model.deliveries import Sender
 from radiowatch.model.times import SECOND, micros, wall_clock
 from radiowatch.store import queries
 from radiowatch.store.database import Database
@@ -72,7 +73,8 @@ class QuerySource(RunningSource):
             moved = cursor._replace(read_through=reader.read_through, memory=memory)
             written = moved._replace(memory=None) if memory == cursor.memory else moved
             self._backlog = max(self._backlog, page.steps_left and BACKLOG + page.steps_left)
-            yield Batch(page.records, lambda _: self.name, page.refusals, partial(queries.advance, written))
+            advance, sender = partial(queries.advance, written), Sender(f"query:{self._key}")
+            yield Batch(page.records, lambda _: self.name, page.refusals, advance, sender)
             self._cursor, self.read_through = moved._replace(epoch=cursor.epoch + 1), moved.read_through
             self._backlog = page.steps_left and BACKLOG + page.steps_left
 

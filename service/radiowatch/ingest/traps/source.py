@@ -11,6 +11,7 @@ from radiowatch.config.schema import Config
 from radiowatch.config.traps import Traps
 from radiowatch.ingest.source import RunningSource
 from radiowatch.ingest.traps.listener import Arrival, Listener, Verdict
+from radiowatch.model.deliveries import Sender
 from radiowatch.model.records import Event, Gap
 from radiowatch.model.times import wall_clock
 from radiowatch.store import feeds
@@ -111,6 +112,7 @@ class TrapSource(RunningSource):
             lambda index: places[index] if index < len(places) else self.name,
             [arrival.refusal for arrival in self._held if arrival.refusal],
             partial(_note_listening, known, now),
+            Sender("traps"),
         )
 
 

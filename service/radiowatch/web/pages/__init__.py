@@ -14,14 +14,16 @@ from radiowatch.web.pages import (
     alarms,
     composites,
     fleet,
+    handover,
+    imports,
     item,
-    logbook,
-    logbook_forms,
     rejected,
     reports,
     runbook,
     upload,
 )
+from radiowatch.web.pages.logbook import pages as logbook
+from radiowatch.web.pages.logbook import posting
 from radiowatch.web.pages.rendering import render
 
 ROUTES = [
@@ -32,9 +34,14 @@ ROUTES = [
     Route("/alarms", alarms.get_page),
     Route("/alarms/acknowledge", alarms.post_acknowledgement, methods=["POST"]),
     Route("/doubts/dismiss", alarms.post_dismissal, methods=["POST"]),
+    Route("/doubts/reopen", alarms.post_dismissal, methods=["POST"]),
     Route("/logbook", logbook.get_page),
-    Route("/logbook", logbook_forms.post_form, methods=["POST"]),
+    Route("/logbook", posting.post_form, methods=["POST"]),
     Route("/logbook/entry", logbook.get_entry),
+    Route("/logbook/search", logbook.get_search),
+    Route("/handover", handover.get_page),
+    Route("/imports", imports.get_page),
+    Route("/imports/undo", imports.post_undo, methods=["POST"]),
     Route("/upload", upload.page, methods=["GET", "POST"]),
     Route("/reports", reports.get_page),
     Route("/runbook", runbook.get_page),

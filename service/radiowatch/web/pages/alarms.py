@@ -5,6 +5,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
+from radiowatch.model.deliveries import LOGBOOK
 from radiowatch.present.alarms import findings_among
 from radiowatch.web.acknowledging import Remark, acknowledge, dismiss
 from radiowatch.web.api_reads import subject_asked
@@ -42,7 +43,7 @@ async def post_acknowledgement(request: Request) -> Response:
         acknowledge,
         service_of(request),
         form["id"],
-        Remark(form["note"], form["by"]),
+        Remark.of(request, LOGBOOK, form["note"], form["by"]),
         accept_baseline="accept_baseline" in form,
         with_effects="with_effects" in form,
     )
@@ -55,10 +56,17 @@ async def post_acknowledgement(request: Request) -> Response:
 
 async def post_dismissal(request: Request) -> Response:
     form = _naming_one(await form_of(request))
-    doubt = await run_in_threadpool(
-        dismiss, service_of(request), form["id"], Remark(form["note"], form["by"])
+    remark, reopens = (
+        Remark.of(request, LOGBOOK, form["note"], form["by"]),
+        request.url.path.endswith("/reopen"),
     )
-    return done(links.subject(*doubt.subject), form)
+    doubt = await run_in_threadpool(dismiss, service_of(request), form["id"], remark, reopens)
+    words = (
+        "The doubt is open again."
+        if reopens
+        else "The doubt is dismissed. The logbook lists it, and can reopen it."
+    )
+    return done(links.subject(*doubt.subject), form, words)
 
 
 def _naming_one(form: Form) -> Form:

@@ -7,17 +7,19 @@ from urllib.parse import parse_qsl, quote, unquote
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import RedirectResponse
+from starlette.responses import RedirectResponse, Response
 
 from radiowatch.model import input_limits
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.times import clock_change, instant_of
-from radiowatch.model.validation import check_instant, clean_name
+from radiowatch.model.validation import clean_name, clean_text
 from radiowatch.present.clock import Clock
 from radiowatch.web.access import basic_login
-from radiowatch.web.requests import body_of
+from radiowatch.web.requests import body_of, signed_in
 
 _AUTHOR_COOKIE = "radiowatch_by"
+_SAID_COOKIE = "radiowatch_said"
+_NUMBER = re.compile(r"-?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
 _LOCAL_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d)?", re.ASCII)
 
 
@@ -27,20 +29,28 @@ class Form(dict[str, str]):
     def __missing__(self, name: str) -> str:
         return ""
 
-    @property
-    def author(self) -> str:
-        return clean_name(self["by"], "your name")
+    def text(self, name: str, title: str) -> str | None:
+        return clean_text(self[name], title) or None
 
-    def instant(self, name: str, clock: Clock, was: int | None = None) -> int | None:
-        """A time that was left as it was shown keeps its seconds, and its pass of the clock."""
+    def name(self, name: str, title: str) -> str | None:
+        return clean_name(self[name], title) if self[name].strip() else None
+
+    def amount(self, name: str, title: str, lowest: float = -1e15) -> float | None:
+        if not (text := self[name].strip()):
+            return None
+        if not (_NUMBER.fullmatch(text) and lowest <= float(text) <= 1e15):
+            raise RecordError(f"{title} must be a number such as 12.5{'' if lowest else ', and not below 0'}")
+        return float(text)
+
+    def instant(self, name: str, clock: Clock) -> int | None:
         if not (text := self[name].strip()):
             return None
         try:
             local = datetime.fromisoformat(text if _LOCAL_TIME.fullmatch(text) else "")
         except ValueError:
             raise RecordError(f"{quoted(text)} is not a time: write it as 2026-03-01 14:30") from None
-        if was is not None and local == datetime.fromisoformat(clock.for_input(was)):
-            return was
+        if not 1900 <= local.year <= 8999:
+            raise RecordError(f"the year of {text.replace('T', ' ')} cannot be right")
         change = clock_change(local, clock.zone)
         if change == "skipped":
             raise RecordError(f"there was no {text} in {clock.zone}, since the clocks went forward")
@@ -48,7 +58,7 @@ class Form(dict[str, str]):
             self[f"{name}_pass"] = "ask"
             raise RecordError(f"{text} came twice in {clock.zone}, since the clocks went back: say which")
         aware = local.replace(tzinfo=clock.zone, fold=int(self[f"{name}_pass"] == "second"))
-        return check_instant(instant_of(aware, None), "the time")
+        return instant_of(aware, None)
 
 
 async def form_of(request: Request) -> Form:
@@ -60,17 +70,35 @@ async def form_of(request: Request) -> Form:
 
 
 def known_author(request: Request) -> str:
-    """The name that was last given in this browser, or else the one given with the password."""
-    if name := unquote(request.cookies.get(_AUTHOR_COOKIE, "")):
+    """The name that signed in, or was last given in this browser, or else the one given with a token."""
+    if name := signed_in(request) or unquote(request.cookies.get(_AUTHOR_COOKIE, "")):
         return name
     with suppress(UnicodeDecodeError):
         return basic_login(request.headers.get("authorization", ""))[0].decode()
     return ""
 
 
-def done(address: str, form: Form) -> RedirectResponse:
-    """`address` is built by the caller, so that no form can send a browser to another site."""
+def done(address: str, form: Form, words: str = "") -> RedirectResponse:
+    """`address` is built by the caller, so that no form can send a browser to another site.
+
+    The page there says the `words`, once.
+    """
     reply = RedirectResponse(address, 303)
-    if name := form["by"].strip():
-        reply.set_cookie(_AUTHOR_COOKIE, quote(name), max_age=12 * 3600, httponly=True, samesite="strict")
+    remember_author(reply, form["by"])
+    if words:
+        reply.set_cookie(_SAID_COOKIE, quote(words[:400]), max_age=30, httponly=True, samesite="strict")
     return reply
+
+
+def remember_author(reply: Response, name: str) -> None:
+    if name := name.strip()[: input_limits.NAME_LENGTH]:
+        reply.set_cookie(_AUTHOR_COOKIE, quote(name), max_age=12 * 3600, httponly=True, samesite="strict")
+
+
+def words_for(request: Request) -> str:
+    """What the form that led here has done."""
+    return unquote(request.cookies.get(_SAID_COOKIE, ""))
+
+
+def mark_as_said(reply: Response) -> None:
+    reply.delete_cookie(_SAID_COOKIE, httponly=True, samesite="strict")

@@ -5,14 +5,16 @@ from typing import Any
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
+from radiowatch.engine.alarms.kinds import kind_named
 from radiowatch.model import input_limits
+from radiowatch.model.dismissals import Dismissal
 from radiowatch.model.records import id_of
 from radiowatch.present.clock import Clock
 from radiowatch.present.templating import fill
 from radiowatch.state.view import View
 from radiowatch.web.pages import links
-from radiowatch.web.pages.forms import known_author
-from radiowatch.web.requests import service_of
+from radiowatch.web.pages.forms import known_author, mark_as_said, words_for
+from radiowatch.web.requests import person_of, service_of
 
 
 def render(request: Request, template: str, view: View | None, **data: Any) -> HTMLResponse:
@@ -25,8 +27,15 @@ def render(request: Request, template: str, view: View | None, **data: Any) -> H
         obstacles=service_of(request).health().obstacles,
         links=links,
         author=known_author(request),
+        person=person_of(request),
+        last_done=words_for(request),
         id_of=id_of,
+        dismissal_of=Dismissal.of,
+        kind_named=kind_named,
         NOTE_LENGTH=input_limits.TEXT_LENGTH,
         **data,
     )
-    return HTMLResponse(html)
+    reply = HTMLResponse(html)
+    if words_for(request):
+        mark_as_said(reply)
+    return reply

@@ -15,16 +15,20 @@ from radiowatch.daemon.views import NotReadyError
 from radiowatch.ingest.enrolment import outlast_revision
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.store.database import StoreUnavailableError
-from radiowatch.store.journal import Outcome
+from radiowatch.web.acknowledging import author_of
 from radiowatch.web.apart import run_apart
+from radiowatch.web.pages.forms import remember_author
 from radiowatch.web.pages.rendering import render
 from radiowatch.web.requests import service_of
-from radiowatch.web.uploads import form
+from radiowatch.web.uploads import form, wording
 from radiowatch.web.uploads.form import Upload, upload_of
 from radiowatch.web.uploads.preview import LISTED, Preview, held_in, preview_of
 
 _SECONDS = 120
 _MEMORY_BYTES = 2 * 2**30
+_CHANGED = (
+    "your choices or the stored records have changed since this was shown. Check it again, and then import"
+)
 
 
 async def page(request: Request) -> Response:
@@ -42,20 +46,14 @@ async def page(request: Request) -> Response:
 
 
 async def _read_or_import(request: Request, upload: Upload) -> Response:
-    service, preview, status = service_of(request), Preview(), 200
+    service, preview, status = service_of(request), Preview(upload.fields), 200
     try:
         preview = await _preview(service, upload)
+        upload = upload._replace(fields=preview.fields)
         if "import" in upload.fields and preview.digest:
-            if preview.records or not preview.has_news or upload.fields["import"] == preview.digest:
-                outcome = await run_in_threadpool(_store, service, upload, preview)
-                return await run_in_threadpool(_last_step, request, upload, preview, outcome)
-            status, preview.error = (
-                409,
-                (
-                    "your choices or the stored records have changed since this was shown. "
-                    "Check it again, and then import"
-                ),
-            )
+            if preview.offer or not preview.has_news:
+                return await run_in_threadpool(_last_step, request, upload, preview)
+            status, preview.error = 409, _CHANGED
     except (NotReadyError, StoreUnavailableError) as error:
         status, preview.error = 503, str(error)
     except RadiowatchError as error:
@@ -77,13 +75,6 @@ async def _preview(service: Service, upload: Upload) -> Preview:
         return await run_apart(work, _SECONDS, _MEMORY_BYTES)
 
 
-def _store(service: Service, upload: Upload, preview: Preview) -> Outcome:
-    outcome = service.import_records(preview.records)
-    if upload.is_inventory:
-        outlast_revision(preview.records)
-    return outcome
-
-
 def _first_step(request: Request, error: str | None = None, status: int = 200) -> Response:
     return _page(request, "upload", status, error=error)
 
@@ -95,6 +86,9 @@ def _second_step(request: Request, upload: Upload, preview: Preview, status: int
     tables = preview.inspection.tables if preview.inspection else []
     chosen = (name for menu, name in upload.fields.items() if menu.startswith(("column-", "joined-")))
     columns = {one.name: one.header for table in tables for one in table}
+    kinds = dict.fromkeys(upload.words) | (preview.inspection.words if preview.inspection else {})
+    if len(kinds) > form.MOST_WORDS:  # those that need a menu go first
+        kinds = dict(sorted(kinds.items(), key=lambda one: one[1] is not None and one[0] not in upload.words))
     return _page(
         request,
         "upload_preview",
@@ -105,15 +99,26 @@ def _second_step(request: Request, upload: Upload, preview: Preview, status: int
         asked=asked,
         questions=msgspec.json.encode([question for question, _ in asked]).decode(),
         tables=tables,
+        kinds=list(kinds.items())[: form.MOST_WORDS],
         columns=columns | {name: name for name in chosen if name not in ("", form.NO_COLUMN, *columns)},
     )
 
 
-def _last_step(request: Request, upload: Upload, preview: Preview, outcome: Outcome) -> Response:
-    return _page(request, "upload_done", 200, upload=upload, preview=preview, outcome=outcome)
+def _last_step(request: Request, upload: Upload, preview: Preview) -> Response:
+    """With no offer, the form was sent again."""
+    report, by = None, upload.fields.get("by", "")
+    if (offer := preview.offer) is not None:
+        [report] = service_of(request).office.store([offer], author_of(request, by))
+        if upload.is_inventory:
+            outlast_revision(offer.rows)
+    reply = _page(request, "upload_done", 200, upload=upload, preview=preview, report=report, offer=offer)
+    remember_author(reply, by)
+    return reply
 
 
 def _page(request: Request, template: str, status: int, **data: object) -> Response:
-    reply = render(request, template, service_of(request).views.latest(), form=form, LISTED=LISTED, **data)
+    reply = render(
+        request, template, service_of(request).views.latest(), form=form, words=wording, LISTED=LISTED, **data
+    )
     reply.status_code = status
     return reply

@@ -7,7 +7,7 @@ the next step.
 import base64
 import re
 import zlib
-from collections.abc import AsyncGenerator, Mapping
+from collections.abc import AsyncGenerator, Collection, Mapping
 from typing import Any, NamedTuple, get_args
 
 import msgspec
@@ -18,32 +18,29 @@ from starlette.requests import Request
 
 from radiowatch.config.reading import ReadOptions, Role
 from radiowatch.config.schema import Config
-from radiowatch.ingest.files.changes import Edits
 from radiowatch.ingest.files.questions import Question
+from radiowatch.ingest.imports.logs import free_name
+from radiowatch.ingest.imports.offers import Choices
 from radiowatch.model.errors import RadiowatchError, quoted
+from radiowatch.model.records import Edits, Reach
 from radiowatch.model.times import parse_instant
 from radiowatch.web.requests import body_of
+from radiowatch.web.uploads.wording import CONTROLS
+from radiowatch.web.uploads.wording import ROLES as ROLE_TITLES
 
 FILE_MEGABYTES = 10
 ROLES: tuple[Role, ...] = get_args(Role)
 LABELS = ("station", "model")
 NO_COLUMN = "+"
 """A menu's value for "none". It joins the names of columns, so by itself it names none."""
+NEW_LOG = "+"
+"""A menu's value for a log of its own. Any other is "=" and a log's name."""
+MOST_WORDS = 60
 
 _FILE_BYTES = FILE_MEGABYTES * 2**20
 _FORM_BYTES = _FILE_BYTES * 4 // 3 + 2**20
 _NAME_BYTES = 200
-_TYPED = (
-    "timezone",
-    "date_order",
-    "duration_unit",
-    "time_unit",
-    "origin",
-    "decimal",
-    "encoding",
-    "sheet",
-    "item_name",
-)
+_TYPED = tuple(name for name in CONTROLS if name != "since")
 _TOO_LARGE = (
     f"the file is larger than the limit of {FILE_MEGABYTES} MB, and nothing was stored. "
     "Split it, or send it with the command “radiowatch import”"
@@ -63,9 +60,29 @@ class Upload(NamedTuple):
         return self.fields.get("holds") == "inventory"
 
     @property
-    def edits(self) -> Edits:
+    def is_fresh(self) -> bool:
+        """Whether the file has just been chosen, so nothing has been shown yet."""
+        return "questions" not in self.fields
+
+    @property
+    def words(self) -> dict[str, str]:
+        """Those that were given a meaning."""
+        pairs = ((self.fields.get(f"word-{n}"), self.fields.get(f"meaning-{n}")) for n in range(MOST_WORDS))
+        return {word: meaning for word, meaning in pairs if word and meaning}
+
+    def choices(self, logs: Collection[str]) -> Choices:
+        """`logs` are the names that are taken."""
         chosen: dict[str, Edits] = {"replace": "replace", "add": "add"}
-        return chosen.get(self.fields.get("edits", ""), "hold")
+        reach: Reach = (
+            "items" if self.fields.get("complete") else "all" if self.fields.get("all_dates") else "dates"
+        )
+        log = self.fields.get("log", "")
+        return Choices(
+            chosen.get(self.fields.get("edits", ""), "hold"),
+            reach,
+            free_name(self.name, logs) if log == NEW_LOG else log[1:] or None,
+            self.fields.get("early") != "leave",
+        )
 
     @property
     def answered(self) -> list[tuple[Question, str]]:
@@ -84,11 +101,12 @@ class Upload(NamedTuple):
             raise RadiowatchError(f"the configuration has no profile {quoted(profile)}")
         chosen: dict[str, Any] = {name: self.fields[name] for name in _TYPED if self.fields.get(name)}
         chosen["columns"] = {role: name for role in ROLES if (name := self._column(role)) is not None}
+        chosen["events"] = self.words
         chosen["labels"] = {label: name for label in LABELS if (name := self._column(label))}
         try:
             own = msgspec.convert(chosen, ReadOptions)
         except msgspec.ValidationError as error:
-            raise RadiowatchError(str(error)) from None
+            raise RadiowatchError(str(error).partition(" - at `$")[0]) from None
         answers = (question.answers[case] for question, case in self.answered)
         return ReadOptions(timezone=config.timezone).under(
             config.profiles.get(profile, ReadOptions()), *answers, own
@@ -107,7 +125,9 @@ class Upload(NamedTuple):
         """None leaves it to the reader."""
         first, second = (self.fields.get(f"{menu}-{role}") for menu in ("column", "joined"))
         if second and first in (None, "", NO_COLUMN):
-            raise RadiowatchError(f"choose the first column for {role}, to join {quoted(second)} to it")
+            raise RadiowatchError(
+                f"choose the first column for “{ROLE_TITLES[role]}”, to join {quoted(second)} to it"
+            )
         return "" if first == NO_COLUMN else f"{first}+{second}" if second else first or None
 
 
@@ -125,7 +145,7 @@ async def upload_of(request: Request) -> Upload:
 
     try:
         form = await MultiPartParser(
-            request.headers, stream(), max_files=1, max_fields=200, max_part_size=_FORM_BYTES
+            request.headers, stream(), max_files=1, max_fields=300, max_part_size=_FORM_BYTES
         ).parse()
     except (MultiPartException, ValueError):
         raise HTTPException(400, _DAMAGED) from None

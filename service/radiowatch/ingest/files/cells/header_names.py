@@ -105,6 +105,13 @@ _HINTS: dict[Hint, str] = {
 _BRACKETED = re.compile(r"[(\[（][^()\[\]]*[)\]）]")
 _GLUED_UNIT = re.compile("(?:kilo)?hours$|minutes$|seconds$|days$")
 _LONGEST_HEADER = 80
+_TICKET = re.compile(
+    r"(?:no|nr|номер)?(?:(?:trouble)?ticket|workorder|wo|notam|jobcard|заявк[аи]|наряд[ау]?)(?:id|no|nr|num|number|ref)?"
+)
+
+
+def names_a_ticket(header: str) -> bool:
+    return len(header) <= _LONGEST_HEADER and bool(_TICKET.fullmatch("".join(words_in(header))))
 
 
 @lru_cache(maxsize=4096)

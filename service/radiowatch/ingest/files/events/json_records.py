@@ -20,7 +20,7 @@ from radiowatch.ingest.files.settling.columns import locate
 from radiowatch.ingest.files.table import Numeral, Row, Table, trimmed
 from radiowatch.model.errors import RecordError
 from radiowatch.model.records import Event, EventKind, Record, Refusal
-from radiowatch.model.wire import check_nesting, decode_record, label_text
+from radiowatch.model.wire import check_nesting, decode_record, delivery_in, label_text
 
 _SAMPLE_RECORDS = 1000
 _OWN_FIELDS = {
@@ -31,6 +31,11 @@ _OWN_FIELDS = {
     "opening": {"ref", "time", "item"},
     "closing": {"ref", "time"},
     "gap": {"source", "time"},
+    "import": {"id", "content", "time"},
+    "importpart": {"content", "data", "time"},
+    "undo": {"id", "time"},
+    "removal": {"record.event", "time"},
+    "repeat": {"record.event", "time"},
 }
 
 _Fields = dict[str, str]
@@ -57,7 +62,7 @@ def _own_records(pieces: Pieces, local_time: LocalTime, notices: Notices) -> Ite
     for piece in pieces():
         where = notices.where(piece.place)
         try:
-            result = RowResult(where, [_own_record(piece, local_time)])
+            result = RowResult(where, [_own_record(piece, local_time)], delivery=delivery_in(piece.data))
         except RecordError as error:
             text = printable(piece.data.decode(errors="replace"))
             result = RowResult(where, refusal=Refusal(where, str(error), text))

@@ -24,6 +24,7 @@ from radiowatch.ingest.files.settling.leftovers import Leftovers
 from radiowatch.ingest.files.settling.shape import Shape
 from radiowatch.ingest.files.settling.survey import check_cumulative, survey
 from radiowatch.ingest.files.table import Row, Table, is_blank
+from radiowatch.model.deliveries import Delivery
 from radiowatch.model.durations import exact_duration
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import OPEN_ROW_REF, STATUS_REF, Event, EventKind, Record, Refusal
@@ -39,6 +40,8 @@ class RowResult(NamedTuple):
     refusal: Refusal | None = None
     void: Event | None = None
     """The outage that the row would be, if its status did not call it off."""
+    delivery: Delivery | None = None
+    """That of a line of an export."""
 
 
 class TableReader:
@@ -62,6 +65,7 @@ class TableReader:
         if not self._shape.paired:
             columns.roles.pop("ref", None)
         Leftovers(layout, self._shape, options, notices).check(is_dated=not self._runs_from_origin)
+        columns.offer_ticket()
         notation = found.notation
         if self._runs_from_origin and options.origin is None:
             notation = notation._replace(origin=fitting_origin(layout, found, notices))
@@ -249,17 +253,20 @@ class TableReader:
         )
 
     def _with_facts(self, event: Event, row: Row) -> Event:
-        """The checked event with its cause, cost, labour and labels, less any that cannot be used."""
+        """The checked event with its cause, cost, labour, ticket and labels, less any that cannot be used."""
         layout = self._layout
         cause, labels = layout.cell(row, "cause"), {}
         for label, indexes in self.columns.labels.items():
             if value := layout.joined(row, indexes):
                 labels[label] = " ".join(value.split())
         cost, labour = self._amount(row, "cost"), self._amount(row, "labour_hours")
+        ticket = cell if (cell := layout.cell(row, "ticket")) and not is_blank(cell) else None
         try:
-            return checked(replace(event, cause=cause, labels=labels, cost=cost, labour_hours=labour))
+            return checked(
+                replace(event, cause=cause, labels=labels, cost=cost, labour_hours=labour, ticket=ticket)
+            )
         except RecordError:
-            facts = {"cause": cause, "labels": labels, "cost": cost, "labour_hours": labour}
+            facts = {"cause": cause, "labels": labels, "cost": cost, "labour_hours": labour, "ticket": ticket}
         event = checked(event)
         for name, fact in facts.items():
             try:

@@ -7,7 +7,7 @@ from typing import Literal
 
 from radiowatch.config.reading import ReadOptions, Role
 from radiowatch.ingest.files.cells.dates import is_date
-from radiowatch.ingest.files.cells.header_names import hints_at
+from radiowatch.ingest.files.cells.header_names import hints_at, names_a_ticket
 from radiowatch.ingest.files.notices import Notices, listed
 from radiowatch.ingest.files.settling.profile import SAMPLE_ROWS, Profile, profile_columns
 from radiowatch.ingest.files.table import Table, squashed
@@ -54,6 +54,12 @@ class Columns:
         """Give these columns the role, unless it is settled."""
         if role not in self.named:
             self.roles.setdefault(role, indexes)
+
+    def offer_ticket(self) -> None:
+        """Last of all, so that it changes no other reading. A `ref` or an `id` may be the ticket too."""
+        free = {*self.unused_indexes(), *self.roles.get("ref", ()), *self.roles.get("id", ())}
+        for index in sorted(index for index in free if names_a_ticket(self.headers[index])):
+            self.offer("ticket", index)
 
     def follows(self, later: int, earlier: int) -> bool:
         """Whether one column's dates are, as a rule, no earlier than the other's."""

@@ -22,7 +22,7 @@ _TOTAL = re.compile(
     r"(?:(?:grand |sub-? ?)?totals?|sum|summe|average|mean|count|итого|всего|разом|всього|усього)"
     r"(?::.*|\.| (?:for|of|по|за|downtime|outages?|hours|cost)\b.*)?|.* total"
 )
-_FACTS: tuple[Role, ...] = ("cause", "cost", "labour_hours")
+_FACTS: tuple[Role, ...] = ("cause", "cost", "labour_hours", "ticket")
 _UNIT_NAMES: dict[float | None, str] = {86400: "d", 3600: "h", 60: "min", 1: "s"}
 _OPTIONAL: tuple[Role, ...] = (*_FACTS, "id", "revision", "ref", "status", "zone")
 

@@ -91,7 +91,7 @@ class _Claims:
 
     def _claims(self, role: Role) -> list[tuple[int, int]]:
         """Ranks and indexes of the free columns. A column of kinds may be the cause as well."""
-        shared = ("kind", "ref") if role == "cause" else ()
+        shared = ("ticket", "kind", "ref") if role == "cause" else ("ticket",)
         taken = self._columns.skipped.union(*(own for r, own in self._roles.items() if r not in shared))
         return [
             (ranks[role], index)

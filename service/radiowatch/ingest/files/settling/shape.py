@@ -133,6 +133,9 @@ class Shape:
                     count
                 )
             groups[meaning].append(" ".join(filter(None, pair)))
+            for word in filter(None, pair):
+                if not all(pair) or word in unknown:  # of two words, neither has the meaning by itself
+                    self._notices.words[word] = None if word in unknown else meaning
         roles: list[Role] = [role for role in ("event", "kind") if role in self._columns.roles]
         if list(groups) == ["unknown"] or 2 * unknown.total() > words.total():
             headers = listed([self._columns.header(role) for role in roles])

@@ -1,0 +1,1 @@
+"""The logbook: its pages, and what their forms do."""
