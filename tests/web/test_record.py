@@ -141,6 +141,8 @@ def test_a_correction_in_the_logbook_outranks_the_file_and_goes_with_its_import(
     [
         ("GET", "/api/v1/changes?since=yesterday", None, 400),
         ("GET", "/api/v1/changes?since=2025-04-01T00:00:00+03:00", None, 200),
+        ("GET", "/api/v1/changes?item=%00", None, 400),
+        ("GET", "/logbook/search?item=%00", None, 400),
         ("GET", "/api/v1/outages?item=absent", None, 404),
         ("GET", "/api/v1/outages?group=model=M", None, 400),
         ("GET", "/handover?since=2999-01-01", None, 400),

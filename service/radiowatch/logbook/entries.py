@@ -135,6 +135,12 @@ class Entry:
         together = [one.event for one in self.history if one.delivery == last.delivery]
         return together if last.source == LOGBOOK and all(one.revision for one in together) else []
 
+    def may_be_spare(self, event: Event) -> bool:
+        """Whether another record might do its part."""
+        if event in self.ends:
+            return len(self.ends) > 1
+        return any(one is not event and one.time <= event.time for one in self.starts)
+
     def has(self, identity: str) -> bool:
         return any(id_of(one.event) == identity for one in self.history)
 

@@ -15,7 +15,7 @@ RECORDS_PER_MESSAGE = 100_000
 RECORDS_PER_IMPORT_REQUEST = 5000
 """`import` sends this many at a time, so the daemon takes such a request as a sign that more will follow."""
 
-IMPORT_ROWS = 500_000
+IMPORT_ROWS = 300_000
 IMPORT_BYTES = 192 * 1024 * 1024
 """One import that can be compared and undone, once it is unpacked."""
 

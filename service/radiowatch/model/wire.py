@@ -159,6 +159,8 @@ def _paperwork(message: Message, data: bytes | msgspec.Raw, zone: tzinfo | None)
     except TypeError as error:
         raise RecordError(f"`{message.event}` is written by `export` alone: {error}") from None
     record: Record = msgspec.json.decode(msgspec.json.encode(unchecked), type=kind)
+    for name in ("id", "content"):  # they become keys
+        clean_name(getattr(record, name, name), f"`{name}`")
     return record
 
 

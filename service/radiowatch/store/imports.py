@@ -1,14 +1,14 @@
-"""The paperwork of imports, and the one place where records are taken out of the journal."""
+"""The paperwork of imports: which there have been, and the rows that each gave."""
 
 import base64
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import msgspec
 
 from radiowatch.model import input_limits
-from radiowatch.model.deliveries import IMPORT, LOGBOOK, Delivery
+from radiowatch.model.deliveries import IMPORT, Delivery
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.records import (
     PAPERWORK,
@@ -16,20 +16,12 @@ from radiowatch.model.records import (
     Fact,
     Import,
     ImportPart,
-    Record,
-    Removal,
-    Repeat,
     Undo,
     content_digest,
-    id_of,
-    is_correction,
     subject_of,
 )
-from radiowatch.store import filing
-from radiowatch.store.filing import Key
-from radiowatch.store.item_register import enrol, strike_off_empty
 from radiowatch.store.journal import Journal
-from radiowatch.store.rows import HIDDEN, IMPORTS, row_of
+from radiowatch.store.rows import IMPORTS, row_of
 
 _PART = input_limits.RECORD_BYTES * 3 // 4
 
@@ -101,82 +93,19 @@ class ImportLedger:
         return zlib.decompress(rows[0][0]) if rows else None
 
     def remember(self, stamp: str, packed: bytes) -> None:
+        """Within a transaction."""
         self._database.change("DELETE FROM logs")
         self._database.change("INSERT INTO logs VALUES (?, ?)", stamp, packed)
-
-    # ---- Within a transaction ----
-
-    def release(
-        self, gone: Mapping[Key, Claim], heirs: Mapping[Key, Claim], delivery: Delivery
-    ) -> list[Fact]:
-        """Take out these rows, unless another source has sent them too. Returns those that were.
-
-        `heirs` are the rows that imports want from now on.
-        """
-        held = _facts(filing.records_at(self._database, list(gone), imported_only=True))
-        keys = [(subject, HIDDEN + key) for subject, key in gone]
-        repeats = {
-            row_of(one.record)[:2]: one
-            for one in filing.records_at(self._database, keys)
-            if isinstance(one, Repeat)
-        }
-        removed, successors = [], []
-        for record in held:
-            subject, key, body = row_of(record)
-            repeat, heir = repeats.get((subject, key)), heirs.get((subject, key))
-            if repeat is not None and (heir is None or repeat.time < heir.since):
-                if repeat.record == record:
-                    continue
-                successors.append(row_of(repeat.record))
-            elif heir is not None and heir.body == body:
-                continue
-            removed.append(record)
-        self.take_out(removed, delivery)
-        self._journal.insert(successors, delivery)
-        return removed
-
-    def take_out(self, records: Sequence[Fact], delivery: Delivery) -> None:
-        self._journal.insert([row_of(Removal(delivery.stored_at, one)) for one in records], delivery)
-        filing.delete(self._database, [row_of(one)[:2] for one in records])
-
-    def put_in(self, records: Sequence[Fact], delivery: Delivery, max_items: int) -> Settled:
-        reasons: dict[int, str] = {}
-        enrol(self._database, records, reasons, max_items, set())
-        rows = {index: row_of(one) for index, one in enumerate(records) if index not in reasons}
-        accepted = self._journal.insert(list(rows.values()), delivery)
-        self._journal.insert(filing.repairs_due(self._database, records), delivery)
-        conflicts = filing.conflicts(self._database, records, rows) if accepted < len(rows) else {}
-        return Settled(accepted, reasons | conflicts)
-
-    def close(
-        self, paperwork: Sequence[ImportPart | Import | Undo], removed: Sequence[Fact], at: Delivery
-    ) -> None:
-        """Last, so that the journal's latest record is never one that may be taken out."""
-        strike_off_empty(self._database, {one.item for one in removed if isinstance(one, Event)})
-        self._journal.insert([row_of(one) for one in paperwork], at)
 
     def delivered_by(self, entry: Import) -> list[Claim]:
         """They include the repairs that the journal added for its refs."""
         delivered = self._journal.deliveries.of_delivery(Delivery(entry.time, IMPORT))
-        return [Claim(*row_of(one), one.time, entry.time) for one in _facts(one for one, _ in delivered)]
-
-    def corrections_of(self, removed: Sequence[Fact]) -> list[Fact]:
-        """What staff have said in the logbook about these records, if no other form of them is left."""
-        ids = {(one.item, id_of(one)) for one in removed if isinstance(one, Event)}
-        typed = self._journal.deliveries.of_source(LOGBOOK)
-        found = [one for one, _ in typed if isinstance(one, Event) and (one.item, one.id) in ids]
-        left = {
-            (record.item, id_of(record))
-            for item in {one.item for one in found}
-            for record, delivery in self._journal.deliveries.of_subject(item)
-            if isinstance(record, Event) and not (delivery and delivery.source == LOGBOOK)
-        }
-        return [one for one in found if (one.item, one.id) not in left and is_correction(one)]
+        return [
+            Claim(*row_of(one), one.time, entry.time)
+            for one, _ in delivered
+            if not isinstance(one, PAPERWORK)
+        ]
 
 
 class DamagedImportError(RadiowatchError):
     pass
-
-
-def _facts(records: Iterable[Record]) -> list[Fact]:
-    return [one for one in records if not isinstance(one, PAPERWORK)]

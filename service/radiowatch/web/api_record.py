@@ -19,16 +19,16 @@ from radiowatch.present.record_json import change_json, import_json
 from radiowatch.present.wording import outage_kind
 from radiowatch.store.deliveries import Delivered
 from radiowatch.web.acknowledging import author_of
-from radiowatch.web.api_reads import present_name, subject_asked
+from radiowatch.web.api_reads import subject_asked
 from radiowatch.web.api_writes import Signed, outcome_json, wanted
-from radiowatch.web.books import books
+from radiowatch.web.books import books, names_of
 from radiowatch.web.requests import Json, Page, body_of, instant_asked, service_of, signed_in
 
 
 def get_changes(request: Request) -> Json:
     service, page, since = service_of(request), Page.of(request), instant_asked(request, "since")
     item = request.query_params.get("item")
-    names = service.config.item_names.names_of(present_name(service.config, item)) if item else None
+    names = names_of(service, item) if item else None
     with service.office.reading() as journal:
         changes, total = journal.deliveries.changes(EARLIEST if since is None else since, names, *page)
     return page.reply(request, "changes", list(map(change_json, changes)), total)

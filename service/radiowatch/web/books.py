@@ -1,19 +1,31 @@
 """Items' records from the daemon's store, as the logbook reads them."""
 
+from collections.abc import Sequence
 from functools import cache, partial
+
+from starlette.exceptions import HTTPException
 
 from radiowatch.daemon.service import Service
 from radiowatch.logbook.additions import FACILITY_ID
 from radiowatch.logbook.entries import Book, Entry
 from radiowatch.logbook.outages import BookOf
+from radiowatch.model.errors import RecordError
 from radiowatch.model.records import Event
+from radiowatch.model.validation import clean_name
 from radiowatch.store.deliveries import Delivered
 
 
+def names_of(service: Service, item: str) -> Sequence[str]:
+    """All that the item has had. A name from an address is checked before it reaches the store."""
+    try:
+        name = clean_name(item, "the item's name")
+    except RecordError as error:
+        raise HTTPException(400, str(error)) from None
+    return service.config.item_names.names_of(service.config.item_names.present(name))
+
+
 def history_of(service: Service, item: str) -> list[Delivered]:
-    """Under any of its names."""
-    aliases = service.config.item_names
-    return service.office.history_of(aliases.names_of(aliases.present(item)))
+    return service.office.history_of(names_of(service, item))
 
 
 def book_of(service: Service, item: str) -> Book:

@@ -122,3 +122,41 @@ def test_logs_that_the_released_version_imported_do_not_double(daemon):
     assert run() == right | as_released
     right |= {"CLOCKS": (2, 165), "GP-4": (2, 90), "East TX": (1, 60), "West TX": (1, 20)}
     assert run("--replace") == run() == run("--replace") == right
+
+
+def test_files_of_one_command_are_two_logs_whatever_their_names(daemon, tmp_path):
+    paths = [tmp_path / shift / "outages.csv" for shift in ("day", "night")]
+    for end, minutes in (("10", 60), ("20", 70)):
+        for path, hour in zip(paths, ("10", "22"), strict=True):
+            path.parent.mkdir(exist_ok=True)
+            ends = {"02": "10", "10": end if hour == "10" else "10", "20": "10"}
+            rows = (f"H,2025-04-{day} {hour}:00,2025-04-{day} {hour}:{one}\n" for day, one in ends.items())
+            path.write_text("item,start,end\n" + "".join(rows))
+        assert radiowatch("import", *paths, "--url", daemon.url, "--replace").status == 0
+        assert figures(daemon, "H") == (6, minutes)
+
+
+def test_a_log_is_known_by_its_rows_under_another_name_unless_it_is_said_to_be_another(
+    daemon, send, tmp_path
+):
+    rows = [f"J,@{day} 06:00,@{day} 07:00" for day in ("03", "11", "19")]
+    send(rows)
+    (copy := tmp_path / "copy.csv").write_text(
+        (tmp_path / "log.csv").read_text().replace("11 07:00", "11 06:30")
+    )
+    said = radiowatch("import", copy, "--url", daemon.url).err
+    assert ("is taken for a new edition of log.csv" in said, "1 changed" in said) == (True, True)
+    copy.write_text(copy.read_text().replace("04-11", "04-12"))
+    assert (
+        "changed" not in radiowatch("import", copy, "--url", daemon.url, "--log", "another", "--replace").err
+    )
+    assert figures(daemon, "J") == (4, 210)
+
+
+def test_an_export_that_rolls_on_keeps_its_old_rows_and_gains_the_new(daemon, send):
+    rows = [f"K,@{day:02} 08:00,@{day:02} 08:30" for day in range(1, 7)]
+    for first in range(3):
+        assert "changed" not in send(rows[first : first + 4], "--replace").replace("0 changed", "")
+    assert figures(daemon, "K") == (6, 180)
+    send(rows[2:], "--replace", "--all-dates")
+    assert figures(daemon, "K") == (4, 120)

@@ -1,7 +1,7 @@
 """Plans an import or an undo against a store, and carries it out in one transaction."""
 
 import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple, TypeVar
@@ -11,7 +11,16 @@ from msgspec.structs import replace
 
 from radiowatch.config.schema import Config
 from radiowatch.ingest.imports import outside
-from radiowatch.ingest.imports.logs import Log, Step, after, claims_in, earlier_edition
+from radiowatch.ingest.imports.logs import (
+    Log,
+    Step,
+    after,
+    claims_in,
+    claims_of,
+    earlier_edition,
+    free_name,
+    names_of,
+)
 from radiowatch.ingest.imports.offers import Change, Offer, Report
 from radiowatch.ingest.imports.side_effects import earlier_starts, early_outages, relabellings
 from radiowatch.model.deliveries import IMPORT, Delivery
@@ -24,7 +33,6 @@ from radiowatch.model.records import (
     Refusal,
     Undo,
     content_digest,
-    stored_form,
 )
 from radiowatch.model.times import wall_clock
 from radiowatch.model.wire import encode_record
@@ -34,13 +42,13 @@ from radiowatch.store.filing import Key
 from radiowatch.store.imports import Claim, DamagedImportError, ImportLedger
 from radiowatch.store.journal import Admission, Journal, from_the_future
 from radiowatch.store.rows import row_of
+from radiowatch.store.settlement import Settlement
 
 T = TypeVar("T")
 
 _LAYOUT = 1
 """Of the logs as they are remembered. Raise it with any change to `Log`."""
 _ATTEMPTS = 3
-_record_of: Callable[[str], Fact] = msgspec.json.Decoder(Fact).decode
 
 
 class NoSuchImportError(LookupError):
@@ -52,9 +60,7 @@ class _Planned(NamedTuple):
     parts: list[ImportPart]
     offer: Offer
     report: Report
-    stands: list[Fact]
-    before: Mapping[Key, Claim]
-    after: Mapping[Key, Claim]
+    settlement: Settlement
 
 
 class Importer:
@@ -98,17 +104,16 @@ class Importer:
             if undo is not None:
                 return entry, undo
             logs = self._replayed(without=entry)
-            before, wanted, packed = self._claims_before_undo(entry), claims_in(logs), _packed(logs)
-            undo = Undo(entry.id, self._next_instant(), by)
-            delivery = Delivery(undo.time, IMPORT, by, entry.file)
+            own = {(one.subject, one.key): one for one in self._ledger.delivered_by(entry)}
+            time, packed = self._next_instant(), _packed(logs)
+            delivery, before = Delivery(time, IMPORT, by, entry.file), own | self._claims_before_undo(entry)
+            settlement = Settlement(self._journal, delivery, before, claims_in(logs))
             with self._journal.database.writing():
                 self._check(stamp)
-                own = {(one.subject, one.key): one for one in self._ledger.delivered_by(entry)}
-                removed = self._ledger.release(_differing(own | before, wanted), wanted, delivery)
-                back = [_record_of(one.body) for one in _differing(wanted, before).values()]
-                self._ledger.put_in(back, delivery, self._config.max_items)
-                self._ledger.take_out(self._ledger.corrections_of(removed), delivery)
-                self._ledger.close([undo := replace(undo, removed=len(removed))], removed, delivery)
+                settlement.release()
+                settlement.put_in(self._config.max_items)
+                settlement.drop_corrections()
+                settlement.close([undo := Undo(entry.id, time, by, len(settlement.removed))])
                 self._ledger.remember(_label(self._ledger.stamp()), packed)
             return entry, undo
 
@@ -120,8 +125,9 @@ class Importer:
         logs, now, reports = self.logs(), self._next_instant(), [Report(offer.file) for offer in given]
         offers = [self._admitted(offer, report) for offer, report in zip(given, reports, strict=True)]
         entries = [_entry_of(offer, now + number, by) for number, offer in enumerate(offers)]
+        entries, earlier = _kept_apart(offers, entries, logs)
         stored = self._stored(offers, logs)
-        findings = _compared_outside(offers, entries, logs, stored)
+        findings = _compared_outside(offers, earlier, stored)
         plans, claims = [], claims_in(logs)
         for offer, entry, report, found in zip(offers, entries, reports, findings, strict=True):
             report.early = early_outages(offer, offers, stored.revisions, self._config)
@@ -132,7 +138,9 @@ class Importer:
             parts = edition.parts(entry.time)
             logs, before, claims = step.logs, claims, claims_in(step.logs)
             packed = replace(entry, content=parts[0].content)
-            plans.append(_Planned(packed, parts, offer, report, step.stands, before, claims))
+            delivery = Delivery(entry.time, IMPORT, by, entry.file)
+            settlement = Settlement(self._journal, delivery, before, claims, step.stands)
+            plans.append(_Planned(packed, parts, offer, report, settlement))
         return plans, logs
 
     def _admitted(self, offer: Offer, report: Report) -> Offer:
@@ -192,22 +200,18 @@ class Importer:
             raise CursorMovedError
 
     def _carry_out(self, plan: _Planned) -> None:
-        entry, offer, report = plan.entry, plan.offer, plan.report
-        delivery = Delivery(entry.time, IMPORT, entry.by, entry.file)
-        removed = self._ledger.release(_differing(plan.before, plan.after), plan.after, delivery)
-        own = {stored_form(one).decode(): one for one in plan.stands}
-        fresh = {claim.body: claim for claim in _differing(plan.after, plan.before).values()}
-        # Of rows with one key, that which has the claim goes first, and the others are refused.
-        rows = [own.pop(body) if body in own else _record_of(body) for body in fresh] + [*own.values()]
-        accepted, reasons = self._ledger.put_in(rows, delivery, self._config.max_items)
+        entry, parts, offer, report, settlement = plan
+        settlement.release()
+        rows, (accepted, reasons) = settlement.arriving, settlement.put_in(self._config.max_items)
         places = (
             {id(row): (number, where) for number, (where, row) in enumerate(offer.rows)} if reasons else {}
         )
         refused = sorted((*places.get(id(rows[at]), (-1, offer.file)), at) for at in reasons)
         refusals = [_refusal(where, rows[at], reasons[at]) for _, where, at in refused]
         self._journal.refusals.add([*offer.refusals, *refusals], entry.time)
-        entry = replace(entry, records=entry.records - len(refusals))
-        self._ledger.close([*plan.parts, replace(entry, conflicts=len(refusals))], removed, delivery)
+        settlement.close(
+            [*parts, replace(entry, records=entry.records - len(refusals), conflicts=len(refusals))]
+        )
         report.id, report.accepted = entry.id, accepted
         report.duplicates = 0 if offer.kind == "inventory" else report.unchanged
         report.refusals += refusals
@@ -233,19 +237,35 @@ def _entry_of(offer: Offer, time: int, by: str | None) -> Import:
     )
 
 
+def _kept_apart(
+    offers: Sequence[Offer], entries: Sequence[Import], logs: Sequence[Log]
+) -> tuple[list[Import], list[Log]]:
+    """Tables that are imported together are different logs, whatever their names. Also returns those logs."""
+    result, taken, seen = [], list[Log](), list[Log]()
+    for offer, entry in zip(offers, entries, strict=True):
+        if offer.kind == "table":
+            claims = claims_of(entry, (row for _, row in offer.rows))
+            own = earlier_edition(
+                [log for log in logs if not any(log is one for one in taken)], entry, claims
+            )
+            name = own.name if own else free_name(entry.log or entry.file, names_of([*logs, *seen]))
+            if seen and earlier_edition([*logs, *seen], entry, claims) is not own:
+                entry = replace(entry, log=name)
+            taken += [own] if own else []
+            seen.append(
+                Log(name, "table", claims, files=[(entry.time, entry.file, entry.part, entry.digest)])
+            )
+        result.append(entry)
+    return result, taken
+
+
 def _compared_outside(
-    offers: Sequence[Offer], entries: Sequence[Import], logs: Sequence[Log], stored: outside.Stored
+    offers: Sequence[Offer], logs: Sequence[Log], stored: outside.Stored
 ) -> list[outside.Findings]:
-    tables = [(offer, entry) for offer, entry in zip(offers, entries, strict=True) if offer.kind == "table"]
-    earlier = (earlier_edition(logs, entry, [row for _, row in offer.rows]) for offer, entry in tables)
-    in_their_logs = {claim.body.encode() for log in earlier if log for claim in log.claims}
-    found = iter(outside.compare([offer for offer, _ in tables], stored, in_their_logs) if tables else ())
+    tables = [offer for offer in offers if offer.kind == "table"]
+    in_their_logs = {claim.body.encode() for log in logs for claim in log.claims}
+    found = iter(outside.compare(tables, stored, in_their_logs) if tables else ())
     return [next(found) if offer.kind == "table" else outside.Findings([], [], {}) for offer in offers]
-
-
-def _differing(claims: Mapping[Key, Claim], others: Mapping[Key, Claim]) -> dict[Key, Claim]:
-    """Also where the same row is now held by a later import, since another source may have come between."""
-    return {key: one for key, one in claims.items() if others.get(key) != one}
 
 
 def _refusal(where: str, row: Fact, reason: str) -> Refusal:

@@ -1,6 +1,7 @@
 """The logs that imports have built up, and what one more import makes of them. It never reads a store."""
 
 from collections.abc import Collection, Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import msgspec
@@ -57,24 +58,28 @@ def claims_in(logs: Iterable[Log]) -> dict[Key, Claim]:
     return {(claim.subject, claim.key): claim for claim in reversed(claims)}
 
 
-def earlier_edition(logs: Sequence[Log], entry: Import, rows: Sequence[Fact]) -> Log | None:
-    """The log that this file is an edition of."""
+def claims_of(entry: Import, rows: Iterable[Fact]) -> list[Claim]:
+    return [Claim(*row_of(row), row.time, entry.time) for row in rows]
+
+
+def earlier_edition(logs: Sequence[Log], entry: Import, claims: Sequence[Claim]) -> Log | None:
+    """The log that a file with these rows is an edition of."""
     alike = [log for log in reversed(logs) if log.kind == entry.kind]
     if entry.kind != "table":
         return next(iter(alike), None)
     if entry.log is not None:
         return next((log for log in alike if log.name == entry.log), None)
-    claims = [Claim(*row_of(row), row.time, entry.time) for row in rows]
-    namesakes = [log for log in alike if entry.file != UNNAMED and _has_had(log, entry.file, entry.part)]
-    shares = [(_share(log.claims, claims), log) for log in alike]
-    items = {claim.subject for claim in claims}
-    found = [
-        *(log for log in alike if _readings(log, entry)),
-        *(log for log in namesakes if any(claim.subject in items for claim in log.claims)),
-        *(log for share, log in sorted(shares, key=lambda one: -one[0]) if share >= 0.5),
-        *(log for log in namesakes if _is_renamed(log.rows, claims)),
-    ]
-    return next(iter(found), None)
+    if same_file := next((log for log in alike if _readings(log, entry)), None):
+        return same_file
+    bodies, items = {claim.body for claim in claims}, {claim.subject for claim in claims}
+    shares = sorted(((_share(log.claims, claims, bodies), log) for log in alike), key=lambda one: -one[0])
+    namesakes = [log for _, log in shares if entry.file != UNNAMED and _has_had(log, entry.file, entry.part)]
+    found = chain(
+        (log for log in namesakes if any(claim.subject in items for claim in log.claims)),
+        (log for share, log in shares if share >= 0.5),
+        (log for log in namesakes if _is_renamed(log.rows, claims)),
+    )
+    return next(found, None)
 
 
 def after(logs: Sequence[Log], entry: Import, edition: Edition) -> Step:
@@ -82,9 +87,9 @@ def after(logs: Sequence[Log], entry: Import, edition: Edition) -> Step:
         held = {claim.body for log in logs for claim in log.claims}
         due = [row for row, obstacle in edition.deferred if row_of(obstacle)[2] not in held]
         edition = msgspec.structs.replace(edition, rows=[*edition.rows, *due])
-    earlier = earlier_edition(logs, entry, edition.rows)
+    earlier = earlier_edition(logs, entry, claims := claims_of(entry, edition.rows))
     old = earlier or Log(free_name(entry.log or entry.file, names_of(logs)), entry.kind)
-    edit = _Edit(old, entry, edition)
+    edit = _Edit(old, entry, edition, claims)
     files = [*old.files, (entry.time, entry.file, entry.part, entry.digest)]
     result = [*(log for log in logs if log is not old), Log(old.name, old.kind, *edit.rows(), files)]
     if edition.extras:
@@ -95,13 +100,12 @@ def after(logs: Sequence[Log], entry: Import, edition: Edition) -> Step:
 class _Edit:
     """Compares a file with its log. Radiowatch's own records say themselves what they correct."""
 
-    def __init__(self, log: Log, entry: Import, edition: Edition) -> None:
+    def __init__(self, log: Log, entry: Import, edition: Edition, claims: Sequence[Claim]) -> None:
         self._log, self._entry, self._readings = log, entry, _readings(log, entry)
         self._known = {claim.body: claim for claim in log.claims}
         self._records: dict[str, tuple[int, Fact]] = {}
         self._file: dict[str, Claim] = {}
-        for index, row in enumerate(edition.rows):
-            claim = Claim(*row_of(row), row.time, entry.time)
+        for index, (row, claim) in enumerate(zip(edition.rows, claims, strict=True)):
             self._file.setdefault(claim.body, self._known.get(claim.body, claim))
             self._records.setdefault(claim.body, (index, row))
         self.changes: list[Change] = []
@@ -123,6 +127,8 @@ class _Edit:
     def _compare(self, edition: Edition) -> None:
         events = {body: row for body, (_, row) in self._records.items() if isinstance(row, Event)}
         absent = [body for body in self._known if body not in self._file]
+        if not absent:  # as when rows have only been added
+            return
         stored = dict(zip(absent, records_in("\n".join(absent)), strict=True))
         self._absent = {body: one for body, one in stored.items() if isinstance(one, Event)}
         self._forms: dict[tuple[str, str], list[str]] = {}
@@ -229,9 +235,9 @@ def _has_had(log: Log, file: str, part: str) -> bool:
     return any((name.casefold(), own) == (file.casefold(), part) for _, name, own, _ in log.files)
 
 
-def _share(old: Sequence[Claim], new: Sequence[Claim]) -> float:
+def _share(old: Sequence[Claim], new: Sequence[Claim], new_bodies: set[str]) -> float:
     """How much two files have in common, over the time that both cover."""
-    if not (shared := len({one.body for one in old} & {one.body for one in new})):
+    if not (shared := sum(one.body in new_bodies for one in old)):
         return 0
     first = max(min(one.time for one in side) for side in (old, new))
     last = min(max(one.time for one in side) for side in (old, new))

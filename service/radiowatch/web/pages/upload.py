@@ -86,7 +86,8 @@ def _second_step(request: Request, upload: Upload, preview: Preview, status: int
     tables = preview.inspection.tables if preview.inspection else []
     chosen = (name for menu, name in upload.fields.items() if menu.startswith(("column-", "joined-")))
     columns = {one.name: one.header for table in tables for one in table}
-    kinds = dict.fromkeys(upload.words) | (preview.inspection.words if preview.inspection else {})
+    kinds = dict(preview.inspection.words if preview.inspection else {})
+    kinds |= {word: None for word in upload.words if word not in kinds}
     if len(kinds) > form.MOST_WORDS:  # those that need a menu go first
         kinds = dict(sorted(kinds.items(), key=lambda one: one[1] is not None and one[0] not in upload.words))
     return _page(

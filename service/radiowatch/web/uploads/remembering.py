@@ -1,19 +1,28 @@
 """What staff chose for a log the last time: the zone of its times, and what its words mean."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 import msgspec
 
-from radiowatch.model.records import Import, Undo
+from radiowatch.model.records import Import, Undo, content_digest
+
+_LONGEST_WORD = 100
 
 
 class Reading(msgspec.Struct):
     """It is stored with an import, so a field may be added but never changed."""
 
-    headers: list[str] = []
+    headers: str = ""
+    """Their digest."""
     timezone: str = ""
     words: dict[str, str] = {}
+
+    @classmethod
+    def of(cls, headers: Sequence[str], timezone: str, words: Mapping[str, str]) -> "Reading":
+        """It must fit in one record."""
+        short = {word: meaning for word, meaning in words.items() if len(word) <= _LONGEST_WORD}
+        return cls(content_digest(msgspec.json.encode(headers)) if headers else "", timezone, short)
 
     def fields(self) -> dict[str, str]:
         """As the form carries it."""
@@ -37,7 +46,8 @@ def last_reading(
     readings: Sequence[tuple[str, Reading]], file: str, headers: list[str]
 ) -> tuple[str, Reading] | None:
     """That of a file of this name or, failing that, of one with these very headers."""
+    digest = Reading.of(headers, "", {}).headers
     namesakes = (one for one in readings if one[0].casefold() == file.casefold())
     return next(namesakes, None) or next(
-        (one for one in readings if headers and one[1].headers == headers), None
+        (one for one in readings if digest and one[1].headers == digest), None
     )

@@ -21,7 +21,7 @@ from radiowatch.model.errors import quoted
 from radiowatch.model.times import EARLIEST, LATEST
 from radiowatch.present.clock import Clock
 from radiowatch.state.view import View
-from radiowatch.web.books import book_of, books, fellows_of
+from radiowatch.web.books import book_of, books, fellows_of, names_of
 from radiowatch.web.pages import links
 from radiowatch.web.pages.forms import Form
 from radiowatch.web.pages.logbook.item_forms import USUAL_LABELS
@@ -154,9 +154,10 @@ def get_search(request: Request) -> Response:
         LATEST if until is None else until,
     )
     aliases, item = service.config.item_names, query.get("item", "").strip()
+    names = names_of(service, item) if item else ()
     with service.office.reading() as journal:
         head = journal.head()
-        histories = (journal.history(name, head) for name in aliases.names_of(aliases.present(item)))
+        histories = (journal.history(name, head) for name in names)
         records = (record for part in (histories if item else journal.everything(head)) for record in part)
         found = search(records, wanted, min(page.rows.stop + 1, _MOST_FOUND), aliases, books(service))
     return render(request, "search", service.views.latest(), found=found, page=page, form=Form(query))
