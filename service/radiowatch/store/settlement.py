@@ -50,9 +50,9 @@ class Settlement:
         own = {(row := row_of(one))[2]: (one, row) for one in offered}
         # Of rows with one key, that which has the claim goes first, and the others are refused.
         fresh = _differing(after, before).values()
-        pairs = [own.pop(one.body, None) or (_record_of(one.body), one[:3]) for one in fresh] + [
-            *own.values()
-        ]
+        pairs = [
+            own.pop(one.body) if one.body in own else (_record_of(one.body), one[:3]) for one in fresh
+        ] + [*own.values()]
         self.arriving: list[Fact] = [record for record, _ in pairs]
         self._rows: list[Row] = [row for _, row in pairs]
 
