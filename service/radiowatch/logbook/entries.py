@@ -19,8 +19,6 @@ from radiowatch.model.records import OPEN_ROW_REF, Event, EventKind, Removal, id
 from radiowatch.store.deliveries import Delivered
 
 _AS_A_FAULT: dict[EventKind, EventKind] = {"maintenance_start": "failure", "maintenance_end": "repair"}
-_SAYS_NOTHING = ("retract", "relabel", "heartbeat")
-"""What a withdrawn record becomes. It may leave its labels, or the fact that the item was heard."""
 
 
 class Said(NamedTuple):
@@ -205,7 +203,7 @@ class Book:
 
     def _still_speaking(self, forms: dict[str, list[tuple[int, Form]]]) -> list[Event]:
         def is_leftover(event: Event) -> bool:
-            return event.event == "relabel" and any(_speaks(one.event) for _, one in forms[id_of(event)])
+            return event.event == "relabel" and forms[id_of(event)][0][1].event.event != "relabel"
 
         return [one for one in self.standing if not is_leftover(one)]
 
@@ -254,8 +252,10 @@ class Book:
 
 
 def _speaks(event: Event) -> bool:
-    """Whether it tells of more than labels, or than that the item was heard."""
-    return event.event not in _SAYS_NOTHING or (event.event == "heartbeat" and event.ref is not None)
+    """Whether it is more than what a withdrawal leaves."""
+    if event.event == "relabel":
+        return not event.revision
+    return event.event != "retract" and (event.event != "heartbeat" or event.ref is not None)
 
 
 def _start(entry: Entry) -> int:

@@ -149,7 +149,7 @@ def test_a_failure_from_a_feed_and_a_technician_is_ended_as_one_and_again_later(
     daemon.post({"item": staff.item, "event": "failure", "time": f"{ago(60)}:00Z", "ref": "feed"})
     staff.open()
     staff.send("#record", "Record", start=ago(50), ticket="W-1")
-    assert "count as one" in staff.says()
+    assert "With the other records" in staff.says()
     staff.open_entry()
     staff.send("#correct", "Save", end=ago(30))
     assert (daemon.item(staff.item)["state"], staff.figures()) == ("up", (1, pytest.approx(30, abs=1)))
@@ -167,6 +167,7 @@ def test_back_in_service_says_why_not(staff, browser, daemon):
         report = {"item": staff.item, "state": state, "time": time.time() - seconds_ago}
         assert daemon.http.post("/api/v1/feeds/monitor", json=report).json()["rejected"] == []
 
+    daemon.post({"item": staff.item, "event": "failure", "time": 42})  # from a clock that was reset
     for seconds_ago in (90, 60, 30):
         poll("down", seconds_ago)
     staff.open()
@@ -288,6 +289,10 @@ def test_an_item_is_relabelled_taken_out_of_service_and_put_back(staff, daemon):
     staff.open()
     staff.send("#labels", "Save the labels", **{"label-model": "M2", "label-station": "North"})
     assert daemon.item(staff.item)["labels"] == {"model": "M2", "station": "North"}
+    for button, model in (("Withdraw it", "M1"), ("Bring it back", "M2")):
+        staff.open_entry()
+        staff.send("#correct", button)
+        assert daemon.item(staff.item)["labels"]["model"] == model
     staff.send("#retire", "Take it out of service", start="2025-02-01T00:00")
     assert (daemon.item(staff.item)["state"], daemon.item(staff.item)["up_seconds"]) == (
         "decommissioned",

@@ -1,6 +1,6 @@
 """The forms that record, end, correct and withdraw an outage."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from radiowatch.engine.accounting.rules import observed_only_from
 from radiowatch.logbook import additions, corrections
@@ -26,20 +26,14 @@ def record(writing: Writing) -> Done:
             return []
         if facility and additions.retired_at(book, said.time) is not None:
             return []
-        for other in (one for one in book.outages if one.said.overlaps(said)):
-            if other.is_typed and not writing.has_agreed("overlap"):
+        for other in (one for one in book.outages if one.is_typed and one.said.overlaps(said)):
+            if not writing.has_agreed("overlap"):
                 raise QuestionError(
                     f"The logbook has {_in_words(writing, other.said)} already. If this is the same outage, "
                     "correct that entry instead. The two would count as one.",
                     overlap="Record it all the same",
                 )
-            remarks.append(
-                f"It runs into {_in_words(writing, other.said)} of {item}, and the two count as one."
-            )
-        if said.kind == "failure" and any(
-            _covers(one.said, said.time) for one in book.outages if one.said.kind != said.kind
-        ):
-            remarks.append(f"{item} was in maintenance then, so that time counts as part of the work.")
+        remarks.extend(_remarks(writing, book, event, said))
         return [event, *_to_be_observed(writing, book, said)]
 
     is_new = writing.store(items, plan)
@@ -50,6 +44,16 @@ def record(writing: Writing) -> Done:
     )
 
 
+def _remarks(writing: Writing, book: Book, event: Event, said: Said) -> Iterator[str]:
+    """Where the figures will not have it just as it was typed."""
+    for result in (Said(*one) for one in book.extents_with([event])):
+        if result.kind == said.kind and result.overlaps(said._replace(end=said.time)):
+            if result.extent != said.extent:
+                yield f"With the other records of {event.item}, it counts as {_in_words(writing, result)}."
+        elif said.kind == "failure" and _covers(result, said.time):
+            yield f"{event.item} was in maintenance then, so that time counts as part of the work."
+
+
 def end(writing: Writing) -> Done:
     """Ends all that is open, whatever its sources."""
     form, now = writing.form, writing.clock.now
@@ -58,9 +62,10 @@ def end(writing: Writing) -> Done:
     items = _members(writing, name, now, now) if form["facility"] else [name]
     status = view.facilities.get(name) if form["facility"] else view.items.get(name)
 
-    def plan(_: str, book: Book) -> list[Event]:
+    def plan(item: str, book: Book) -> list[Event]:
         records: list[Event] = []
-        for entry in (one for one in book.outages if _covers(one.said, now)):
+        strays = {one.time for one in view.items[item].strays} if item in view.items else set()
+        for entry in (one for one in book.outages if _covers(one.said, now) and one.said.time not in strays):
             if status is None or str(status.timeline.state_since) != form["since"]:
                 raise RecordError(
                     f"the outage of {name} has changed since that page was shown; look at it again"
