@@ -2,7 +2,7 @@
 
 The wheel keeps their source too. Where they cannot be compiled it has only that, and runs more slowly.
 RADIOWATCH_COMPILE=0 skips compiling, and RADIOWATCH_COMPILE=1 makes a failure an error. An editable install
-is never compiled, so an edit always takes effect.
+is never compiled, so an edit always takes effect. MYPYC_OPT_LEVEL=0 builds sooner, and gives slower code.
 """
 
 import os
@@ -64,7 +64,7 @@ def compile_into(folder, sources):
     (settings := folder / "mypy.ini").write_text(MYPY_SETTINGS)
     extensions = mypycify(
         [f"--config-file={settings}", f"--cache-dir={folder / 'cache'}", *sources],
-        opt_level="1",
+        opt_level=os.environ.get("MYPYC_OPT_LEVEL", "1"),
         debug_level="0",
         target_dir=str(folder / "c"),
         group_name="radiowatch",

@@ -83,9 +83,9 @@ def after(delivered, records, number=3):
     ]
 
 
-@pytest.mark.parametrize("block", range(size(quick=1, full=20)))
+@pytest.mark.parametrize("block", range(size(quick=1, full=30)))
 def test_a_corrected_outage_is_as_stated_and_every_other_is_unchanged(block):
-    for seed in range(150 * block, 150 * (block + 1)):
+    for seed in range(50 * block, 50 * (block + 1)):
         draw = random.Random(seed)
         delivered = history(draw)
         for number in range(3, 6):

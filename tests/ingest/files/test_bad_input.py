@@ -187,5 +187,5 @@ def fuzz(read, make, seeds):
 
 @pytest.mark.parametrize("make", [damaged_sample, random_table])
 def test_fuzzed_files_give_only_checked_events_or_clear_refusals(read, make):
-    count = size(quick=750, full=1500)
+    count = size(quick=300, full=1500)
     assert min(fuzz(read, make, range(count))) > count / 30

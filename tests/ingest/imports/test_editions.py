@@ -160,3 +160,11 @@ def test_an_export_that_rolls_on_keeps_its_old_rows_and_gains_the_new(daemon, se
     assert figures(daemon, "K") == (6, 180)
     send(rows[2:], "--replace", "--all-dates")
     assert figures(daemon, "K") == (4, 120)
+
+
+def test_the_same_file_read_in_another_way_replaces_its_first_reading(daemon, send):
+    rows = ["L,03/04/2025 10:00,03/04/2025 11:00", "L,05/06/2025 10:00,05/06/2025 12:00"]
+    send(rows, "--date-order", "mdy")
+    assert "takes the place" in send(rows, "--date-order", "dmy")
+    starts = [one["start"][:10] for one in daemon.get("/api/v1/outages", item="L")["outages"]]
+    assert starts == ["2025-04-03", "2025-06-05"]

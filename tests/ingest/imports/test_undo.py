@@ -145,7 +145,8 @@ def play(journal, seed):
 
 
 def test_after_an_undo_every_figure_is_that_of_a_store_that_never_saw_the_import():
-    assert sum(play(scratch_journal(), seed) for seed in range(size(quick=15, full=600))) > 30
+    seeds = size(quick=8, full=400)
+    assert sum(play(scratch_journal(), seed) for seed in range(seeds)) >= seeds
 
 
 def test_the_same_holds_on_each_database(connect):

@@ -94,7 +94,9 @@ def assert_gap(daemon, topic, reason):
     assert daemon.metric("source_alarm_active", source=f"{topic}/0", kind="stream_gap") == 1
 
 
-@pytest.mark.parametrize(("new_messages", "running"), [(3, False), (9, False), (3, True)])
+@pytest.mark.parametrize(
+    ("new_messages", "running"), [(3, False), pytest.param(9, False, marks=pytest.mark.long), (3, True)]
+)
 def test_recreated_topic_is_read_from_its_start_and_alarmed_on(broker, start_daemon, new_messages, running):
     topic = broker.create_topic()
     broker.send(topic, messages("A", 5))

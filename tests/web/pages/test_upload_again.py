@@ -105,6 +105,7 @@ def test_an_edited_log_replaces_only_its_own_rows_wherever_they_stood(staff, bro
     assert staff.figures("A", "B", "Only") == [(5, 103), (1, 30), False]
 
 
+@pytest.mark.long
 def test_the_right_order_of_dates_replaces_the_wrong_one(staff, browser):
     path = staff.write(
         "dates.csv", ["D,03/04/2025 10:00,03/04/2025 11:00", "D,05/06/2025 10:00,05/06/2025 12:00"]
@@ -118,6 +119,7 @@ def test_the_right_order_of_dates_replaces_the_wrong_one(staff, browser):
     assert (starts, staff.figures("D")) == (["2025-04-03", "2025-06-05"], [(2, 180)])
 
 
+@pytest.mark.long
 def test_a_log_older_than_the_inventory_counts_and_a_corrected_inventory_is_applied(staff, browser, daemon):
     header = "item,model,station"
     staff.has_imported(
@@ -136,6 +138,7 @@ def test_a_log_older_than_the_inventory_counts_and_a_corrected_inventory_is_appl
     )
 
 
+@pytest.mark.long
 def test_words_and_the_zone_are_chosen_and_remembered_and_similar_names_are_listed(staff, browser, daemon):
     header, rows = "item,start,end,type", ["East TX,@02 06:00,@02 07:00,Xa", "East TX,@03 06:00,@03 06:30,Xb"]
     staff.read(staff.write("words.csv", rows, header))
