@@ -1,10 +1,11 @@
 """What one shift tells the next: what is open, what ended, who changed what, and what is planned."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from radiowatch.engine.accounting.states import REPAIR
 from radiowatch.engine.alarms.alarm import Alarm, SubjectId
+from radiowatch.engine.history import across_names
 from radiowatch.logbook.entries import Book
 from radiowatch.logbook.outages import Described, described, items_of, outages_between
 from radiowatch.model.deliveries import IMPORT, LOGBOOK
@@ -17,8 +18,6 @@ from radiowatch.store.journal import Journal
 
 LISTED = 100
 _MOST_READ = 100_000
-
-HistoryOf = Callable[[str], list[Delivered]]
 
 
 class Handover(NamedTuple):
@@ -42,7 +41,7 @@ class Handover(NamedTuple):
         return self.details.get(id(outage))
 
 
-def handover(view: View, journal: Journal, history_of: HistoryOf, since: int, until: int) -> Handover:
+def handover(view: View, journal: Journal, since: int, until: int) -> Handover:
     subjects = [SubjectId("facility", name) for name in view.facilities]
     subjects += [SubjectId("item", name) for name in view.items]
     outages = [one for subject in subjects for one in outages_between(view, subject, since, until + 1)]
@@ -53,7 +52,7 @@ def handover(view: View, journal: Journal, history_of: HistoryOf, since: int, un
         until,
         still_open,
         ended,
-        _details([*still_open[:LISTED], *ended[:LISTED]], view, history_of),
+        _details([*still_open[:LISTED], *ended[:LISTED]], view, journal),
         [one for one in view.open_alarms if one.raised_at <= until],
         [
             one
@@ -70,17 +69,18 @@ def handover(view: View, journal: Journal, history_of: HistoryOf, since: int, un
     )
 
 
-def _details(outages: list[Outage], view: View, history_of: HistoryOf) -> dict[int, Described]:
+def _details(outages: list[Outage], view: View, journal: Journal) -> dict[int, Described]:
     """Of each item, only the records that can bear on these outages are paired."""
     earliest: dict[str, int] = {}
     for outage in outages:
         for item in items_of(outage, view):
             earliest[item] = min(earliest.get(item, outage.start), outage.start)
     books, count = dict[str, Book](), 0
+    history_of = across_names(partial(journal.history, through=journal.head()), view.config.item_names)
     for item, start in earliest.items():
         if count < _MOST_READ:
             count += len(history := history_of(item))
-            books[item] = Book(one for one in history if _bears_on(one.record, start))
+            books[item] = Book(Delivered(one, None) for one in history if _bears_on(one, start))
     known = [one for one in outages if books.keys() >= set(items_of(one, view))]
     return {id(one.outage): one for one in described(known, view, books.__getitem__)}
 

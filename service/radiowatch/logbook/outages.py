@@ -12,6 +12,8 @@ from radiowatch.model.records import content_digest
 from radiowatch.reports.outages import Outage, all_outages
 from radiowatch.state.view import View
 
+_OUT = (REPAIR, MAINTENANCE)
+
 BookOf = Callable[[str], Book]
 
 
@@ -38,6 +40,8 @@ def outages_between(view: View, subject: SubjectId, since: int, until: int) -> l
     """Those that begin in that time or last into it, in the order of their starts."""
     status = view.items[subject.name] if subject.scope == "item" else view.facilities[subject.name]
     transitions = _transitions_from(status.timeline.ledger.log, since)
+    if len(transitions) == 1 and transitions[0].time < since and transitions[0].after not in _OUT:
+        return []  # most items, in a shift
     return [
         one
         for one in sorted(all_outages(subject, transitions, view.now), key=lambda one: one.start)
@@ -51,7 +55,7 @@ def _transitions_from(log: TransitionLog, since: int) -> list[Transition]:
     while True:
         transitions = log.between(first, log.count)
         fault = next((one.fault for one in transitions if one.fault), None)
-        if not first or (transitions[0].after not in (REPAIR, MAINTENANCE) and fault is not RELAPSE):
+        if not first or (transitions[0].after not in _OUT and fault is not RELAPSE):
             return transitions
         first, step = max(first - step, 0), 2 * step
 

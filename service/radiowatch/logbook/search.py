@@ -1,6 +1,7 @@
 """Finds entries of any item and any time, by their words."""
 
 import heapq
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -21,6 +22,13 @@ class Wanted(NamedTuple):
     kind: str | None
     since: int
     until: int
+
+    @property
+    def letters(self) -> str:
+        """What every match has in its stored form, so that the store can leave most records out."""
+        return max(
+            re.findall("[a-z0-9]+", _folded(self.words)) if self.words.isascii() else (), key=len, default=""
+        )
 
 
 def search(

@@ -158,6 +158,18 @@ class Journal:
             after = last or through
             yield after, records_in(bodies or "")
 
+    def holding(self, letters: str, through: int) -> Iterator[list[Record]]:
+        """Pages of the records whose stored form has these small ASCII letters and digits, in any case."""
+        after = 0
+        while after < through:
+            [(last, bodies)] = self.database.query(
+                """SELECT max(seq), {lines} FROM (SELECT seq, body FROM records
+                WHERE seq > ? AND seq <= ? AND lower(body) LIKE ? ORDER BY seq LIMIT ?) AS page""",
+                after, through, f"%{letters}%", PAGE,
+            )  # fmt: skip
+            after = last or through
+            yield records_in(bodies or "")
+
     def history(self, subject: str, through: int) -> list[Record]:
         """It has the latest form of each run of polls, since the form at `through` may be gone."""
         # `seq + 0` keeps the planner on the subject's index.

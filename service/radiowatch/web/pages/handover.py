@@ -1,6 +1,5 @@
 """The page for a change of shift, and the full list of what people have changed."""
 
-from functools import partial
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -10,7 +9,6 @@ from radiowatch.logbook.handover import LISTED, handover
 from radiowatch.model.deliveries import LOGBOOK
 from radiowatch.model.times import SECOND
 from radiowatch.present.clock import Clock
-from radiowatch.web.books import history_of
 from radiowatch.web.pages.forms import Form
 from radiowatch.web.pages.rendering import render
 from radiowatch.web.requests import Page, instant_asked, number_asked, service_of
@@ -28,7 +26,7 @@ def get_page(request: Request) -> Response:
     if since > until:
         raise HTTPException(400, "“From” must be before “Until”, and cannot be in the future")
     with service.office.reading() as journal:
-        shift = handover(view, journal, partial(history_of, service), since, until)
+        shift = handover(view, journal, since, until)
         changes = journal.deliveries.by_people(since, until, [LOGBOOK], page.rows.stop + 1)
     form = Form(
         since=Clock.of(view.config, view.now).for_input(since), until=request.query_params.get("until", "")

@@ -158,6 +158,10 @@ def get_search(request: Request) -> Response:
     with service.office.reading() as journal:
         head = journal.head()
         histories = (journal.history(name, head) for name in names)
-        records = (record for part in (histories if item else journal.everything(head)) for record in part)
+        records = (
+            record
+            for part in (histories if item else journal.holding(wanted.letters, head))
+            for record in part
+        )
         found = search(records, wanted, min(page.rows.stop + 1, _MOST_FOUND), aliases, books(service))
     return render(request, "search", service.views.latest(), found=found, page=page, form=Form(query))
