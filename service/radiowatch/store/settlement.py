@@ -53,15 +53,19 @@ class Settlement:
         pairs = [
             own.pop(one.body) if one.body in own else (_record_of(one.body), one[:3]) for one in fresh
         ] + [*own.values()]
+        self._returning = [(one.subject, one.key) for one in fresh if one.since < delivery.stored_at]
         self.arriving: list[Fact] = [record for record, _ in pairs]
         self._rows: list[Row] = [row for _, row in pairs]
 
     def release(self) -> None:
         """Take out the rows that no import wants, unless another source has sent them too."""
-        keys = [one.key for one in self._leaving.values()]
+        keys = list({*(one.key for one in self._leaving.values()), *self._returning})
         claims = filing.records_at(self._database, [(subject, HIDDEN + key) for subject, key in keys])
         repeats = {row_of(one.record)[:2]: one for one in claims if isinstance(one, Repeat)}
         leaving, successors = [], []
+        for key in repeats.keys() & self._returning:  # it may have taken the place of a row that came first
+            record = repeats[key].record
+            self._leaving.setdefault(row_of(record)[2], self._taking_out(key, record))
         for body in filing.bodies_at(self._database, keys, imported_only=True):
             if (one := self._leaving.get(body)) is None:
                 continue

@@ -203,3 +203,15 @@ def test_an_import_that_another_worker_overtakes_is_planned_again(connect, monke
         first.store([table("log.csv", [replace(row, end=at(5))], edits="replace")], None)
     [item] = figures_in(journal)
     assert (item["failures"], item["repair_seconds"]) == (1, 7200 if is_undo else 14400)
+
+
+def test_a_row_that_comes_back_takes_its_id_from_the_feed_that_came_second():
+    journal, row, other = scratch_journal(), event("failure", 1, 2, id="1"), event("failure", 50, 51)
+    first = ("import", table("log.csv", [row, other]))
+    feed = ("kafka", [replace(row, end=at(9))])
+    take(journal, *first)
+    take(journal, *feed)
+    without = take(journal, "import", table("log.csv", [other], edits="replace", reach="all"))
+    assert figures_in(journal)[0]["repair_seconds"] == 9 * 3600
+    Importer(journal, CONFIG).undo(without, None)
+    assert figures_in(journal) == figures_in(never_having_seen([first, feed]))

@@ -1,6 +1,5 @@
 """The page for a change of shift, and the full list of what people have changed."""
 
-
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
