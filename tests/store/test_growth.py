@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from radiowatch.model.deliveries import LOGBOOK, Sender
 from radiowatch.model.records import Closing, Opening
 from radiowatch.store.journal import Admission, Batch
 from radiowatch.store.opening import open_journal, scratch_journal
@@ -15,7 +16,7 @@ ADMISSION = Admission(at(100_000), at(1), 100, longest_pause=lambda _: HOUR)
 
 
 def append(journal, records):
-    return journal.append(Batch(records, str), ADMISSION)
+    return journal.append(Batch(records, str, sender=Sender("kafka")), ADMISSION)
 
 
 def old_failures(count):
@@ -24,6 +25,13 @@ def old_failures(count):
 
 def poll(journal, minute):
     append(journal, [event("heartbeat", minute / 60, item=item) for item in "AB"])
+
+
+def read_a_typed_entry(journal):
+    journal.append(Batch([event("failure", 3)], str, sender=Sender(LOGBOOK)), ADMISSION)
+    assert (
+        journal.deliveries.by_people(0, 2**62, [LOGBOOK], 10) == journal.deliveries.of_source(LOGBOOK) != []
+    )
 
 
 def steps_of(action, journal):
@@ -47,6 +55,7 @@ CALLS = {
     "new items": lambda journal: append(journal, [event("failure", 1, item=item) for item in "CD"]),
     "conflicts": lambda journal: append(journal, [event("failure", hour, id="1") for hour in (1, 2)]),
     "closings": lambda journal: append(journal, [Opening("r", 1, "A"), Closing("r", 2), Closing("s", 2)]),
+    "what people changed": read_a_typed_entry,
     "a history": lambda journal: journal.history("A", journal.head()),
     "the latest page": lambda journal: list(journal.read(journal.head() - 2, journal.head())),
 }

@@ -16,7 +16,9 @@ from radiowatch.model.records import Record
 from radiowatch.store.database import PAGE, Database
 from radiowatch.store.rows import HIDDEN, IMPORTS, REPLACEABLE
 
-_WITH_RECORDS = "deliveries JOIN records ON seq BETWEEN first_seq AND last_seq WHERE delivery = stored_at"
+# With a plain JOIN, SQLite would read every record first. Without `+ 0`, it would index them all.
+_WITH_RECORDS = """deliveries CROSS JOIN records
+    WHERE seq BETWEEN first_seq AND last_seq AND delivery + 0 = stored_at"""
 _FIELDS = "stored_at, source, author, file"
 _SHOWN = f"substr(key, 1, 1) <> '{HIDDEN}'"
 _stamped_in = msgspec.json.Decoder(tuple[int, int, Record]).decode_lines
