@@ -105,7 +105,11 @@ def test_the_users_file_is_read_however_it_was_saved_and_a_bad_line_is_named(tmp
     user, path = User("write", "$argon2id$v=19$m=8,t=1,p=1$c2FsdHNhbHQ$aGFzaGhhc2g"), tmp_path / "users"
     path.write_bytes(f"# staff\r\n\r\n{WRITER[0]} : write : {user.hash} \r\n".encode(encoding))
     assert read_users(path) == {WRITER[0]: user}
-    for line, words in (("a:write:secret", "not an Argon2 hash"), (f"a:admin:{user.hash}", "name:read:hash")):
+    for line, words in (
+        ("a:write:secret", "not an Argon2 hash"),
+        (f"a:write:{user.hash},", "not an Argon2 hash"),
+        (f"a:admin:{user.hash}", "name:read:hash"),
+    ):
         path.write_bytes(f"\n{line}\n".encode(encoding))
         with pytest.raises(RadiowatchError, match=f"line 2: .*{words}") as refusal:
             read_users(path)

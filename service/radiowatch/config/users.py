@@ -1,13 +1,14 @@
 """The file of named people: a line for each, as `name:role:hash`."""
 
 import os
+import re
 import tempfile
 import unicodedata
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
-from argon2 import PasswordHasher, extract_parameters
+from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
 from radiowatch.config.yaml_file import bytes_of
@@ -18,6 +19,7 @@ UserRole = Literal["read", "write"]
 SHORTEST_PASSWORD = 8
 
 _HASHER = PasswordHasher()
+_HASH = re.compile(r"\$argon2(?:id|i|d)\$v=\d+\$m=\d+,t=\d+,p=\d+(?:\$[A-Za-z0-9+/]+){2}")
 
 
 class User(NamedTuple):
@@ -96,11 +98,7 @@ def _user_in(line: str) -> tuple[str, User] | None:
     name, role, hashed, *_ = (part.strip() for part in [*line.split(":", 2), "", ""])
     for known in get_args(UserRole):
         if role == known:
-            try:
-                extract_parameters(hashed)
-            except InvalidHashError:
-                raise RecordError(
-                    "the password is not an Argon2 hash; set it with `radiowatch passwd`"
-                ) from None
+            if not _HASH.fullmatch(hashed):
+                raise RecordError("the password is not an Argon2 hash; set it with `radiowatch passwd`")
             return user_name(name), User(known, hashed)
     raise RecordError("a line must be name:read:hash or name:write:hash, as `radiowatch passwd` writes it")
