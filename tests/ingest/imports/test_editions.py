@@ -168,3 +168,14 @@ def test_the_same_file_read_in_another_way_replaces_its_first_reading(daemon, se
     assert "takes the place" in send(rows, "--date-order", "dmy")
     starts = [one["start"][:10] for one in daemon.get("/api/v1/outages", item="L")["outages"]]
     assert starts == ["2025-04-03", "2025-06-05"]
+
+
+def test_the_same_times_are_another_log_under_another_item_and_an_edit_under_a_like_name(daemon, send):
+    rows = ["{0},@04 05:00,@04 05:10", "{0},@14 05:00,@14 05:10"]
+    for item in ("RX", "PSU", "West PSU"):
+        send([row.format(item) for row in rows], "--replace")
+    assert (figures(daemon, "RX"), figures(daemon, "West PSU"), "PSU" in daemon.items()) == (
+        (2, 20),
+        (2, 20),
+        False,
+    )

@@ -18,6 +18,7 @@ from radiowatch.ingest.imports.pairing import (
     revises,
     substance,
 )
+from radiowatch.model.names import spelling_key, spelling_keys
 from radiowatch.model.records import AUTOMATIC_ID, Event, Fact, Import, ImportKind, id_of
 from radiowatch.store.filing import Key
 from radiowatch.store.imports import Claim, Edition
@@ -245,8 +246,15 @@ def _share(old: Sequence[Claim], new: Sequence[Claim], new_bodies: set[str]) -> 
 
 
 def _is_renamed(old: Sequence[Claim], new: Sequence[Claim]) -> bool:
-    """Whether the same times are now under other items. One row alone may be a coincidence."""
-    return len(new) > 1 and sorted(one.time for one in old) == sorted(one.time for one in new)
+    """Whether the same times are now under like names. Other items may well have failed at the same times."""
+    return len(old) == len(new) and all(
+        one.time == other.time and _are_alike(one.subject, other.subject)
+        for one, other in zip(old, new, strict=True)
+    )
+
+
+def _are_alike(one: str, other: str) -> bool:
+    return spelling_key(one) in spelling_keys(other) or spelling_key(other) in spelling_keys(one)
 
 
 def names_of(logs: Sequence[Log]) -> list[str]:
