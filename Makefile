@@ -1,4 +1,4 @@
-PYTHON ?= python3
+PYTHON ?= $(or $(shell command -v python$(shell cat .python-version)),python3)
 BIN := .venv/bin
 
 SOURCES := pyproject.toml hatch_build.py $(shell find service detectors -type f -not -name '*.pyc')
@@ -33,7 +33,7 @@ build/compiled: $(SOURCES) | $(BIN)/python
 	RADIOWATCH_COMPILE=1 $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --target $@ .
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Radiowatch needs Python 3.11 or later: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 14) and "Radiowatch needs Python 3.14 or later: make PYTHON=python3.14")'
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/python

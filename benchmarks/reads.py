@@ -56,7 +56,7 @@ def reading(daemon, paths):
 
     with ThreadPoolExecutor() as pool:
         clients = [httpx.Client(base_url=daemon.url, timeout=600, trust_env=False) for _ in paths]
-        readers = list(map(pool.submit, [read] * len(paths), paths, clients))
+        readers = list(map(pool.submit, [read] * len(paths), paths, clients, strict=True))
         try:
             yield times
         finally:

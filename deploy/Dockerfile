@@ -1,5 +1,5 @@
 # From the root of the repository: docker build -f deploy/Dockerfile -t radiowatch:0.1.0 .
-FROM python:3.11 AS build
+FROM python:3.14 AS build
 ENV RADIOWATCH_COMPILE=1
 WORKDIR /src
 COPY pyproject.toml hatch_build.py README.md ./
@@ -8,7 +8,7 @@ COPY service service
 COPY detectors detectors
 RUN python -m venv /opt/radiowatch && /opt/radiowatch/bin/pip install --no-cache-dir '.[postgres,snmp]'
 
-FROM python:3.11-slim
+FROM python:3.14-slim
 RUN groupadd --gid 10001 radiowatch \
     && useradd --no-log-init --uid 10001 --gid 10001 --home-dir /var/lib/radiowatch radiowatch \
     && install -d -o radiowatch -g radiowatch /var/lib/radiowatch

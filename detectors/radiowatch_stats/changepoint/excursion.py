@@ -1,10 +1,10 @@
 """The likeliest onset of a change, followed in constant memory."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
 from mypy_extensions import mypyc_attr
 
-Stamp: TypeAlias = Any
+Stamp = Any
 """An integer that is only handed back. As `int`, the compiled build would refuse numpy's."""
 
 

@@ -47,14 +47,14 @@ class Level:
         """
 
     @abstractmethod
-    def split(self, count: int, seconds: float) -> "tuple[Level, Level]":
+    def split(self, count: int, seconds: float) -> tuple[Level, Level]:
         """The levels before and after an onset `count` values, or so many `seconds`, ago.
 
         The first is frozen: it may not learn until it is resumed.
         """
 
     @abstractmethod
-    def resume(self, meanwhile: "Level | None") -> None:
+    def resume(self, meanwhile: Level | None) -> None:
         """Let a frozen level learn again, beginning with the values of `meanwhile`."""
 
 

@@ -26,7 +26,7 @@ class JointFailures:
         self._failed_at: dict[str, int] = {}  # oldest first
         self._before: dict[str, Member] = {}
 
-    def copy(self) -> "JointFailures":
+    def copy(self) -> JointFailures:
         copied = JointFailures(self._window)
         copied._failed_at, copied._before = self._failed_at.copy(), self._before.copy()
         return copied

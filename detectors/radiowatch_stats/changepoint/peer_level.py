@@ -41,7 +41,7 @@ class WorseLevel(NamedTuple):
         """The score from which on the next time shows recovery."""
         return (math.log(_RECOVERY_ODDS * self.age) - self.recovery + math.log(self._aim)) / (self._aim - 1)
 
-    def after(self, score: float) -> "WorseLevel":
+    def after(self, score: float) -> WorseLevel:
         recovery = max(self.recovery + (self._aim - 1) * score - math.log(self._aim), 0)
         return WorseLevel(self.failures + 1, self.score + score, self.alarmed, self.age + 1, recovery)
 

@@ -46,7 +46,7 @@ class Evidence:
         """How many times of the run the next one would join."""
         return self.count if self.run_odds > 1 else 0
 
-    def after(self, ratio: float, began: int, seconds: float, score: float, expected: float) -> "Evidence":
+    def after(self, ratio: float, began: int, seconds: float, score: float, expected: float) -> Evidence:
         odds = (self.odds + 1) * ratio
         if not self.ongoing:
             return Evidence(odds, ratio, began, 1, seconds, score, expected)
@@ -98,7 +98,7 @@ class Member:
         self.pace = _YEAR
         """The peers' mean time between failures at its last failure, in seconds, for a budget in time."""
 
-    def copy(self) -> "Member":
+    def copy(self) -> Member:
         copied = Member(self.key, self.budget, self.began)
         copied.length, copied.recorded_from = self.length, self.recorded_from
         copied.failures, copied.operated = self.failures, self.operated
@@ -117,7 +117,7 @@ class Member:
     def operated_by(self, at: int) -> int:
         return self.operated + (at - self.noted_at if self.running else 0)
 
-    def without_failure(self, before: "Member") -> "Member":
+    def without_failure(self, before: Member) -> Member:
         """A copy in which the time that was open `before` has gone on. Its record keeps the failure."""
         copied = before.copy()
         copied.length += self.length

@@ -25,7 +25,7 @@ class Storms:
     def __init__(self, instants: list[int]) -> None:
         self._instants = instants
 
-    def copy(self) -> "Storms":
+    def copy(self) -> Storms:
         return Storms(self._instants[:])
 
     def replace(self, old: int | None, new: int | None) -> None:

@@ -42,7 +42,7 @@ class PeerTimes:
         self._tickets_of: dict[int, list[int]] = {}  # a new list takes the old one's place at each change
         self._lengths = 0  # the sum of `length` over all
 
-    def copy(self) -> "PeerTimes":
+    def copy(self) -> PeerTimes:
         copied = copy(self)
         copied.finished, copied.running, copied.halted = self.finished[:], self.running[:], self.halted[:]
         copied._by_ticket, copied._tickets_of = self._by_ticket.copy(), self._tickets_of.copy()

@@ -73,7 +73,7 @@ class PeerWatch:
         self._joint = JointFailures(round(coincidence * 1e6))
         self._now: int | None = None
 
-    def copy(self) -> "PeerWatch":
+    def copy(self) -> PeerWatch:
         copied = copy(self)
         copied._members, copied._keys = self._members.copy(), self._keys.copy()
         copied._alarmed, copied._times = self._alarmed.copy(), self._times.copy()

@@ -2,13 +2,13 @@
 
 from array import array
 from bisect import bisect_right
-from typing import Final, TypeAlias
+from typing import Final
 
 import numpy as np
 from mypy_extensions import mypyc_attr
 from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
+type Floats = NDArray[np.float64]
 
 HOUR: Final = 3_600_000_000
 HOURS_A_WEEK: Final = 168

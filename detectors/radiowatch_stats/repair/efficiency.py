@@ -106,7 +106,13 @@ def repair_efficiency(
         threshold = whole.threshold(aim) if method == "exact" else whole.mean - float(ndtri(aim)) * deviation
         indicators.append(Indicator(whole.mean, deviation, threshold, whole.exceedance(threshold)))
     duration, cost, labour = indicators
-    each = zip(objects, shares, map(Effort, *means), map(Effort, *deviations), strict=True)
+    each = zip(
+        objects,
+        shares,
+        map(Effort, *means, strict=True),
+        map(Effort, *deviations, strict=True),
+        strict=True,
+    )
     return RepairEfficiency(
         duration, cost, labour, _correct_diagnosis(objects), tuple(ObjectEfficiency(*row) for row in each)
     )

@@ -1,7 +1,6 @@
 """The three kinds of repair object. Equation numbers are those of Solomentsev et al."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
@@ -113,7 +112,7 @@ class SparedObject:
             raise ValueError(f"the availability of spares must be from 0 to 1, not {self.availability:g}")
 
 
-RepairObject: TypeAlias = DiagnosedObject | SimilarObject | SparedObject
+RepairObject = DiagnosedObject | SimilarObject | SparedObject
 
 
 def outcomes_of(repaired: RepairObject, quantity: int, scatter: float) -> Outcomes:

@@ -23,10 +23,10 @@ class Outcomes:
     def deviation(self) -> float:
         return math.sqrt(self.probabilities @ (self.deviations**2 + (self.means - self.mean) ** 2))
 
-    def scaled(self, factor: float) -> "Outcomes":
+    def scaled(self, factor: float) -> Outcomes:
         return Outcomes(self.probabilities, self.means * factor, self.deviations * factor)
 
-    def plus(self, mean: float, deviation: float) -> "Outcomes":
+    def plus(self, mean: float, deviation: float) -> Outcomes:
         """With an independent normal term added."""
         return Outcomes(self.probabilities, self.means + mean, np.hypot(self.deviations, deviation))
 

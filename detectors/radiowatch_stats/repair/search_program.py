@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TypeAlias
 
 from radiowatch_stats.repair.diagnostic_model import DiagnosticModel
 
@@ -15,12 +14,12 @@ class Check:
     """Check the output of the element `check`, then go on by what it reads."""
 
     check: str
-    good: "Program"
-    bad: "Program"
+    good: Program
+    bad: Program
 
 
-Program: TypeAlias = Check | str
-Readings: TypeAlias = tuple[tuple[str, bool], ...]
+Program = Check | str
+Readings = tuple[tuple[str, bool], ...]
 """The outputs checked on one way through a program, each with whether it read bad."""
 
 

@@ -71,7 +71,7 @@ class DaemonClient:
             raise RadiowatchError(f"cannot reach {self.url}: {getattr(error, 'reason', error)}") from None
         try:
             return status, dict(json.loads(text))
-        except (ValueError, TypeError):
+        except ValueError, TypeError:
             raise RadiowatchError(
                 f"{self.url} answered {status}, but not as a Radiowatch daemon does"
             ) from None

@@ -54,7 +54,7 @@ def plain_errors() -> Iterator[None]:
 
 
 @contextmanager
-def plot_to(path: Path, size: tuple[float, float] = (10, 4)) -> Iterator["Figure"]:
+def plot_to(path: Path, size: tuple[float, float] = (10, 4)) -> Iterator[Figure]:
     """A figure that is saved on leaving the block, in the format of the file's extension."""
     from matplotlib.figure import Figure
 

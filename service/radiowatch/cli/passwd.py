@@ -42,7 +42,7 @@ def _password() -> str:
             password = sys.stdin.buffer.readline(4096).decode("utf-8-sig").rstrip("\r\n")
         elif (password := getpass.getpass("Password: ")) != getpass.getpass("Again: "):
             raise RadiowatchError("the two passwords differ, and nothing was changed")
-    except (EOFError, UnicodeDecodeError):
+    except EOFError, UnicodeDecodeError:
         raise RadiowatchError("the password must be one line of text, in UTF-8") from None
     if len(password) < SHORTEST_PASSWORD:
         raise RadiowatchError(f"a password needs at least {SHORTEST_PASSWORD} characters")

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _QUIET_SECONDS = 1.5
 _began = time.monotonic()
-_lines: list["Progress"] = []
+_lines: list[Progress] = []
 
 
 @contextmanager

@@ -34,7 +34,7 @@ class ReadFile:
     """Its lines say how they came to their first store."""
 
     @classmethod
-    def of(cls, path: Path, options: ReadOptions, stack: ExitStack) -> "ReadFile":
+    def of(cls, path: Path, options: ReadOptions, stack: ExitStack) -> ReadFile:
         return cls(path, options, stack.enter_context(tempfile.TemporaryFile()))
 
     def entries(self) -> Iterator[Received | Refusal]:

@@ -16,7 +16,7 @@ class Credentials:
     loopback: bool
 
     @classmethod
-    def of(cls, config: Config) -> "Credentials":
+    def of(cls, config: Config) -> Credentials:
         """Reads the secrets. Raises RadiowatchError."""
         http = config.http
         read, write = (secret.reveal() if secret else None for secret in (http.read_token, http.write_token))

@@ -89,7 +89,7 @@ class ReadOptions(Struct, frozen=True, kw_only=True):
         """The fields that are set."""
         return {name: value for name, value in asdict(self).items() if value not in (None, {}, ())}
 
-    def under(self, *others: "ReadOptions") -> "ReadOptions":
+    def under(self, *others: ReadOptions) -> ReadOptions:
         """With what the others set, the last winning. Columns, labels and event names are added."""
         fields = self.given()
         for other in others:
@@ -112,5 +112,5 @@ def _check_pattern(name: str, pattern: str | None) -> None:
 def _check_encoding(name: str) -> None:
     try:
         "a".encode(name).decode(name, "replace")
-    except (LookupError, ValueError):
+    except LookupError, ValueError:
         raise ValueError(f"unknown encoding {quoted(name)}; give a name such as utf-8 or cp1251") from None

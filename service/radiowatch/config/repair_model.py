@@ -98,8 +98,8 @@ class _Element(_Failing):
 
 class _Check(Struct):
     check: str
-    good: "_Check | str"
-    bad: "_Check | str"
+    good: _Check | str
+    bad: _Check | str
 
 
 def _program(step: _Check | str) -> Program:

@@ -194,7 +194,7 @@ class Config(Struct, frozen=True, dict=True):
     def makeups(self) -> dict[str, Makeup]:
         return makeups_of(self.facilities, self.item_names, self.site_zone)
 
-    def in_timezone(self, timezone: str | None) -> "Config":
+    def in_timezone(self, timezone: str | None) -> Config:
         """With another zone for input and periods. The file's own dates and hours keep their meaning."""
         return replace(self, timezone=timezone, file_timezone=self.file_timezone or self.timezone)
 

@@ -29,7 +29,7 @@ class Section(msgspec.Struct, frozen=True, kw_only=True):
 
     given: frozenset[str] = msgspec.field(default=frozenset(), name="_given")
 
-    def overlaid(self, top: "Section") -> Self:
+    def overlaid(self, top: Section) -> Self:
         """These values, with those that the file gave for `top` in their place at any depth.
 
         The result has no `given` keys, so rules that hold within one block of the file do not apply to it.

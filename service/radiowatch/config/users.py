@@ -27,14 +27,14 @@ class User(NamedTuple):
     hash: str
 
     @classmethod
-    def with_password(cls, role: UserRole, password: str) -> "User":
+    def with_password(cls, role: UserRole, password: str) -> User:
         return cls(role, _HASHER.hash(unicodedata.normalize("NFC", password)))
 
     def has_password(self, password: str) -> bool:
         """It takes a twentieth of a second or so, on purpose."""
         try:
             return _HASHER.verify(self.hash, unicodedata.normalize("NFC", password))
-        except (VerificationError, InvalidHashError):
+        except VerificationError, InvalidHashError:
             return False
 
 

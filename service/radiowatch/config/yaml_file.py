@@ -9,7 +9,7 @@ import types
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar, Union, cast, get_args, get_origin
+from typing import Annotated, Any, Literal, Union, cast, get_args, get_origin
 
 import msgspec
 import yaml
@@ -19,13 +19,11 @@ from radiowatch.model import input_limits
 from radiowatch.model.durations import Duration, parse_duration
 from radiowatch.model.errors import RadiowatchError, quoted, suggestion
 
-T = TypeVar("T")
-
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NODE_NAMES = {yaml.MappingNode: "keys and values", yaml.SequenceNode: "a list", yaml.ScalarNode: "one value"}
 
 
-def load_yaml(path: Path, schema: type[T]) -> T:
+def load_yaml[T](path: Path, schema: type[T]) -> T:
     """Raises RadiowatchError. A ValueError from a struct's `__post_init__` is given its place too.
 
     The schema may use structs, dict, list, tuple[X, ...], Literal, str, int, float, bool, Duration,
@@ -208,7 +206,7 @@ def _number(text: str, kind: type[int] | type[float]) -> float:
     try:
         if math.isfinite(number := kind(text)):
             return number
-    except (ValueError, OverflowError):
+    except ValueError, OverflowError:
         pass
     wanted = "a whole number" if kind is int else "a number, with a point for decimals"
     raise ValueError(f"expected {wanted}, found {quoted(text)}")

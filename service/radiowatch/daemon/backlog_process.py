@@ -47,7 +47,7 @@ class BacklogProcess:
         try:
             _send((settings, batch), cast(BinaryIO, self._child.stdin))
             result = pickle.load(cast(BinaryIO, self._child.stdout))
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except OSError, EOFError, pickle.UnpicklingError:
             raise StoreUnavailableError(self._give_up("it ended in the middle of a batch")) from None
         self._gate_sent, self._used_at = gate, time.monotonic()
         if isinstance(result, Exception):

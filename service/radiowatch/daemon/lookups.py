@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from concurrent.futures import Future, wait
 from functools import partial
 from threading import Lock, Thread
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from radiowatch.daemon.pacing import Pacing
 from radiowatch.engine.alarms.alarm import SubjectId
@@ -15,8 +15,6 @@ from radiowatch.state.view import View
 from radiowatch.store.database import StoreUnavailableError
 from radiowatch.store.journal import Journal
 from radiowatch.store.refusals import StoredRefusal
-
-T = TypeVar("T")
 
 _PATIENCE_SECONDS = 2
 _KEPT_SECONDS = 120
@@ -48,7 +46,7 @@ class Lookups:
     def refusals(self, limit: int, offset: int) -> tuple[list[StoredRefusal], int] | None:
         return self._aside((limit, offset), lambda: self._journal.refusals.page(limit, offset))
 
-    def _aside(self, key: Hashable, work: Callable[[], T]) -> T | None:
+    def _aside[T](self, key: Hashable, work: Callable[[], T]) -> T | None:
         if not self._store_up() or (result := self._started(key, work)) is None:
             return None
         if not wait([result], _PATIENCE_SECONDS).done:
@@ -57,7 +55,7 @@ class Lookups:
             self._uncollected.pop(key, None)
         return None if isinstance(result.exception(), StoreUnavailableError) else result.result()
 
-    def _started(self, key: Hashable, work: Callable[[], T]) -> Future[T] | None:
+    def _started[T](self, key: Hashable, work: Callable[[], T]) -> Future[T] | None:
         with self._lock:
             now = time.monotonic()
             self._uncollected = {
@@ -74,7 +72,7 @@ class Lookups:
             return self._uncollected[key].result
 
 
-def _fulfil(result: Future[T], work: Callable[[], T]) -> None:
+def _fulfil[T](result: Future[T], work: Callable[[], T]) -> None:
     try:
         result.set_result(work())
     except Exception as error:

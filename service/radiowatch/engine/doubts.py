@@ -42,7 +42,7 @@ class Doubt(NamedTuple):
     text: str
 
     @classmethod
-    def of(cls, item: str, suspicion: Suspicion) -> "Doubt":
+    def of(cls, item: str, suspicion: Suspicion) -> Doubt:
         text = _TEXTS[suspicion.kind].format(what=suspicion.what, later=rfc3339(suspicion.later))
         return cls("item", item, suspicion.kind, suspicion.time, text)
 

@@ -61,7 +61,7 @@ class ContinuityFigures(Struct, frozen=True, gc=False):
     lower_bound: float | None = None
 
     @classmethod
-    def of(cls, settings: Continuity, totals: Totals, confidence: float) -> "ContinuityFigures":
+    def of(cls, settings: Continuity, totals: Totals, confidence: float) -> ContinuityFigures:
         probability = None if totals.mtbf is None else float(continuity(totals.mtbf, settings.interval))
         return cls(settings, totals, confidence, probability)
 
@@ -176,9 +176,10 @@ def item_figures(
         [confidence] * len(items),
         [BOUND_METHODS[code] for code in bounds.method.tolist()],
         *(
-            map(Interval, _defined(lower), _defined(upper))
+            map(Interval, _defined(lower), _defined(upper), strict=True)
             for lower, upper in (bounds.availability, bounds.downtime_ratio, bounds.utilization, bounds.mtbf)
         ),
+        strict=True,
     )
     each_continuity = (
         ContinuityFigures(one, all_time, confidence, chance, least)
@@ -195,6 +196,7 @@ def item_figures(
             peers,
             (item.timeline.by_cause(now) for item in items),
             (_last_heard(item, now) for item in items),
+            strict=True,
         )
     )
 

@@ -26,7 +26,7 @@ class Labels:
         """Sorted by name. A new dict takes its place at each change."""
 
     @classmethod
-    def of(cls, events: list[Event]) -> "Labels":
+    def of(cls, events: list[Event]) -> Labels:
         labels = cls()
         for event in events:
             if given := event.labels:

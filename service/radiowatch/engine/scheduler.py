@@ -85,7 +85,7 @@ class Scheduler:
         for facility in self.fleet.facilities():
             self._entry(facility)
 
-    def without_items(self) -> "Scheduler":
+    def without_items(self) -> Scheduler:
         """A shallow copy, for saving."""
         shell = copy(self)
         shell.tiers, shell._results = [{}, *self.tiers[1:]], None

@@ -38,7 +38,7 @@ class Said(NamedTuple):
     def extent(self) -> Extent:
         return self.kind, self.time, self.end
 
-    def overlaps(self, other: "Said") -> bool:
+    def overlaps(self, other: Said) -> bool:
         """Or touches, which makes them one outage too."""
         is_before = self.end is not None and self.end < other.time
         return self.kind == other.kind and not is_before and (other.end is None or other.end >= self.time)

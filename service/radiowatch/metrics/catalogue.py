@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, get_args
 from radiowatch.engine.watchers.findings import COST, DURATION, LABOUR
 from radiowatch.model.records import Scope
 
-CATALOGUE: list["Metric"] = []
+CATALOGUE: list[Metric] = []
 
 
 class Metric:

@@ -19,7 +19,7 @@ class Dismissal(NamedTuple):
     is_taken_back: bool = False
 
     @staticmethod
-    def of(record: Record) -> "Dismissal | None":
+    def of(record: Record) -> Dismissal | None:
         if not isinstance(record, Acknowledgement):
             return None
         word, colon, doubt_id = record.kind.partition(":")

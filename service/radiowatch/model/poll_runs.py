@@ -18,7 +18,7 @@ class PollRun(NamedTuple):
     """The kinds of event that each poll was made of, sorted. Mere heartbeats have none."""
 
     @staticmethod
-    def of(record: Record) -> "PollRun | None":
+    def of(record: Record) -> PollRun | None:
         if not isinstance(record, Event) or record.end is None or record.event != "heartbeat":
             return None
         ref = record.ref or ""

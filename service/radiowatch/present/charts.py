@@ -107,7 +107,7 @@ class Scale(NamedTuple):
     steps: int
 
     @classmethod
-    def reaching(cls, largest: float, least_step: float = 0) -> "Scale":
+    def reaching(cls, largest: float, least_step: float = 0) -> Scale:
         rough = (largest or 1) / 4
         power = 10.0 ** math.floor(math.log10(rough))
         step = max(next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough), least_step)

@@ -13,7 +13,7 @@ class Clock(NamedTuple):
     zone: tzinfo
 
     @classmethod
-    def of(cls, config: Config, now: int) -> "Clock":
+    def of(cls, config: Config, now: int) -> Clock:
         return cls(now, config.zone or UTC)
 
     def written(self, time: int, pattern: str) -> str:

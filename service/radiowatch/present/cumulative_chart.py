@@ -19,7 +19,7 @@ class AgeAxis(NamedTuple):
     scale: Scale
 
     @classmethod
-    def reaching(cls, length: int) -> "AgeAxis":
+    def reaching(cls, length: int) -> AgeAxis:
         unit = next((unit for unit in "yd" if length >= 2 * micros(UNIT_SECONDS[unit])), "h")
         return cls(unit, Scale.reaching(length / micros(UNIT_SECONDS[unit])))
 

@@ -35,7 +35,7 @@ class FleetQuality(NamedTuple):
     @classmethod
     def of(
         cls, view: View, not_in_inventory: Mapping[str, str | None], since: int = LONG_AGO
-    ) -> "FleetQuality":
+    ) -> FleetQuality:
         """A late start does not bias a period that begins, at `since`, after it."""
         late = (
             name

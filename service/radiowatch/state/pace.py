@@ -1,9 +1,7 @@
 """Lets a daemon break up long work."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Final, NamedTuple, TypeVar
-
-T = TypeVar("T")
+from typing import Final, NamedTuple
 
 
 class Pace(NamedTuple):
@@ -12,7 +10,7 @@ class Pace(NamedTuple):
     may_rebuild: Callable[[], bool]
     """Asked before each piece of a rebuild. False puts the rest off until the next call of `settle`."""
 
-    def through(self, pieces: Iterable[T]) -> Iterator[T]:
+    def through[T](self, pieces: Iterable[T]) -> Iterator[T]:
         for piece in pieces:
             yield piece
             self.pause()

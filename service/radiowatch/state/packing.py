@@ -5,7 +5,6 @@ import pickle
 import zlib
 from array import array
 from collections.abc import Iterator, Sequence
-from enum import StrEnum
 from itertools import islice
 from pathlib import Path
 from typing import Any, cast
@@ -24,8 +23,6 @@ _OTHER_NAMES = {
         *(cast(Any, one.__reduce_ex__(5)[0]) for one in (array("d"), Path(), ItemSettings())),
     )
 }
-# Some releases of Python 3.11 would pickle them as a call of `getattr`, which unpacking must refuse.
-_ENUMS_BY_VALUE = dict.fromkeys(StrEnum.__subclasses__(), lambda member: (type(member), (member.value,)))
 
 
 def pack(scheduler: Scheduler, extras: object) -> Iterator[bytes]:
@@ -56,7 +53,7 @@ def _shared(place: int) -> None:
 def _dumps(value: object, references: dict[Any, Any]) -> bytes:
     buffer = io.BytesIO()
     pickler = pickle.Pickler(buffer, protocol=5)
-    pickler.dispatch_table = references | _ENUMS_BY_VALUE
+    pickler.dispatch_table = references
     pickler.dump(value)
     return zlib.compress(buffer.getbuffer(), 1)
 

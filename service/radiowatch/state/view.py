@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from radiowatch.config.schema import Config
 from radiowatch.engine import figures
@@ -26,7 +26,6 @@ from radiowatch.model.times import micros
 from radiowatch.state.alarm_log import AlarmLog
 
 log = logging.getLogger(__name__)
-T = TypeVar("T")
 
 OPEN_STATUSES: Sequence[Status] = ("active", "acknowledged", "historic")
 """The statuses of an alarm that still concerns staff, the most pressing first."""
@@ -78,7 +77,7 @@ class View:
     """Every alarm so far. Unlike the rest, it moves on with the fleet."""
     hearing: Hearing = field(default_factory=Hearing)
 
-    def at(self, now: int) -> "View":
+    def at(self, now: int) -> View:
         """The same view a little later, so that figures move while an item is down."""
         return replace(self, now=max(now, self.now))
 
@@ -186,7 +185,7 @@ class View:
             self.facilities[name], self.items, self.facilities, self.now, self.config.confidence
         )
 
-    def _contained(self, subject: Origin, statistic: Callable[[], T]) -> T | None:
+    def _contained[T](self, subject: Origin, statistic: Callable[[], T]) -> T | None:
         """A fault in one subject's statistic must not take the scrape, or a page, away from all."""
         try:
             return statistic()

@@ -81,7 +81,7 @@ class ImportLedger:
         try:
             packed = base64.b64decode("".join(data for _, data in parts))
             return msgspec.json.decode(input_limits.unpacked(packed, input_limits.IMPORT_BYTES), type=Edition)
-        except (ValueError, msgspec.DecodeError):
+        except ValueError, msgspec.DecodeError:
             raise DamagedImportError(
                 f"the store lacks some rows of the import {entry.id} ({entry.file}), as when an export was "
                 "cut short. Import the whole export again, or undo that import"

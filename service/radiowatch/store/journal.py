@@ -53,7 +53,7 @@ class Admission(NamedTuple):
     """For an item, how far apart its repeated reports may be and still be joined. None joins nothing."""
 
     @classmethod
-    def by(cls, config: Config, now: int) -> "Admission":
+    def by(cls, config: Config, now: int) -> Admission:
         return cls(now, micros(config.max_clock_skew), config.max_items)
 
 

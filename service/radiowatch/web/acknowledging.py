@@ -31,7 +31,7 @@ class Remark(NamedTuple):
     sender: Sender
 
     @classmethod
-    def of(cls, request: Request, source: str, note: str, by: str) -> "Remark":
+    def of(cls, request: Request, source: str, note: str, by: str) -> Remark:
         try:
             return cls(clean_text(note, "the note"), Sender(source, author_of(request, by)))
         except RecordError as error:

@@ -14,7 +14,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import cast
 
 from radiowatch.daemon.views import NotReadyError
 from radiowatch.model.errors import RadiowatchError
@@ -22,7 +22,6 @@ from radiowatch.store.database import StoreUnavailableError
 
 log = logging.getLogger(__name__)
 
-T = TypeVar("T")
 
 PLACES = 4
 
@@ -49,7 +48,7 @@ class Line:
             self._taken -= 1
 
 
-async def run_apart(work: Callable[[], T], seconds: int, memory: int | None = None) -> T:
+async def run_apart[T](work: Callable[[], T], seconds: int, memory: int | None = None) -> T:
     """`work` and its result are pickled. Raises RadiowatchError and StoreUnavailableError."""
     child = await asyncio.create_subprocess_exec(
         *(sys.executable, "-P", "-m", __name__),

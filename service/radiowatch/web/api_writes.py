@@ -1,7 +1,5 @@
 """The routes that change something. Each answers 2xx only once the change is durable."""
 
-from typing import TypeVar
-
 import msgspec
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -32,9 +30,6 @@ class _DismissalBody(Signed):
 
 class _AcknowledgementBody(_DismissalBody):
     accept_baseline: bool = False
-
-
-B = TypeVar("B", bound=Signed)
 
 
 async def post_events(request: Request) -> Json:
@@ -72,7 +67,7 @@ def outcome_json(outcome: Outcome) -> dict[str, object]:
     return {"accepted": outcome.accepted, "duplicates": outcome.duplicates, "rejected": rejected}
 
 
-async def wanted(request: Request, kind: type[B]) -> B:
+async def wanted[B: Signed](request: Request, kind: type[B]) -> B:
     body = await body_of(request, input_limits.RECORD_BYTES)
     try:
         return msgspec.json.decode(body.strip() or b"{}", type=kind)

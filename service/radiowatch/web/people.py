@@ -8,7 +8,7 @@ import math
 import secrets
 import time
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
@@ -21,8 +21,6 @@ from radiowatch.model.validation import clean_name
 
 log = logging.getLogger(__name__)
 
-K = TypeVar("K")
-V = TypeVar("V")
 
 _FREE_TRIES = 5
 _LONGEST_WAIT_SECONDS = 300
@@ -124,7 +122,7 @@ class People:
         return self._users
 
 
-def _keep(remembered: dict[K, V], key: K, value: V) -> None:
+def _keep[K, V](remembered: dict[K, V], key: K, value: V) -> None:
     remembered[key] = value
     if len(remembered) > _MOST_REMEMBERED:
         del remembered[next(iter(remembered))]

@@ -34,7 +34,7 @@ class Page(NamedTuple):
     offset: int
 
     @classmethod
-    def of(cls, request: Request, default_limit: int = 1000) -> "Page":
+    def of(cls, request: Request, default_limit: int = 1000) -> Page:
         return cls(
             number_asked(request, "limit", default_limit, 1, MAX_PAGE),
             number_asked(request, "offset", 0, 0, 10**12),

@@ -87,7 +87,7 @@ class _Table:
         self._log = _Curve(scores[distinct], logs[distinct])
 
     @classmethod
-    def of(cls, law: Law) -> "_Table":
+    def of(cls, law: Law) -> _Table:
         return law if isinstance(law, cls) else cls(at_scores(law), SCORES)
 
     def score(self, x: Floats) -> Floats:

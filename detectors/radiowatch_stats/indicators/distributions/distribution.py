@@ -83,7 +83,7 @@ class Distribution:
 
     def _on_support(self, x: ArrayLike, function: Function, below: float, above: float) -> Floats:
         y = np.asarray(x, dtype=float)
-        result = np.select([y <= self._lowest, y >= self._highest], [below, above], np.nan)
+        result: Floats = np.select([y <= self._lowest, y >= self._highest], [below, above], np.nan)
         inside = (self._lowest < y) & (y < self._highest)
         with np.errstate(all="ignore"):
             result[inside] = function(y[inside])

@@ -51,7 +51,7 @@ class CauseLedger(NamedTuple):
             return self.booked
         return summed([self.booked, {self.current: CauseTotals(repair=now - self.time)}])
 
-    def after(self, time: int, category: Category, in_repair: bool, new: CauseTotals) -> "CauseLedger":
+    def after(self, time: int, category: Category, in_repair: bool, new: CauseTotals) -> CauseLedger:
         booked = summed([self.totals(time), {category: new}]) if new.failures else self.totals(time)
         return CauseLedger(booked, category if in_repair else None, time)
 

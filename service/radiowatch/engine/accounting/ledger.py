@@ -27,7 +27,7 @@ class FailureAges:
         self.first, self.before_last, self.last = first, before_last, last
         self.total, self.count = total, count
 
-    def with_one_at(self, age: int) -> "FailureAges":
+    def with_one_at(self, age: int) -> FailureAges:
         first = age if self.first is None else self.first
         return FailureAges(first, self.last, age, self.total + age, self.count + 1)
 
@@ -87,7 +87,7 @@ class Ledger:
             return end.since(start, carried_in=start.state is REPAIR)
         return end.since(_NOTHING_BOOKED, self.opened_by_failure, self._carried_in)
 
-    def copy(self) -> "Ledger":
+    def copy(self) -> Ledger:
         """Only for reading."""
         copied = Ledger(self.windows, self.log.copy())
         copied.latest, copied.last_repair, copied.ages = self.latest, self.last_repair, self.ages

@@ -31,14 +31,14 @@ class RunningTotals:
         booked = self.up, self.repair, self.maintenance, self.unknown
         return RunningTotals, (self.state, self.time, self.failures, *booked)
 
-    def carried_to(self, time: int) -> "RunningTotals":
+    def carried_to(self, time: int) -> RunningTotals:
         """At a later time, if the state lasts."""
         return self._followed_by(self.state, time, 0)
 
-    def after(self, transition: Transition) -> "RunningTotals":
+    def after(self, transition: Transition) -> RunningTotals:
         return self._followed_by(transition.after, transition.time, transition.fault is FAILURE)
 
-    def since(self, start: "RunningTotals", unmeasured: int = 0, carried_in: int = 0) -> Totals:
+    def since(self, start: RunningTotals, unmeasured: int = 0, carried_in: int = 0) -> Totals:
         """`unmeasured` failures have no operating time before them. `carried_in` repairs began earlier."""
         failures = self.failures - start.failures
         return Totals(
@@ -51,7 +51,7 @@ class RunningTotals:
             self.unknown - start.unknown,
         )
 
-    def _followed_by(self, state: State, time: int, new_failures: int) -> "RunningTotals":
+    def _followed_by(self, state: State, time: int, new_failures: int) -> RunningTotals:
         was, spent = self.state, time - self.time
         return RunningTotals(
             state,

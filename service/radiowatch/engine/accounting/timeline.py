@@ -99,7 +99,7 @@ class Timeline:
             self.push([Edge(accounting.since, OBSERVATION, START)])
 
     @classmethod
-    def of(cls, accounting: Accounting, events: list[Event]) -> "Timeline":
+    def of(cls, accounting: Accounting, events: list[Event]) -> Timeline:
         """An item's timeline, with the edges of all its events waiting."""
         timeline = cls(accounting, in_commission=not rules.awaits_commission(events))
         timeline.push(edges_of(events, accounting.causes))

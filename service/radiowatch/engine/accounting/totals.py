@@ -82,13 +82,13 @@ class Totals:
         """Seconds."""
         return self.repair / (self.repairs * SECOND) if self.repairs else None
 
-    def with_repairs(self, repairs: int) -> "Totals":
+    def with_repairs(self, repairs: int) -> Totals:
         return Totals(
             self.up, self.repair, self.maintenance, self.failures, self.measured, repairs, self.unknown
         )
 
-    def without(self, part: "Totals") -> "Totals":
-        return Totals(*map(sub, self._values(), part._values()))
+    def without(self, part: Totals) -> Totals:
+        return Totals(*map(sub, self._values(), part._values(), strict=True))
 
     def _values(self) -> tuple[int, ...]:
         return (

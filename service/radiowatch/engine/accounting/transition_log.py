@@ -25,14 +25,14 @@ def decoded(time: int, code: int) -> Transition:
 class TransitionLog:
     """The first `count` entries of two arrays that only grow. So a copy is free, and never changes."""
 
-    def __init__(self, times: "array[int]", codes: "array[int]", count: int) -> None:
+    def __init__(self, times: array[int], codes: array[int], count: int) -> None:
         self.times, self.codes, self.count = times, codes, count
 
     @staticmethod
-    def empty() -> "TransitionLog":
+    def empty() -> TransitionLog:
         return TransitionLog(array("q"), array("B"), 0)
 
-    def copy(self) -> "TransitionLog":
+    def copy(self) -> TransitionLog:
         """Only for reading."""
         return TransitionLog(self.times, self.codes, self.count)
 
@@ -48,7 +48,7 @@ class TransitionLog:
     def count_through(self, time: int) -> int:
         return 0 if time == LONG_AGO else bisect_right(self.times, time, 0, self.count)
 
-    def differs_from(self, other: "TransitionLog") -> int:
+    def differs_from(self, other: TransitionLog) -> int:
         """The time of the first transition that only one of the two has, or NEVER."""
         shared = min(self.count, other.count)
         if self.times is not other.times:

@@ -32,7 +32,7 @@ class DetectorStatus:
         self.statistic, self.threshold = statistic, threshold
 
     @staticmethod
-    def of(watch: Watch | GroupWatch) -> "DetectorStatus":
+    def of(watch: Watch | GroupWatch) -> DetectorStatus:
         return DetectorStatus(watch.name, watch.ready, watch.alarmed, watch.statistic, watch.threshold)
 
     @property
@@ -73,7 +73,7 @@ class AlarmBook:
         self._changed.clear()
         return changed
 
-    def copy(self) -> "AlarmBook":
+    def copy(self) -> AlarmBook:
         """Its latest alarms count as changed, since whoever goes back to it has seen later forms of them."""
         copied = AlarmBook(self.subject)
         copied.earliest_onset = self.earliest_onset
@@ -81,7 +81,7 @@ class AlarmBook:
             copied._put(alarm)
         return copied
 
-    def __deepcopy__(self, memo: object) -> "AlarmBook":
+    def __deepcopy__(self, memo: object) -> AlarmBook:
         return self.copy()
 
     def open(

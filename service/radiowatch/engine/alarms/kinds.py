@@ -11,7 +11,7 @@ from radiowatch.model.records import Scope
 Figure = Literal["mean_before", "mean_after", "threshold", "value"]
 """A field of an alarm."""
 
-KINDS: Final[dict[str, "Kind"]] = {}
+KINDS: Final[dict[str, Kind]] = {}
 
 
 class Kind:
@@ -57,7 +57,7 @@ class Kind:
     def __repr__(self) -> str:
         return self.name
 
-    def __reduce__(self) -> tuple[Callable[[str], "Kind"], tuple[str]]:
+    def __reduce__(self) -> tuple[Callable[[str], Kind], tuple[str]]:
         return kind_named, (self.name,)
 
 

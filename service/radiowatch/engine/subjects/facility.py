@@ -197,7 +197,7 @@ class Facility:
     def take_alarms(self) -> list[Alarm]:
         return self._alarms.take_changed()
 
-    def copy(self) -> "Facility":
+    def copy(self) -> Facility:
         return deepcopy(self)
 
     def _admit(self, member: Member, first: FirstRecords, accounting: Accounting) -> None:

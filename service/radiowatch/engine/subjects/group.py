@@ -72,5 +72,5 @@ class Group:
     def take_alarms(self) -> list[Alarm]:
         return self._alarms.take_changed()
 
-    def copy(self) -> "Group":
+    def copy(self) -> Group:
         return deepcopy(self)

@@ -39,7 +39,7 @@ class ItemStatus(NamedTuple):
     open_kinds: tuple[Kind, ...]
     detectors: dict[Kind, DetectorStatus]
     repairs: dict[Quantity, RepairFigures]
-    cycle_sums: "array[float]"
+    cycle_sums: array[float]
     forecasts: tuple[Forecast, ...]
     strays: tuple[Suspicion, ...]
 

@@ -82,7 +82,7 @@ class Peers:
     def take_alarms(self) -> list[Alarm]:
         return [alarm for book in self._books.values() for alarm in book.take_changed()]
 
-    def copy(self) -> "Peers":
+    def copy(self) -> Peers:
         copied = copy(self)
         copied._watch = self._watch.copy()
         copied._books = {item: book.copy() for item, book in self._books.items()}

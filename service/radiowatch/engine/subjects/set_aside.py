@@ -18,7 +18,7 @@ class Extent(StrEnum):
     """An item is unknown from its first record on. Otherwise its facilities would count it as up."""
     NOTHING = "nothing"
 
-    def lesser(self, subject: Origin) -> "Extent":
+    def lesser(self, subject: Origin) -> Extent:
         every = list(Extent)
         return every[every.index(self) + 1] if subject.scope == "item" else Extent.NOTHING
 

@@ -36,7 +36,7 @@ class Subject(Protocol):
     def take_alarms(self) -> list[Alarm]:
         """Those raised or changed since the last call."""
 
-    def checkpoint(self) -> "Checkpoint | None":
+    def checkpoint(self) -> Checkpoint | None:
         """A point to rebuild it from, if one pays now."""
 
 

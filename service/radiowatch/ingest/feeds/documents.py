@@ -4,7 +4,6 @@ import json
 import re
 from codecs import BOM_UTF8
 from itertools import pairwise
-from typing import TypeVar
 
 import msgspec
 import numpy as np
@@ -19,7 +18,6 @@ _DEPTH_STEP = np.zeros(256, np.int8)
 _DEPTH_STEP[list(b"[{")] = 1
 _DEPTH_STEP[list(b"]}")] = -1
 _FRAME_BYTES = 5
-T = TypeVar("T")
 
 
 def documents(body: bytes) -> list[tuple[str, bytes]]:
@@ -81,7 +79,7 @@ def _as_utf8(body: bytes) -> bytes:
 def _is_one_document(text: bytes) -> bool:
     try:
         msgspec.json.decode(text, type=msgspec.Raw)
-    except (msgspec.DecodeError, RecursionError):
+    except msgspec.DecodeError, RecursionError:
         return False
     return True
 
@@ -98,7 +96,7 @@ def _lines(body: bytes) -> list[tuple[str, bytes]]:
     return lines
 
 
-def parse_record(text: bytes, shape: type[T], expected: str) -> T:
+def parse_record[T](text: bytes, shape: type[T], expected: str) -> T:
     """Raises RecordError. `expected` says what the text should have been, as in "a Zabbix event"."""
     if len(text) > input_limits.RECORD_BYTES:
         raise RecordError(f"the record is larger than the limit of {input_limits.RECORD_BYTES} bytes")
@@ -106,7 +104,7 @@ def parse_record(text: bytes, shape: type[T], expected: str) -> T:
     return parse_wrapper(text, shape, expected)
 
 
-def parse_wrapper(text: bytes, shape: type[T], expected: str) -> T:
+def parse_wrapper[T](text: bytes, shape: type[T], expected: str) -> T:
     """The same for a document around records, which `shape` leaves raw to meet the limits one by one."""
     try:
         return msgspec.json.decode(text, type=shape, strict=False)

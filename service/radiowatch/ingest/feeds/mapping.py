@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from datetime import tzinfo
 from functools import partial
-from typing import TypeVar, get_args
+from typing import get_args
 
 import msgspec
 
@@ -19,7 +19,6 @@ from radiowatch.model.wire import label_text
 
 _FROM_TOP = "$."
 _PLAIN_STATUSES: dict[str, Status] = {"up": "up", "down": "down"}
-N = TypeVar("N", int, float)
 
 
 class Fields:
@@ -44,7 +43,7 @@ class Fields:
             raise RecordError(f"`{path}` is missing or empty; the record's keys are {found}")
         return text
 
-    def number(self, path: str | None, kind: type[N]) -> N | None:
+    def number[N: (int, float)](self, path: str | None, kind: type[N]) -> N | None:
         text = self.text(path)
         try:
             return None if text is None else msgspec.convert(text, kind, strict=False)

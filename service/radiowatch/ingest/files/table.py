@@ -14,7 +14,7 @@ class Numeral(str):
     """A cell that its file stored as a number, so that its point is certainly a decimal point."""
 
     @classmethod
-    def of(cls, number: float) -> "Numeral":
+    def of(cls, number: float) -> Numeral:
         return cls(repr(number).removesuffix(".0"))
 
 

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import chain
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import msgspec
 from msgspec.structs import replace
@@ -43,8 +43,6 @@ from radiowatch.store.imports import Claim, DamagedImportError, ImportLedger
 from radiowatch.store.journal import Admission, Journal, from_the_future
 from radiowatch.store.rows import row_of
 from radiowatch.store.settlement import Settlement
-
-T = TypeVar("T")
 
 _LAYOUT = 1
 """Of the logs as they are remembered. Raise it with any change to `Log`."""
@@ -188,7 +186,7 @@ class Importer:
 
     # ---- Writing ----
 
-    def _unless_overtaken(self, attempt: Callable[[int], T]) -> T:
+    def _unless_overtaken[T](self, attempt: Callable[[int], T]) -> T:
         """Planning takes long, so it does not lock the store. Another import meanwhile makes it void."""
         for _ in range(_ATTEMPTS):
             with suppress(CursorMovedError):

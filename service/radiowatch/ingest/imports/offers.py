@@ -44,7 +44,7 @@ class Offer(msgspec.Struct):
     reading: str = ""
 
     @classmethod
-    def of(cls, file: str, kind: ImportKind, rows: Iterable[RowResult], choices: Choices) -> "Offer":
+    def of(cls, file: str, kind: ImportKind, rows: Iterable[RowResult], choices: Choices) -> Offer:
         offer = cls(file, kind, [], choices=choices)
         for where, records, refusal, void, _ in rows:
             offer.rows += [(where, record) for record in records if not isinstance(record, PAPERWORK)]
@@ -53,11 +53,11 @@ class Offer(msgspec.Struct):
         return offer
 
     @classmethod
-    def listing(cls, file: str, records: Iterable[Received]) -> "Offer":
+    def listing(cls, file: str, records: Iterable[Received]) -> Offer:
         """That of an inventory."""
         return cls.of(file, "inventory", (RowResult(where, [one]) for where, one in records), Choices())
 
-    def read_from(self, path: Path, options: ReadOptions) -> "Offer":
+    def read_from(self, path: Path, options: ReadOptions) -> Offer:
         """Notes which bytes were read. A pipe cannot be read again, so it is not known by them."""
         sheets = (options.sheet,) if isinstance(options.sheet, str) else options.sheet or ()
         self.part = "\n".join(filter(None, (*sheets, options.records, options.item_name)))

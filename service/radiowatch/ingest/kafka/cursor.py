@@ -33,7 +33,7 @@ class Fetched:
     def is_full(self) -> bool:
         return len(self.messages) >= _MESSAGES_AT_ONCE or self.size >= _BYTES_AT_ONCE
 
-    def take_all(self) -> "Fetched":
+    def take_all(self) -> Fetched:
         taken = Fetched()
         taken.messages, taken.gaps, taken.refusals = self.messages, self.gaps, self.refusals
         taken.positions, taken.size = self.positions, self.size

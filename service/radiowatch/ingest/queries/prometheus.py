@@ -6,7 +6,7 @@ from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import closing
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 from urllib.parse import urlencode, urlsplit
 
 import msgspec
@@ -15,8 +15,6 @@ from radiowatch.config.queries import ClientTls, Query
 from radiowatch.ingest.source import SourceError
 from radiowatch.model.errors import RadiowatchError, quoted
 from radiowatch.model.times import SECOND, micros
-
-T = TypeVar("T")
 
 _DEADLINE_SECONDS = 15
 _REPLY_BYTES = 32 * 1024 * 1024
@@ -101,7 +99,7 @@ class Prometheus:
             raise SourceError(f"cannot reach {url}: {error}") from None
         try:
             reply = msgspec.json.decode(body, type=_Reply)
-        except (msgspec.DecodeError, UnicodeDecodeError):
+        except msgspec.DecodeError, UnicodeDecodeError:
             hint = "; check the token or password" if status in (401, 403) else ", but not as Prometheus does"
             raise SourceError(f"{url} answered {status}{hint}") from None
         if status != 200 or reply.status != "success":
@@ -134,7 +132,7 @@ class Prometheus:
                         raise TimeoutError("timed out")
                 return response.status, body
 
-    def _decode(self, text: msgspec.Raw, kind: type[T]) -> T:
+    def _decode[T](self, text: msgspec.Raw, kind: type[T]) -> T:
         try:
             return msgspec.json.decode(text, type=kind)
         except (msgspec.DecodeError, UnicodeDecodeError) as error:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import msgspec
 
@@ -15,8 +15,6 @@ from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import Event, Gap, Refusal, content_digest
 from radiowatch.model.times import SECOND, micros
 from radiowatch.model.validation import checked
-
-T = TypeVar("T")
 
 _MOST_STEPS = 2000
 """In one page. Prometheus refuses more than 11,000."""
@@ -31,7 +29,7 @@ _FIRST_SCRAPES = 60 * SECOND
 """After a stop, Prometheus takes this long to come round to every target."""
 _NO_SAMPLES = "Prometheus has no samples for this time: they have aged out, or it was not running"
 
-Span = tuple[int, int, str, T]
+type Span[T] = tuple[int, int, str, T]
 """The first and the last step at which the series with this key has this value."""
 
 
@@ -207,7 +205,7 @@ def _covered(series: Iterable[Series], steps: range) -> list[Span[None]]:
     return covered
 
 
-def _stretches(spans: Iterable[Span[T]], steps: range) -> Iterator[tuple[int, int, dict[str, T]]]:
+def _stretches[T](spans: Iterable[Span[T]], steps: range) -> Iterator[tuple[int, int, dict[str, T]]]:
     """Cuts the page where any span begins or ends. Gives each piece's first and last step, and values."""
     starts, ends = defaultdict(list), defaultdict(list)
     for first, last, key, value in spans:

@@ -39,7 +39,7 @@ class Arrival(NamedTuple):
     """Answers an inform."""
 
 
-def receiver_for(settings: Traps, send: Callable[[bytes, Any], object] = lambda *_: None) -> "Receiver":
+def receiver_for(settings: Traps, send: Callable[[bytes, Any], object] = lambda *_: None) -> Receiver:
     """Raises RadiowatchError if a secret cannot be used, or pysnmp is not installed."""
     try:
         from radiowatch.ingest.traps.receiver import Receiver
@@ -87,7 +87,7 @@ class Listener:
         while time.monotonic() < deadline:
             try:
                 datagram, address = self._socket.recvfrom(65535)
-            except (BlockingIOError, ConnectionError):  # Windows reports an answer that went astray here
+            except BlockingIOError, ConnectionError:  # Windows reports an answer that went astray here
                 return
             self._datagrams += 1
             if arrival := self._read(datagram, address):
@@ -119,7 +119,7 @@ class Listener:
             return Arrival("unmatched", where, None, refusal, notification.confirm)
         return Arrival("matched" if event else "ignored", where, event, None, notification.confirm)
 
-    def _first_heard(self, notification: "Notification", sender: str, now: int) -> int:
+    def _first_heard(self, notification: Notification, sender: str, now: int) -> int:
         """An inform that is sent again keeps its time, or a late "set" would undo the "clear" that followed.
 
         A retry may have a new request id. It is known by the sender's uptime, where the sender gives one.

@@ -29,7 +29,7 @@ class TextTraits(NamedTuple):
     ends_in_newline: bool
 
     @classmethod
-    def of(cls, text: str) -> "TextTraits":
+    def of(cls, text: str) -> TextTraits:
         code_points = max(1 << ord(max(text)).bit_length(), _FEWEST_CODE_POINTS) if text else 0
         return cls(min(code_points, sys.maxunicode + 1), text.endswith("\n"))
 

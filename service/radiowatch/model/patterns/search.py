@@ -50,7 +50,7 @@ def is_found(pattern: str, text: str) -> bool:
     """
     try:
         return _compiled(pattern, TextTraits.of(text))(text)
-    except (TimeoutError, OverflowError, RecursionError):
+    except TimeoutError, OverflowError, RecursionError:
         raise SlowPatternError(pattern, text) from None
 
 

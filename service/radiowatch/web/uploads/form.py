@@ -140,14 +140,14 @@ async def upload_of(request: Request) -> Upload:
     except HTTPException as error:
         raise HTTPException(413, _TOO_LARGE) if error.status_code == 413 else error from None
 
-    async def stream() -> AsyncGenerator[bytes, None]:
+    async def stream() -> AsyncGenerator[bytes]:
         yield body
 
     try:
         form = await MultiPartParser(
             request.headers, stream(), max_files=1, max_fields=300, max_part_size=_FORM_BYTES
         ).parse()
-    except (MultiPartException, ValueError):
+    except MultiPartException, ValueError:
         raise HTTPException(400, _DAMAGED) from None
     try:
         fields = {name: value for name, value in form.items() if isinstance(value, str)}
@@ -172,7 +172,7 @@ def _carried(fields: Mapping[str, str]) -> tuple[str, bytes, list[Question]]:
         content = unpacker.decompress(base64.urlsafe_b64decode(fields["content"]), _FILE_BYTES + 1)
         # As JSON, since a browser rewrites the line ends in a field.
         questions = msgspec.json.decode(fields.get("questions", "[]"), type=list[Question])
-    except (ValueError, zlib.error, msgspec.DecodeError):
+    except ValueError, zlib.error, msgspec.DecodeError:
         raise HTTPException(400, _DAMAGED) from None
     if not unpacker.eof and len(content) <= _FILE_BYTES:
         raise HTTPException(400, _DAMAGED)

@@ -19,7 +19,7 @@ class Reading(msgspec.Struct):
     words: dict[str, str] = {}
 
     @classmethod
-    def of(cls, headers: Sequence[str], timezone: str, words: Mapping[str, str]) -> "Reading":
+    def of(cls, headers: Sequence[str], timezone: str, words: Mapping[str, str]) -> Reading:
         """It must fit in one record."""
         short = {word: meaning for word, meaning in words.items() if len(word) <= _LONGEST_WORD}
         return cls(content_digest(msgspec.json.encode(headers)) if headers else "", timezone, short)

@@ -69,7 +69,7 @@ def _joined(sheets: dict[str, Table], with_name: bool) -> Iterator[Row]:
 def _plain_errors(notices: Notices) -> Iterator[None]:
     try:
         yield
-    except (RadiowatchError, KeyboardInterrupt, SystemExit):
+    except RadiowatchError, KeyboardInterrupt, SystemExit:
         raise
     except BaseException as error:  # a panic in the loader's Rust code is no `Exception`
         is_ours = type(error) is ValueError

@@ -115,7 +115,7 @@ def check_cumulative(layout: Layout, mark: DecimalMark, notices: Notices) -> Non
             )
 
 
-def _are_notam_times(layout: Layout, seen: "_Observations", options: ReadOptions, notices: Notices) -> bool:
+def _are_notam_times(layout: Layout, seen: _Observations, options: ReadOptions, notices: Notices) -> bool:
     """Ten digits may be `YYMMDDhhmm` or Unix seconds. A few mistyped ones must not settle which."""
     if options.date_order == "ymd" or seen.has_notam_words:
         return 2 * seen.notam_times > seen.ten_digits
@@ -133,7 +133,7 @@ def _are_notam_times(layout: Layout, seen: "_Observations", options: ReadOptions
 
 
 def _duration_unit(
-    layout: Layout, seen: "_Observations", options: ReadOptions, notices: Notices
+    layout: Layout, seen: _Observations, options: ReadOptions, notices: Notices
 ) -> float | None:
     header = layout.columns.header("duration")
     unit = parse_unit(options.duration_unit) if options.duration_unit else unit_of(header)
