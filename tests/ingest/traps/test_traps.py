@@ -268,11 +268,10 @@ def test_each_protocol_is_that_of_net_snmps_name(configure, datagram, auth, priv
 
 
 def test_v3_trap_with_no_users_name_is_unauthenticated(configure, datagram):
-    """pysnmp checks no digest for it, whatever level it claims."""
     named = datagram((*V3_TRAP, "-l", "authNoPriv"), SET, "A")
     nameless = named.replace(b"\x04\x07station\x04\x18", b"\x04\x00\x04\x1fstation")  # into the digest
     assert nameless != named
-    with pytest.raises(UnauthenticatedError, match="lacks the authentication"):
+    with pytest.raises(UnauthenticatedError, match="unknown user"):
         receiver_for(configure().traps).read(nameless, ("127.0.0.1", 1))
 
 

@@ -13,7 +13,8 @@ from radiowatch.ingest.files import limits
 from radiowatch.ingest.files.formats.text import TOO_LONG, UNDECODABLE, TextFile, is_too_long, is_undecodable
 from radiowatch.ingest.files.notices import Notices, listed
 from radiowatch.model import input_limits
-from radiowatch.model.errors import quoted
+from radiowatch.model.errors import RecordError, quoted
+from radiowatch.model.wire import check_nesting
 
 _SAMPLE_LINES = 1000
 _WRAPPER_DEPTH = 4
@@ -50,11 +51,11 @@ def json_pieces(text: TextFile, path: str | None, notices: Notices) -> Pieces:
     try:
         data, top = _top_level(data)
         records = _records_in(top, path, notices) if isinstance(top, dict) else top
-    except RecursionError:
-        raise notices.error(
-            f"the JSON is nested deeper than the limit of {input_limits.NESTING} levels"
-        ) from None
-    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        try:
+            check_nesting(data)
+        except RecordError as too_deep:
+            raise notices.error(str(too_deep)) from None
         byte = re.search(r" ?\(byte (\d+)\)", str(error))
         line = data.rstrip().count(b"\n", 0, int(byte[1]) if byte else None) + 1
         raise notices.error(

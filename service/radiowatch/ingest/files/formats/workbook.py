@@ -7,7 +7,13 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineSheet,
+    CalamineWorkbook,
+    MergedCellsNotSupported,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from radiowatch.config.reading import ALL_SHEETS, ReadOptions
 from radiowatch.ingest.files import limits
@@ -40,9 +46,12 @@ def workbook_tables(path: Path, options: ReadOptions, notices: Notices) -> list[
         book = CalamineWorkbook.from_filelike(file)
         tables = {}
         for name in _chosen_sheets(book, options, notices):
-            sheet = book.get_sheet_by_name(name)
-            rows = partial(_rows, sheet, sheet.merged_cell_ranges)
-            tables[name] = table_under(_header(sheet, options), rows, notices)
+            try:
+                sheet = book.get_sheet_by_name(name, load_merged_cells=True)
+                merged = sheet.merged_cell_ranges
+            except MergedCellsNotSupported:  # in ODS
+                sheet, merged = _plain_sheet(book, name), []
+            tables[name] = table_under(_header(sheet, options), partial(_rows, sheet, merged), notices)
     if len(tables) == 1 and options.sheet not in (ALL_SHEETS, (ALL_SHEETS,)):
         return list(tables.values())
     alike: dict[tuple[str, ...], dict[str, Table]] = {}
@@ -88,7 +97,7 @@ def _chosen_sheets(book: CalamineWorkbook, options: ReadOptions, notices: Notice
     if len(names) == 1:
         return names
     visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or names
-    headers = {name: _header(book.get_sheet_by_name(name), options) for name in visible}
+    headers = {name: _header(_plain_sheet(book, name), options) for name in visible}
     # One known word, such as "Date" on a cover sheet, makes no table beside a sheet that has more.
     needed = min(2, max(header.score for header in headers.values()))
     tables = [name for name, header in headers.items() if header.names and header.score >= needed]
@@ -110,6 +119,10 @@ def _sheet_called(wanted: str, names: list[str], notices: Notices) -> str:
     if not (by_name or by_number):
         raise notices.error(f"there is no sheet {quoted(wanted)}; the sheets are {listed(names)}")
     return (by_name or by_number)[0]
+
+
+def _plain_sheet(book: CalamineWorkbook, name: str) -> CalamineSheet:
+    return book.get_sheet_by_name(name, load_merged_cells=False)
 
 
 def _header(sheet: CalamineSheet, options: ReadOptions) -> Header:
