@@ -143,6 +143,10 @@ defaults:
   maintenance:
     overdue_after: 24h
     lead: 0s                          # a fault that begins at most this long before a job is its start
+  # depends_on: ["UPS-{station}"]     # items or facilities; {LABEL} is the item's own label. docs/reference/incidents.md
+  dependency:
+    lead: 2m                          # a fault this long before an outage of what it depends on still follows from it
+    recovery: 10m                     # if it is down for longer than this after that outage, the rest is its own
   # availability_target: 0.999        # for the downtime budget alert, reports and the forecast
   # service_hours: ["mon-fri 06:00-22:00", "sat,sun 08:00-12:00"]   # for service availability in reports
   # timezone: Europe/Lisbon           # of the service hours. By default the `timezone` above
@@ -170,7 +174,7 @@ groups:                               # items that share a value of one of these
 
 facilities: {}                        # services with redundancy. docs/reference/facilities.md
 #  VHF tower:
-#    items: [VHF-TWR-MAIN, VHF-TWR-STBY]
+#    items: [VHF-TWR-MAIN, VHF-TWR-STBY]   # may be left to the inventory's `facility` column
 #    needs: any                       # or all, or a number
 #    labels: {station: north}
 #    availability_target: 0.9999

@@ -166,3 +166,24 @@ def test_import_over_kafka_needs_the_start_of_the_records(broker, start_daemon, 
     assert radiowatch(*command, "--since=2024-01-01").status == 0
     daemon = start_daemon({"kafka": broker.settings(topic)})
     assert daemon.http.get("/api/v1/items/A").json()["observed_from"][:10] == "2024-01-01"
+
+
+def test_inventory_gives_dependencies_and_facilities(analyze, write):
+    items = 'Item,Facility,Depends on\nUPS,,\nGEN,,\nA,Tower; Approach,"UPS, GEN"\nB,Tower,Mains\n'
+    log = LOG + "UPS,2024-01-01 00:00,2024-01-02 00:00\n"
+    config = write("config.yaml", "facilities: {Tower: {needs: all}}")
+    done = analyze("--inventory", write("items.csv", items), "--config", config, log=log)
+    result = done.json()
+    assert {one["facility"]: one["repair_seconds"] / 86400 for one in result["facilities"]} == {
+        "Approach": 1,
+        "Tower": 3,
+    }
+    assert [one["equipment_availability"] == 1 for one in result["items"][:2]] == [True, False]
+    assert "depends on 'Mains', which is not in this inventory (line 5)" in done.err
+
+
+def test_circle_in_an_inventory_is_refused_with_its_line(write):
+    items = write("items.csv", "item,facility,depends_on\nUPS,,\nA,Tower,B\nB,,Tower\n")
+    done = radiowatch("analyze", write("log.csv", LOG), "--inventory", items)
+    assert done.status == 2
+    assert "items.csv: line 3: the dependencies form a circle: A -> B -> Tower -> A" in done.err

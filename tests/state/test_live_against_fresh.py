@@ -18,6 +18,9 @@ from tests.support.sizes import size
 ITEMS = "ABCDE"
 KINDS = ["failure"] * 8 + ["repair"] * 4 + ["maintenance_start", "maintenance_end", "heartbeat"] * 2
 KINDS += ["contact_lost", "contact_restored", "commission", "commission", "decommission"]
+LABELS = [("model", name) for name in "MMMMMMMN"] + [("station", name) for name in "SSSSST"]
+LABELS += [("depends_on", name) for name in ("", "", "D", "listed")]
+LABELS += [("member_of", name) for name in ("", "listed", "listed; pair")]
 ALARMS = [
     *(
         ("item", name, kind)
@@ -36,7 +39,8 @@ def configs():
     plain = {
         "merge_gap": "0s",
         "windows": {"cycles": 3, "calendar": ["12h"]},
-        "groups": {"false_alarms": often},
+        "groups": {"false_alarms": often, "coincidence": "2h"},
+        "by_item": {"A": {"depends_on": ["B"]}, "C": {"depends_on": ["pair"], "dependency": {"lead": "1h"}}},
         "defaults": {"detector": {"false_alarms": often}, "repair": {"overdue_after": "150m"}},
         "causes": {"mains": {"match": "mains", "external": True}, "tx": {"match": "tx"}},
         "facilities": {
@@ -71,7 +75,7 @@ def new_event(draw, hour, number):
         id=str(number),
         ref=draw.choice([None, None, None, "a", STATUS_REF]),
         cause=draw.choice([None, None, None, "mains", "tx"]),
-        labels={"model": draw.choice("MMMMN")} if draw.random() < 0.15 else None,
+        labels=dict([draw.choice(LABELS)]) if draw.random() < 0.3 else None,
         cost=draw.choice([None, 1.0, 7.0]),
     )
 
@@ -113,7 +117,7 @@ def started(records, config, now):
 def shown(engine, now):
     result, view = engine.read(now), engine.settle(now)
     assert view.set_aside == {}
-    return result | {"planned": view.planned, "gaps": view.gaps}
+    return result | {"planned": view.planned, "gaps": view.gaps, "excuses": [*map(view.causes.of, ITEMS)]}
 
 
 @pytest.mark.parametrize("seed", range(size(quick=6, full=150)))

@@ -13,6 +13,8 @@ from radiowatch.config.sections import KeyedError, about
 from radiowatch.model.errors import quoted
 from radiowatch.model.times import EARLIEST, LATEST, parse_instant
 
+_MOST_NEEDED = 1000
+
 
 class DatedMember(Struct, frozen=True):
     item: str
@@ -21,14 +23,15 @@ class DatedMember(Struct, frozen=True):
 
 
 class FacilitySettings(Struct, frozen=True):
-    items: Annotated[tuple[str | DatedMember, ...], Meta(min_length=1)]
+    items: Annotated[tuple[str | DatedMember, ...], Meta(min_length=1)] = ()
+    """Left out for a facility whose members an inventory gives."""
     needs: str = "any"
     labels: dict[str, str] = {}
     continuity: Continuity = Continuity()
     availability_target: Ratio | None = None
 
     def __post_init__(self) -> None:
-        most = len({entry.item for entry in self.entries})
+        most = len({entry.item for entry in self.entries}) or _MOST_NEEDED
         if self.needs not in ("any", "all", *(str(k + 1) for k in range(most))):
             raise ValueError(f"needs must be any, all, or a number from 1 to {most}")
 
@@ -121,5 +124,5 @@ def _terms(
             raise KeyedError(key, f"an item is listed twice for the same time: {quoted(member.name)}")
         earlier.setdefault(member, []).append(term := Term(member, start, end))
         yield term
-    if settings.quorum(len(earlier)) > len(earlier):
+    if earlier and settings.quorum(len(earlier)) > len(earlier):
         raise KeyedError(f"facilities.{name}.needs", f"with `aliases`, it has only {len(earlier)} members")

@@ -128,6 +128,11 @@ class Maintenance(Section, frozen=True):
     lead: Annotated[Duration, Meta(le=86400)] = Duration(0)
 
 
+class Dependency(Section, frozen=True):
+    lead: Annotated[Duration, Meta(le=86400)] = Duration(120)
+    recovery: Annotated[Duration, Meta(le=30 * 86400)] = Duration(600)
+
+
 class ItemSettings(Section, frozen=True):
     detector: Detector = Detector()
     thresholds: Thresholds = Thresholds()
@@ -136,6 +141,8 @@ class ItemSettings(Section, frozen=True):
     continuity: Continuity = Continuity()
     repair: Repair = Repair()
     maintenance: Maintenance = Maintenance()
+    depends_on: Annotated[tuple[str, ...], Meta(max_length=50)] | None = None
+    dependency: Dependency = Dependency()
     availability_target: Ratio | None = None
     silent_after: Annotated[Duration, Meta(ge=1, le=3650 * 86400)] | None = None
     service_hours: Annotated[tuple[str, ...], Meta(min_length=1)] | None = None

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from radiowatch.config.aliases import Aliases
 from radiowatch.config.connections import Http, Kafka, Metrics, Secret, split_address
+from radiowatch.config.dependencies import check_for_circles, check_templates
 from radiowatch.config.facilities import FacilitySettings, Makeup, makeups_of
 from radiowatch.config.feeds import BUILT_IN_FEEDS, Feed
 from radiowatch.config.item_settings import (
@@ -162,6 +163,8 @@ class Config(Struct, frozen=True, dict=True):
             )
         for key, settings in self.item_sections.items():
             _check_windows(settings.thresholds, f"{key}.thresholds")
+            check_templates(settings, key)
+        check_for_circles(self.by_item, self.makeups, self.item_names)
         for name in self.queries:
             if not re.fullmatch(r"[\w.-]{1,100}", name):
                 raise KeyedError(

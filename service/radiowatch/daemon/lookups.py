@@ -39,7 +39,9 @@ class Lookups:
             stored = partial(self._journal.history, through=self._journal.head())
             records = across_names(stored, view.config.item_names)(item)
             is_watched = SubjectId("item", item) not in view.set_aside
-            return trace_of(item, records, view.config, view.now, self._pacing.pace(), is_watched)
+            return trace_of(
+                item, records, view.config, view.now, self._pacing.pace(), is_watched, view.causes.of(item)
+            )
 
         return self._aside(item, read)
 

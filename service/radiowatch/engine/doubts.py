@@ -1,11 +1,12 @@
 """A doubt is a place where the records are probably wrong. Each says what to check."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from hashlib import blake2b
 from typing import Literal, NamedTuple
 
+from radiowatch.engine.accounting.states import LONG_AGO
 from radiowatch.engine.accounting.suspicions import Suspicion
 from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.model.names import spelling_key
@@ -13,9 +14,14 @@ from radiowatch.model.records import Scope
 from radiowatch.model.times import rfc3339
 
 DoubtKind = Literal[
-    "lost_end", "hidden_faults", "stray_time", "before_observation", "similar_name", "unreported_member"
-]
+    "lost_end", "hidden_faults", "stray_time", "before_observation", "similar_name", "unreported_member",
+    "common_cause", "unknown_dependency", "dependency_circle",
+]  # fmt: skip
 
+ABOUT_NAMES = ("similar_name", "unknown_dependency", "dependency_circle")
+"""These have no instant of their own, so they take the start of their item's observation."""
+
+_NAMES_SHOWN = 12
 _spelling_key = cache(spelling_key)  # each scrape asks for every item
 _TEXTS = {
     "lost_end": "This {what} had not ended when another began at {later}. If its end was lost, give it.",
@@ -53,20 +59,20 @@ class Doubt(NamedTuple):
     @property
     def id(self) -> str:
         """A doubt about a name stays the same when older records arrive."""
-        place = self.text if self.kind == "similar_name" else self.time
+        place = self.text if self.kind in ABOUT_NAMES else self.time
         return blake2b(f"{self.subject.key}\n{self.kind}\n{place}".encode(), digest_size=10).hexdigest()
 
 
-def similar_names(first_seen: Mapping[str, int]) -> Iterator[Doubt]:
+def similar_names(items: Iterable[str]) -> Iterator[Doubt]:
     """Of the items whose names differ only in case, spaces, dashes or look-alike letters."""
     by_spelling = defaultdict(list)
-    for name in first_seen:
+    for name in items:
         by_spelling[_spelling_key(name)].append(name)
     for names in (sorted(names) for names in by_spelling.values() if len(names) > 1):
         for name in names:
             others = ", ".join(repr(other) for other in names[:6] if other != name)
             text = f"Its name is almost that of {others}. If they are one item, list one under `aliases`."
-            yield Doubt("item", name, "similar_name", first_seen[name], text)
+            yield Doubt("item", name, "similar_name", LONG_AGO, text)
 
 
 def unreported_members(facility: str, members: Iterable[str], time: int) -> Doubt:
@@ -75,3 +81,33 @@ def unreported_members(facility: str, members: Iterable[str], time: int) -> Doub
         "If that was in service, send its `commission`. If it came later, give it a `from` in the facility."
     )
     return Doubt("facility", facility, "unreported_member", time, text)
+
+
+def common_cause(items: Sequence[str], first_leads: bool, count: int, time: int) -> Doubt:
+    """`items` are in the order in which they tend to fail."""
+    order = f"{items[0]!r} tends to fail first" if first_leads else "None of them tends to fail first"
+    text = (
+        f"{_some(items)} have failed together {count} times. {order}. "
+        "If they depend on one item or facility, name it in `depends_on`."
+    )
+    return Doubt("item", items[0], "common_cause", time, text)
+
+
+def unknown_dependency(dependents: Sequence[str], name: str, place: str) -> Doubt:
+    remedy = (
+        "Give the item the label in braces."
+        if "{" in name
+        else "Correct the name, or put the item in the inventory."
+    )
+    text = f"It depends on {name!r} by {place}, but no item or facility has that name. {remedy}"
+    return Doubt("item", dependents[0], "unknown_dependency", LONG_AGO, text)
+
+
+def dependency_circle(item: str, place: str, circle: str) -> Doubt:
+    text = f"By {place} it depends on itself: {circle}. No link in this circle counts until one is removed."
+    return Doubt("item", item, "dependency_circle", LONG_AGO, text)
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(map(repr, names[:_NAMES_SHOWN])) + more

@@ -7,15 +7,18 @@ from mypy_extensions import mypyc_attr
 
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.states import LONG_AGO, NEVER
+from radiowatch.engine.accounting.transition_log import TransitionLog
 from radiowatch.engine.alarms.alarm import Origin, PeerSet, SubjectId
+from radiowatch.engine.attribution.attribution import Attribution
 from radiowatch.engine.history import item_history, unknown_history
+from radiowatch.engine.makeups import Makeups
 from radiowatch.engine.policy import Policies
 from radiowatch.engine.routing import Routed, Router
 from radiowatch.engine.subjects.composite import Composite
-from radiowatch.engine.subjects.facility import Facility, items_in, nested_in
+from radiowatch.engine.subjects.facility import Facility, FacilityStatus
 from radiowatch.engine.subjects.group import Group
 from radiowatch.engine.subjects.inputs import Input, InputChange, first_difference
-from radiowatch.engine.subjects.item import Item
+from radiowatch.engine.subjects.item import Item, ItemStatus
 from radiowatch.engine.subjects.peers import Peers
 from radiowatch.engine.subjects.set_aside import Extent
 from radiowatch.engine.subjects.source import Source
@@ -33,11 +36,10 @@ class Fleet:
         self.planned: dict[str, list[Event]] = {}
         """By item, in time order. Some may have begun since they were listed."""
         self._groups = config.groups
-        self._makeups = {name: nested_in(name, config.makeups) for name in config.facilities}
-        self._facilities_of: dict[str, tuple[Origin, ...]] = {}
-        for name, makeups in self._makeups.items():
-            for item in items_in(makeups):
-                self._facilities_of[item] = (*self._facilities_of.get(item, ()), SubjectId("facility", name))
+        self._makeups = Makeups(config.makeups)
+        self.attribution = Attribution(config, self._makeups)
+        self.misjudged: set[str] = set()
+        """The items that were last derived with other excuses than they have now."""
         self._inputs: dict[Origin, dict[str, Input]] = {}
         self._memberships: dict[str, tuple[Origin, ...]] = {}  # by item: the composites that have its input
 
@@ -63,10 +65,38 @@ class Fleet:
                 built.take(record)
         return built
 
-    def pass_on(self, item: str, derived: Item | None) -> list[Routed]:
-        """Make the item, as now derived, an input of its composites. Returns the news for them."""
+    def pass_on(self, subject: Origin, derived: Subject | None, status: object) -> list[Routed]:
+        """Tell those who rest on a subject how it is now derived. Returns the news for them."""
+        name = subject.name
+        if subject.scope == "facility":
+            log = status.timeline.ledger.log if isinstance(status, FacilityStatus) else TransitionLog.empty()
+            self.attribution.take_facility(name, log)
+        if subject.scope != "item":
+            return []
+        self.misjudged.discard(name)
+        if not (isinstance(derived, Item) and isinstance(status, ItemStatus)):
+            self.attribution.drop_item(name)
+            return self._relist(name, {}) + self._give_input(name, None)
+        self.attribution.take_item(name, status.timeline.ledger.log, status.policy, status.labels)
+        routed = self._relist(name, status.labels) + self._give_input(name, derived)
+        return routed if derived.excuses == self.attribution.excuses_of(name) else routed + self._anew([name])
+
+    def attribute(self) -> list[Routed]:
+        """One piece of the attribution's work."""
+        return self._anew(self.attribution.step())
+
+    def _anew(self, items: list[str]) -> list[Routed]:
+        self.misjudged.update(items)
+        return [(SubjectId("item", name), None) for name in items]
+
+    def _relist(self, item: str, labels: dict[str, str]) -> list[Routed]:
+        if changed := self._makeups.take(item, labels):
+            self.attribution.note_new_makeup()
+        return [(SubjectId("facility", name), None) for name in changed]
+
+    def _give_input(self, item: str, derived: Item | None) -> list[Routed]:
         before = self._memberships.pop(item, ())
-        after = () if derived is None else derived.composites + self._facilities_of.get(item, ())
+        after = () if derived is None else derived.composites + self._facilities_of(item)
         old = self._inputs[before[0]][item] if before else None
         routed: list[Routed] = []
         for subject in before:
@@ -87,7 +117,7 @@ class Fleet:
         return routed
 
     def composites_of(self, item: str) -> tuple[Origin, ...]:
-        return self._memberships.get(item) or self._facilities_of.get(item, ())
+        return self._memberships.get(item) or self._facilities_of(item)
 
     def count_inputs(self, subject: Origin) -> int:
         return len(self._inputs.get(subject, {}))
@@ -97,6 +127,9 @@ class Fleet:
         if isinstance(subject, PeerSet):
             return any(name in self._inputs[subject] for name in self.router.announced_above_peers)
         return subject in self.router.announced
+
+    def _facilities_of(self, item: str) -> tuple[Origin, ...]:
+        return tuple([SubjectId("facility", name) for name in self._makeups.facilities_of(item)])
 
     def _inputs_of(self, subject: Origin) -> dict[str, Input]:
         if (inputs := self._inputs.get(subject)) is None:
@@ -110,7 +143,8 @@ class Fleet:
         if planned := history.planned_after(now, name):
             self.planned[name] = planned
         watchers = WATCHERS if extent is Extent.ALL else []
-        return Item(name, history, self.policies, watchers) if history.events else None
+        excuses = self.attribution.excuses_of(name)
+        return Item(name, history, self.policies, watchers, excuses) if history.events else None
 
     def _composite(self, subject: Origin, start: Checkpoint | None) -> Composite | None:
         inputs = self._inputs_of(subject)
@@ -118,8 +152,8 @@ class Fleet:
             return Composite(start.combiner.copy(), inputs, start.time)
         combiner: Combiner
         if subject.scope == "facility" and subject.name in self._makeups:
-            combiner = Facility(self._makeups[subject.name], self.policies.accounting, inputs)
-        elif not inputs:
+            combiner = Facility(self._makeups.nested_in(subject.name), self.policies.accounting, inputs)
+        elif not inputs or subject.scope == "facility":
             return None
         elif isinstance(subject, PeerSet):
             combiner = Peers(subject.name, self._groups.coincidence)

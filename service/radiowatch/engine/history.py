@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from radiowatch.config.aliases import Aliases
 from radiowatch.engine.accounting.corrections import Corrected, corrected
+from radiowatch.engine.accounting.excuses import NO_EXCUSES, Excuses
 from radiowatch.engine.accounting.suspicions import Suspicion, without_strays
 from radiowatch.engine.accounting.timeline import Timeline
 from radiowatch.engine.labels import Labels
@@ -88,6 +89,8 @@ def unknown_history(records: Iterable[Record], horizon: int) -> ItemHistory:
     return ItemHistory([Event(first.item, "contact_lost", first.time, labels=labels)], set(), (), [])
 
 
-def timeline_of(name: str, events: list[Event], policies: Policies) -> Timeline:
+def timeline_of(
+    name: str, events: list[Event], policies: Policies, excuses: Excuses = NO_EXCUSES
+) -> Timeline:
     """That of an item with these events, for a caller that wants to fold it itself."""
-    return Timeline.of(policies.for_item(name, Labels.of(events).current).accounting, events)
+    return Timeline.of(policies.for_item(name, Labels.of(events).current).accounting, events, excuses)

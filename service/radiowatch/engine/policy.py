@@ -24,6 +24,8 @@ class Policy(NamedTuple):
     budget: Budget
     repair_model: RepairEfficiency | None
     confidence: float
+    depends_on_key: str
+    """Where in the configuration its `depends_on` is written."""
 
 
 def budget_of(false_alarms: FalseAlarms) -> Budget:
@@ -65,10 +67,11 @@ class Policies:
         own = tuple([one for one in names if one in config.by_item])
         key = matches, own
         if key not in self._known:
-            settings = config.defaults
-            for block in (*(config.by_label[i] for i in matches), *(config.by_item[one] for one in own)):
-                settings = settings.overlaid(block)
-            self._known[key] = self._policy_of(settings)
+            blocks = {f"by_label[{index}]": config.by_label[index] for index in matches}
+            settings, source = config.defaults, "defaults"
+            for place, block in (*blocks.items(), *((f"by_item.{one}", config.by_item[one]) for one in own)):
+                settings, source = settings.overlaid(block), place if "depends_on" in block.given else source
+            self._known[key] = self._policy_of(settings, f"{source}.depends_on")
         return self._known[key]
 
     def composites_of(self, policy: Policy, labels: Mapping[str, str]) -> tuple[Origin, ...]:
@@ -80,7 +83,7 @@ class Policies:
             known = self._composites[groups, peers] = (*every, *([] if peers is None else [PeerSet(peers)]))
         return known
 
-    def _policy_of(self, settings: ItemSettings) -> Policy:
+    def _policy_of(self, settings: ItemSettings, depends_on_key: str) -> Policy:
         config, windows, work = self._config, self.accounting.windows, settings.maintenance
         limits = tuple(limits_of(settings, windows))
         further = tuple(dict.fromkeys(limit.window for limit in limits if limit.window not in windows.every))
@@ -97,4 +100,5 @@ class Policies:
             budget_of(settings.detector.false_alarms),
             None if settings.repair.model is None else config.repair_models[settings.repair.model],
             config.confidence,
+            depends_on_key,
         )

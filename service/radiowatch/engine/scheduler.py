@@ -19,7 +19,6 @@ from radiowatch.engine.fleet import Fleet
 from radiowatch.engine.history import RecordsOf
 from radiowatch.engine.routing import Routed
 from radiowatch.engine.subjects.composite import CHECKPOINTS_KEPT
-from radiowatch.engine.subjects.item import Item
 from radiowatch.engine.subjects.set_aside import Extent, SetAside, described
 from radiowatch.engine.subjects.subject import Checkpoint, News, Subject
 from radiowatch.model.records import Event, Record
@@ -122,6 +121,11 @@ class Scheduler:
         """Must be run to its end. Each subject that is due, and needs no rebuild, gets one piece of work."""
         held_up: set[Origin] = set()
         for tier in range(len(self.tiers)):
+            if tier == _DETECTORS:
+                yield from self.attribute()
+                held_up.update(
+                    [one for item in self.fleet.misjudged for one in self.fleet.composites_of(item)]
+                )
             for entry in self._due(tier, now):
                 yield
                 if self._awaits_backlog(entry, caught_up):
@@ -138,22 +142,35 @@ class Scheduler:
 
         The items in `first` go first. Then the short goes before the long, so that it is not held up.
         """
+        while True:
+            yield from self._rebuild_tier(0, now, caught_up, records_of, first)
+            yield from self._rebuild_tier(1, now, caught_up, records_of, first)
+            yield from self.attribute()
+            if not self.fleet.misjudged:
+                break
+        yield from self._rebuild_tier(_DETECTORS, now, caught_up, records_of, first)
 
+    def _rebuild_tier(
+        self, tier: int, now: int, caught_up: bool, records_of: RecordsOf, first: Collection[str]
+    ) -> Iterator[None]:
         def place(entry: Entry) -> tuple[bool, bool, int]:
             return entry.id.name not in first, entry.under_way_to is not None, fleet.count_inputs(entry.id)
 
         fleet = self.fleet
-        for tier in range(len(self.tiers)):
-            unfinished = [one for one in self._due(tier, now) if self._is_unfinished(one, now, caught_up)]
-            for entry in sorted(unfinished, key=place):
-                while self._is_unfinished(entry, now, caught_up):
-                    yield
-                    if entry.stale_from != NEVER:
-                        self._restart(
-                            entry, records_of(entry.id.key) if entry.id.scope == "item" else (), now
-                        )
-                    if entry.stale_from == NEVER:
-                        self._step(entry, now, caught_up)
+        unfinished = [one for one in self._due(tier, now) if self._is_unfinished(one, now, caught_up)]
+        for entry in sorted(unfinished, key=place):
+            while self._is_unfinished(entry, now, caught_up):
+                yield
+                if entry.stale_from != NEVER:
+                    self._restart(entry, records_of(entry.id.key) if entry.id.scope == "item" else (), now)
+                if entry.stale_from == NEVER:
+                    self._step(entry, now, caught_up)
+
+    def attribute(self) -> Iterator[None]:
+        """An item whose excuses change is stale."""
+        while self.fleet.attribution.has_work:
+            yield
+            self._deliver_all(self.fleet.attribute())
 
     def waiting(self, now: int, caught_up: bool) -> set[Origin]:
         """The subjects whose status is still to come: those that `rebuild` has left, and their composites."""
@@ -282,9 +299,7 @@ class Scheduler:
         elif entry.error is not None:
             entry.error = None
             self.set_aside.pop(entry.id, None)
-        if entry.id.scope == "item":
-            item = entry.subject if isinstance(entry.subject, Item) else None
-            self._deliver_all(self.fleet.pass_on(entry.id.name, item))
+        self._deliver_all(self.fleet.pass_on(entry.id, entry.subject, status))
 
     def _give_alarms(self, entry: Entry) -> None:
         alarms = [] if entry.subject is None else entry.subject.take_alarms()

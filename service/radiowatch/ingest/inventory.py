@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from radiowatch.config.dependencies import DEPENDS_ON
 from radiowatch.config.reading import ALL_SHEETS, DateOrder, ReadOptions
 from radiowatch.ingest.files.cells.dates import zone_in
 from radiowatch.ingest.files.cells.header_names import date_order_of, label_of, roles_of
@@ -17,6 +18,7 @@ from radiowatch.ingest.files.formats.workbook import is_workbook, workbook_table
 from radiowatch.ingest.files.notices import Notices, listed
 from radiowatch.ingest.files.settling.conventions import Conventions
 from radiowatch.ingest.files.table import Row, Table, is_blank, squashed
+from radiowatch.ingest.inventory_links import Links, as_label, link_of, parted_at_commas
 from radiowatch.model import input_limits
 from radiowatch.model.errors import RadiowatchError, RecordError, quoted
 from radiowatch.model.records import Event
@@ -51,6 +53,7 @@ class _Columns(NamedTuple):
     since: int | None
     until: int | None
     labels: dict[str, int]
+    links: dict[str, int]
 
 
 def read_inventory(name: str, options: ReadOptions, notify: Callable[[str], None]) -> list[Listing]:
@@ -115,7 +118,20 @@ def _listings(table: Table, options: ReadOptions, notices: Notices) -> list[List
         raise notices.error(f"{len(problems):,} of the inventory's {len(rows):,} rows cannot be read:{shown}")
     if not found:
         raise notices.error("the inventory lists no item")
-    return list(found.values())
+    return _linked(list(found.values()), notices) if columns.links else list(found.values())
+
+
+def _linked(listings: list[Listing], notices: Notices) -> list[Listing]:
+    links = Links({one.item: one.labels for one in listings})
+    for one in listings:
+        place = one.where.removeprefix(notices.where(""))
+        for circle in links.circles_through(one.item):
+            raise notices.error(f"{place}: the dependencies form a circle: {circle}")
+        for name in links.unknown_to(one.item):
+            notices.tally(f"an item depends on {quoted(name)}, which is not in this inventory", place)
+        if DEPENDS_ON in one.labels:
+            one.labels[DEPENDS_ON] = parted_at_commas(one.labels[DEPENDS_ON], links.names)
+    return listings
 
 
 def _data_rows(table: Table) -> Iterator[Row]:
@@ -145,15 +161,17 @@ def _columns(headers: list[str], notices: Notices) -> _Columns:
     since = the_one("in-service date", [i for i, name in enumerate(names) if _SINCE.fullmatch(name)])
     until = the_one("out-of-service date", [i for i, name in enumerate(names) if _UNTIL.fullmatch(name)])
     labels: dict[str, int] = {}
+    links: dict[str, int] = {}
     for index, header in enumerate(headers):
         if header and index not in (item, since, until):
             label = label_of(header) or " ".join(header.split())
-            if labels.setdefault(label, index) != index:
-                the_one(f"label {quoted(label)}", [labels[label], index])
-    roles = (("item", item), ("in service since", since), ("in service until", until))
+            for of_kind, name in ((labels, label), (links, link_of(header))):
+                if name and of_kind.setdefault(name, index) != index:
+                    the_one(f"label {quoted(name)}", [of_kind[name], index])
+    roles = (("item", item), ("in service since", since), ("in service until", until), *links.items())
     read_as = ", ".join(f"{role}={quoted(headers[index])}" for role, index in roles if index is not None)
     notices.say(f"an inventory, with {read_as}; labels: {listed(labels) or 'none'}")
-    return _Columns(item, since, until, labels)
+    return _Columns(item, since, until, labels, links)
 
 
 def _date_order(headers: list[str], rows: list[Row], columns: _Columns, notices: Notices) -> DateOrder | None:
@@ -187,6 +205,11 @@ def _listing(row: Row, headers: list[str], columns: _Columns, moments: Moments, 
             notices.tally(f"a {quoted(label)} that is too long for a label is left out", row.place)
         elif not is_blank(value):
             labels[label] = value
+    labels |= {
+        link: as_label(cell)
+        for link, index in columns.links.items()
+        if not is_blank(cell := row.cells[index])
+    }
     since, until = date(columns.since, "in-service date"), date(columns.until, "out-of-service date")
     if since is not None and until is not None and until <= since:
         raise RecordError("it leaves service no later than it enters it")

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.states import MAINTENANCE, RELAPSE, REPAIR, Transition
 from radiowatch.engine.accounting.transition_log import TransitionLog
 from radiowatch.engine.alarms.alarm import SubjectId
@@ -22,6 +21,7 @@ class Described(NamedTuple):
     id: str
     entries: list[tuple[str, Entry]]
     """What it is made of, each after its item's name."""
+    caused_by: SubjectId | None
 
     @property
     def items(self) -> list[str]:
@@ -73,23 +73,30 @@ def described(outages: Sequence[Outage], view: View, book_of: BookOf) -> list[De
         # An item's is the id under which the logbook corrects it, unless a failure has cut that entry in two.
         is_own = outage.subject.scope == "item" and entries and entries[0][1].said.time >= outage.start
         mark = f"{outage.subject.key} {outage.state} {outage.start}"
-        found.append(
-            Described(outage, entries[0][1].id if is_own else content_digest(mark.encode())[:16], entries)
-        )
+        identity = entries[0][1].id if is_own else content_digest(mark.encode())[:16]
+        found.append(Described(outage, identity, entries, cause_of(outage, view)))
     return found
 
 
-def members_at(config: Config, facility: str, start: int, end: int) -> list[str]:
+def cause_of(outage: Outage, view: View) -> SubjectId | None:
+    """The item or facility whose own outage brought it about."""
+    if outage.subject.scope != "item" or outage.state is not REPAIR:
+        return None
+    excuse = view.causes.of(outage.subject.name).get(outage.start)
+    return None if excuse is None or excuse.is_shared else SubjectId(excuse.scope, excuse.name)
+
+
+def members_at(view: View, facility: str, start: int, end: int) -> list[str]:
     """The items that were in it, or in a facility within it, at any time from `start` to `end`."""
     names: dict[str, None] = {}
-    for scope, name in config.makeups[facility].members_between(start, end + 1):
-        names |= dict.fromkeys([name] if scope == "item" else members_at(config, name, start, end))
+    for scope, name in view.facilities[facility].makeup.members_between(start, end + 1):
+        names |= dict.fromkeys([name] if scope == "item" else members_at(view, name, start, end))
     return list(names)
 
 
 def items_of(outage: Outage, view: View) -> list[str]:
     scope, name = outage.subject
-    names = [name] if scope == "item" else members_at(view.config, name, outage.start, outage.end)
+    names = [name] if scope == "item" else members_at(view, name, outage.start, outage.end)
     return [one for one in names if one in view.items]
 
 

@@ -125,7 +125,7 @@ def item_samples(figures: ItemFigures, view: View) -> Iterator[Sample]:
         yield catalogue.PEERS, "", peers.count
     for work in view.planned_for(item.name)[:1]:
         yield catalogue.PLANNED, "", work.time / SECOND
-    if view.config.causes:
+    if view.config.causes or figures.by_cause:
         totals = figures.totals
         yield (
             catalogue.EQUIPMENT_AVAILABILITY,

@@ -13,10 +13,10 @@ from typing import Literal, NamedTuple
 
 from radiowatch.config.facilities import FacilitySettings, Member
 from radiowatch.config.item_settings import ItemSettings
-from radiowatch.engine.accounting.causes import ByCause, external, summed
+from radiowatch.engine.accounting.causes import ByCause, summed
 from radiowatch.engine.accounting.ledger import period_totals
 from radiowatch.engine.accounting.spans import Span, spans_of
-from radiowatch.engine.accounting.states import LONG_AGO, REPAIR, Transition
+from radiowatch.engine.accounting.states import FAILURE, LONG_AGO, REPAIR, Transition
 from radiowatch.engine.accounting.timeline_status import TimelineStatus
 from radiowatch.engine.accounting.totals import Totals, pooled
 from radiowatch.engine.alarms.alarm import Alarm, SubjectId
@@ -157,11 +157,11 @@ class Report(NamedTuple):
 
     def members(self, facility: str) -> list[Member]:
         """Those that it had at any time in the period."""
-        return self.view.config.makeups[facility].members_between(self.period.start, self.period.end)
+        return self.view.facilities[facility].makeup.members_between(self.period.start, self.period.end)
 
     def needs(self, facility: str) -> int:
         """At the end of the period."""
-        makeup = self.view.config.makeups[facility]
+        makeup = self.view.facilities[facility].makeup
         return makeup.settings.quorum(len(makeup.members_at(min(self.period.end - 1, self.view.now))))
 
     def members_without_events(self, facility: str) -> list[str]:
@@ -187,8 +187,9 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
         spans = [span for span in spans_of(transitions, view.now) if period.touches(span.start, span.end)]
         [so_far] = period_totals(transitions, [LONG_AGO, period.end], view.now)
         continuity = ContinuityFigures.of(settings.continuity, so_far, view.config.confidence)
-        by_cause, so_far_by_cause = run.causes(subject.name, events, period.start, period.end, view.now)
-        own = so_far.without(Totals(measured=external(so_far_by_cause).measured))
+        by_cause = run.causes(subject.name, events, period.start, period.end, view.now)
+        excused = (one for one in transitions[1:] if one.fault is FAILURE and not one.is_own_failure)
+        own = so_far.without(Totals(measured=sum(one.time < period.end for one in excused)))
         if isinstance(settings, FacilitySettings):
             stations = {settings.labels.get("station"): Share(totals, None)}
         else:

@@ -65,6 +65,7 @@ class Run:
                 pace.pause()
                 if not pace.may_rebuild():
                     break
+            pace.finish(scheduler.attribute())  # so that no view has a fault without its cause
         finally:
             self._take_results(pace)
         self._renew_alarms(now)
@@ -85,23 +86,25 @@ class Run:
             dict(fleet.planned),
             fleet.router.dismissed,
             self.alarms,
+            fleet.attribution.causes(),
+            frozenset(fleet.misjudged),
         )
 
     def events(self, item: str) -> list[Event]:
         """Its current revisions, which the running engine does not keep."""
         return item_history(self._records_of(item), self.scheduler.fleet.router.horizon).events
 
-    def causes(
-        self, item: str, events: list[Event], start: int, end: int, until: int
-    ) -> tuple[ByCause, ByCause]:
-        """What the item booked from `start` up to `end`, and in all up to `end`."""
-        if not (self.config.causes and events):
-            return {}, {}
-        timeline, booked = timeline_of(item, events, self.scheduler.fleet.policies), []
+    def causes(self, item: str, events: list[Event], start: int, end: int, until: int) -> ByCause:
+        """What the item booked from `start` up to `end`."""
+        fleet = self.scheduler.fleet
+        excuses = fleet.attribution.excuses_of(item)
+        if not (events and (self.config.causes or excuses)):
+            return {}
+        timeline, booked = timeline_of(item, events, fleet.policies, excuses), []
         for cut in (start, end):
             list(timeline.transitions(min(cut - 1, until)))
             booked.append(timeline.cause_ledger.totals(min(cut, until)))
-        return summed(booked[1:], less=booked[0]), booked[1]
+        return summed(booked[1:], less=booked[0])
 
     def _take_results(self, pace: Pace) -> None:
         results = self.scheduler.take_results()

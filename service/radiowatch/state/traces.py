@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from radiowatch.config.schema import Config
+from radiowatch.engine.accounting.excuses import NO_EXCUSES, Excuses
 from radiowatch.engine.accounting.states import Transition
 from radiowatch.engine.accounting.timeline import Timeline
 from radiowatch.engine.alarms.alarm import Alarm
@@ -55,13 +56,14 @@ def trace_of(
     now: int,
     pace: Pace = ALL_AT_ONCE,
     is_watched: bool = True,
+    excuses: Excuses = NO_EXCUSES,
 ) -> Trace:
     """From all the records of the item `name`, in any order. One that is set aside is not watched."""
     history = item_history(records, LATEST)
     events = sorted(history.events, key=lambda event: event.time)
     if not (is_watched and events):
         return Trace(events, [], [])
-    item = Item(name, history, Policies(config), [_Recorder])
+    item = Item(name, history, Policies(config), [_Recorder], excuses)
     for record in records:
         if isinstance(record, Acknowledgement):
             item.take(record)

@@ -13,7 +13,8 @@ from radiowatch.engine.accounting.states import LONG_AGO
 from radiowatch.engine.alarms.alarm import Alarm, Origin, PeerSet, Status, SubjectId
 from radiowatch.engine.alarms.book import UNWATCHED, DetectorStatus
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS, Kind
-from radiowatch.engine.doubts import Doubt, similar_names
+from radiowatch.engine.attribution.attribution import Causes
+from radiowatch.engine.doubts import ABOUT_NAMES, Doubt, similar_names
 from radiowatch.engine.peer_figures import ALONE, PeerFigures, peer_figures
 from radiowatch.engine.subjects.facility import FacilityStatus
 from radiowatch.engine.subjects.group import GroupStatus
@@ -75,6 +76,9 @@ class View:
     """By the id of a doubt, the last word on it."""
     alarm_log: AlarmLog
     """Every alarm so far. Unlike the rest, it moves on with the fleet."""
+    causes: Causes
+    misjudged: frozenset[str]
+    """These items are still shown as they were derived before their faults were explained."""
     hearing: Hearing = field(default_factory=Hearing)
 
     def at(self, now: int) -> View:
@@ -89,7 +93,11 @@ class View:
 
     def status_of(self, alarm: Alarm) -> Status:
         status = alarm.status(self.now, self.config.alarms)
-        if status == "active" and alarm.detector == "silence" and not alarm.announced:
+        if status != "active" or alarm.announced:
+            return status
+        if alarm.scope == "item" and alarm.name in self.misjudged:
+            return "historic"
+        if alarm.detector == "silence":
             return status if self.hearing.has_listened(micros(alarm.threshold or 0), self.now) else "historic"
         return status
 
@@ -121,10 +129,15 @@ class View:
             for name, item in self.items.items()
             for suspicion in item.strays + item.timeline.suspicions
         ]
-        starts = ((name, item.timeline.observed_from) for name, item in self.items.items())
-        found += similar_names({name: self.now if start is None else start for name, start in starts})
+        found += map(self._dated, (*similar_names(self.items), *self.causes.doubts))
         found += (doubt for facility in self.facilities.values() for doubt in facility.doubts)
         return sorted(found, key=lambda one: (one.time, one))
+
+    def _dated(self, doubt: Doubt) -> Doubt:
+        if doubt.kind not in ABOUT_NAMES:
+            return doubt
+        start = item.timeline.observed_from if (item := self.items.get(doubt.name)) else None
+        return doubt._replace(time=self.now if start is None else start)
 
     def doubts_of(self, subject: SubjectId) -> Sequence[Doubt]:
         return self._doubts_by_subject.get(subject, ())

@@ -69,6 +69,7 @@ def _outage_json(one: Described) -> dict[str, object]:
         "end": None if one.outage.open else rfc3339(one.outage.end),
         "seconds": one.outage.booked / SECOND,
         "cause": one.cause,
+        "caused_by": one.caused_by and one.caused_by.name,
         "ticket": one.ticket,
     } | ({"items": one.items} if scope == "facility" else {})
 

@@ -15,6 +15,9 @@ class Category(NamedTuple):
     external: bool
 
 
+CONSEQUENTIAL: Final = Category("consequential", "", external=True)
+
+
 def category_of(cause: str | None, categories: Iterable[Category]) -> str | None:
     """The first whose pattern is found. None stands for `other`. Raises SlowPatternError."""
     found = (one.name for one in categories if cause and is_found(one.pattern, cause))
@@ -51,8 +54,10 @@ class CauseLedger(NamedTuple):
             return self.booked
         return summed([self.booked, {self.current: CauseTotals(repair=now - self.time)}])
 
-    def after(self, time: int, category: Category, in_repair: bool, new: CauseTotals) -> CauseLedger:
-        booked = summed([self.totals(time), {category: new}]) if new.failures else self.totals(time)
+    def after(self, time: int, category: Category | None, in_repair: bool, new: CauseTotals) -> CauseLedger:
+        booked = (
+            summed([self.totals(time), {category: new}]) if category and new.failures else self.totals(time)
+        )
         return CauseLedger(booked, category if in_repair else None, time)
 
 

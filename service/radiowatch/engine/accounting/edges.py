@@ -23,6 +23,8 @@ class Topic(StrEnum):
     """It starts at `observed_from`."""
     CONTACT = "contact"
     """The loss of contact: it starts with `contact_lost`, and a heartbeat ends it."""
+    EXCUSE = "excuse"
+    """It ends where a consequential outage becomes the item's own."""
 
 
 class Role(StrEnum):
@@ -41,6 +43,7 @@ JOB: Final = Topic.JOB
 COMMISSION: Final = Topic.COMMISSION
 OBSERVATION: Final = Topic.OBSERVATION
 CONTACT: Final = Topic.CONTACT
+EXCUSE: Final = Topic.EXCUSE
 START: Final = Role.START
 END: Final = Role.END
 WHOLE: Final = Role.WHOLE
@@ -128,7 +131,7 @@ def is_report(edge: Edge) -> bool:
     """Whether it shows that the item could be seen. The times of work that may have been planned do not."""
     if edge.topic is JOB:
         return edge.role in (START, END)
-    return edge.topic is not OBSERVATION and not (edge.topic is CONTACT and edge.role is START)
+    return edge.topic not in (OBSERVATION, EXCUSE) and not (edge.topic is CONTACT and edge.role is START)
 
 
 def spending_of(together: list[Edge]) -> list[Spending]:

@@ -40,21 +40,33 @@ FAILURE: Final = Fault.FAILURE
 RELAPSE: Final = Fault.RELAPSE
 
 
+class Blame(StrEnum):
+    OWN = "own"
+    EXTERNAL = "external"
+    """The cause lies outside the equipment, or in something that it depends on."""
+    SHARED = "shared"
+    """With other items of its station. It is evidence about the station alone."""
+
+
+OWN: Final = Blame.OWN
+EXTERNAL: Final = Blame.EXTERNAL
+SHARED: Final = Blame.SHARED
+
+
 @mypyc_attr(serializable=True, acyclic=True)
 class Transition:
     """A new state, the beginning of a fault, or both. A fault of no length leaves the state as it was."""
 
     def __init__(
-        self, time: int, before: State, after: State, fault: Fault | None = None, external: bool = False
+        self, time: int, before: State, after: State, fault: Fault | None = None, blame: Blame = OWN
     ) -> None:
         self.time, self.before, self.after, self.fault = time, before, after, fault
-        self.external = external
-        """The fault's cause lies outside the equipment."""
+        self.blame = blame
 
     @property
     def is_own_failure(self) -> bool:
-        """Only these are evidence for the detectors."""
-        return self.fault is FAILURE and not self.external
+        """Only these are evidence for an item's detectors."""
+        return self.fault is FAILURE and self.blame is OWN
 
     def leaves(self, state: State) -> bool:
         """Whether it ends a stretch of this state, other than by going out of service."""

@@ -9,6 +9,7 @@ from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting import rules
 from radiowatch.engine.accounting.causes import (
+    CONSEQUENTIAL,
     Category,
     CauseLedger,
     CauseTotals,
@@ -19,6 +20,7 @@ from radiowatch.engine.accounting.contact import Contact
 from radiowatch.engine.accounting.edges import (
     COMMISSION,
     END,
+    EXCUSE,
     FAULT,
     JOB,
     OBSERVATION,
@@ -32,17 +34,22 @@ from radiowatch.engine.accounting.edges import (
     spending_of,
     status_edges,
 )
+from radiowatch.engine.accounting.excuses import NO_EXCUSES, Excuses
 from radiowatch.engine.accounting.ledger import Ledger
 from radiowatch.engine.accounting.lookahead import job_beginning_by, with_cause_of_its_end, without_end_among
 from radiowatch.engine.accounting.pairing import Pairing
 from radiowatch.engine.accounting.states import (
+    EXTERNAL,
     FAILURE,
     LONG_AGO,
     MAINTENANCE,
     NEVER,
+    OWN,
     REPAIR,
+    SHARED,
     UNOBSERVED,
     UP,
+    Blame,
     Fault,
     State,
     Transition,
@@ -73,8 +80,8 @@ class Accounting(NamedTuple):
 class Timeline:
     """Edges wait until `step` takes them, one instant at a time."""
 
-    def __init__(self, accounting: Accounting, in_commission: bool) -> None:
-        self.accounting = accounting
+    def __init__(self, accounting: Accounting, in_commission: bool, excuses: Excuses = NO_EXCUSES) -> None:
+        self.accounting, self.excuses = accounting, excuses
         self.ledger = Ledger(accounting.windows)
         self.state = UNOBSERVED
         self.at = LONG_AGO
@@ -89,7 +96,7 @@ class Timeline:
         self.contact, self.cause_ledger = Contact(accounting.silent_after), _NO_CAUSES
         self.suspicions: tuple[Suspicion, ...] = ()
         self._too_early: tuple[Suspicion, ...] = ()
-        self._last_fault = self._lead_until = LONG_AGO
+        self._last_fault = self._lead_until = self._excused_until = LONG_AGO
         self._pending: list[Edge] = []  # the latest first
         self._faults, self._jobs = Pairing(FAULT), Pairing(JOB)
         self._awaiting_cause: tuple[str, ...] = ()  # refs of faults that take their cause from an end to come
@@ -99,9 +106,9 @@ class Timeline:
             self.push([Edge(accounting.since, OBSERVATION, START)])
 
     @classmethod
-    def of(cls, accounting: Accounting, events: list[Event]) -> Timeline:
+    def of(cls, accounting: Accounting, events: list[Event], excuses: Excuses = NO_EXCUSES) -> Timeline:
         """An item's timeline, with the edges of all its events waiting."""
-        timeline = cls(accounting, in_commission=not rules.awaits_commission(events))
+        timeline = cls(accounting, not rules.awaits_commission(events), excuses)
         timeline.push(edges_of(events, accounting.causes))
         return timeline
 
@@ -167,10 +174,10 @@ class Timeline:
         if began and (after is not UNOBSERVED or before is not UNOBSERVED):
             last_repair = None if self.ledger.last_repair is None else self.ledger.last_repair.time
             fault = rules.fault_at(time, last_repair, self.accounting.merge_gap)
-        external = bool(self.accounting.causes) and self._book_cause(time, together, after, fault)
+        blame = self._blame(time, together, after, fault) if self.accounting.causes or self.excuses else OWN
         if after is before and fault is None:
             return None
-        transition = Transition(time, before, after, fault, external)
+        transition = Transition(time, before, after, fault, blame)
         if self.ledger.observed_from is None and (began or after in (REPAIR, MAINTENANCE)):
             self.starts_at_outage = all(edge.topic not in (COMMISSION, OBSERVATION) for edge in together)
         self.ledger.book(transition)
@@ -242,18 +249,33 @@ class Timeline:
             self._awaiting_cause = (*self._awaiting_cause, edge.ref)
         return with_cause_of_its_end(edge, chain(together, reversed(self._pending)))
 
-    def _book_cause(self, time: int, together: list[Edge], state: State, fault: Fault | None) -> bool:
-        """Returns whether the fault that begins now, if one does, is external."""
+    def _blame(self, time: int, together: list[Edge], state: State, fault: Fault | None) -> Blame:
+        """That of the fault that begins now, if one does. It also books the time to its cause."""
+        excuse = None if fault is None else self.excuses.get(time)
+        if fault is not None:
+            self._excused_until = LONG_AGO if excuse is None or excuse.is_shared else excuse.own_from
+            if time < self._excused_until < NEVER:
+                self.push([Edge(self._excused_until, EXCUSE, END)])
         in_repair = state is REPAIR
-        if in_repair or fault or self.cause_ledger.current:
+        if not (in_repair or fault or self.cause_ledger.current):
+            return OWN
+        category = self._category(together, is_consequential=time < self._excused_until)
+        failed = fault is FAILURE
+        new = CauseTotals(0, failed, failed and self.ledger.observed_from is not None)
+        self.cause_ledger = self.cause_ledger.after(time, category, in_repair, new)
+        if fault is not None and category is not None and category.external:
+            return EXTERNAL
+        return OWN if excuse is None else SHARED
+
+    def _category(self, together: list[Edge], is_consequential: bool) -> Category | None:
+        """With no categories configured, only consequential faults have one."""
+        category = None
+        if self.accounting.causes:
             causes = self._faults.causes or {
                 e.cause for e in together if e.topic is FAULT and e.role in (START, WHOLE)
             }
-            category, failed = category_in_charge(causes, self.accounting.causes), fault is FAILURE
-            new = CauseTotals(0, failed, failed and self.ledger.observed_from is not None)
-            self.cause_ledger = self.cause_ledger.after(time, category, in_repair, new)
-            return fault is not None and category.external
-        return False
+            category = category_in_charge(causes, self.accounting.causes)
+        return CONSEQUENTIAL if is_consequential and not (category and category.external) else category
 
     def _note_fault_inside_job(self, time: int) -> None:
         allowed, since = (

@@ -50,7 +50,7 @@ class TimelineStatus(NamedTuple):
         return self.ledger.totals(self._held(now), window)
 
     def by_cause(self, now: int) -> ByCause:
-        """For all time. Empty if no causes are configured."""
+        """For all time. With no causes configured, it has the consequential faults alone."""
         return self.cause_ledger.totals(self._held(now))
 
     def windows(self, now: int) -> dict[str, Totals]:

@@ -7,18 +7,20 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from radiowatch.engine.accounting.states import LONG_AGO, NEVER, Fault, State, Transition
+from radiowatch.engine.accounting.states import LONG_AGO, NEVER, Blame, Fault, State, Transition
 
 _FORMS: Final = [
-    Transition(0, *form) for form in product(State, State, (None, *Fault), (False, True))
+    Transition(0, *form) for form in product(State, State, (None, *Fault), Blame)
 ]  # fmt: skip
 """Every transition there can be, apart from its time. A log stores the place in this list."""
-_CODES: Final = {(one.before, one.after, one.fault, one.external): code for code, one in enumerate(_FORMS)}
+_CODES: Final = {(one.before, one.after, one.fault, one.blame): code for code, one in enumerate(_FORMS)}
+
+_BLAMES: Final = len(Blame)
 
 
 def decoded(time: int, code: int) -> Transition:
     form = _FORMS[code]
-    return Transition(time, form.before, form.after, form.fault, form.external)
+    return Transition(time, form.before, form.after, form.fault, form.blame)
 
 
 @mypyc_attr(serializable=True, acyclic=True)
@@ -38,7 +40,7 @@ class TransitionLog:
 
     def append(self, one: Transition) -> None:
         self.times.append(one.time)
-        self.codes.append(_CODES[one.before, one.after, one.fault, one.external])
+        self.codes.append(_CODES[one.before, one.after, one.fault, one.blame])
         self.count += 1
 
     def between(self, first: int, end: int) -> list[Transition]:
@@ -48,12 +50,20 @@ class TransitionLog:
     def count_through(self, time: int) -> int:
         return 0 if time == LONG_AGO else bisect_right(self.times, time, 0, self.count)
 
-    def differs_from(self, other: TransitionLog) -> int:
+    def faults_from(self, time: int) -> list[int]:
+        """When each began."""
+        indexes = range(self.count_through(time - 1), self.count)
+        return [self.times[index] for index in indexes if _FORMS[self.codes[index]].fault is not None]
+
+    def differs_from(self, other: TransitionLog, in_blame_too: bool = True) -> int:
         """The time of the first transition that only one of the two has, or NEVER."""
-        shared = min(self.count, other.count)
+        shared, alike = min(self.count, other.count), 1 if in_blame_too else _BLAMES
         if self.times is not other.times:
             for index in range(shared):
-                if self.times[index] != other.times[index] or self.codes[index] != other.codes[index]:
+                if (
+                    self.times[index] != other.times[index]
+                    or self.codes[index] // alike != other.codes[index] // alike
+                ):
                     return min(self.times[index], other.times[index])
         if self.count == other.count:
             return NEVER

@@ -46,7 +46,7 @@ REDUNDANCY_LOST: Final = defined(
 
 class FacilityStatus(Struct, frozen=True, gc=False):
     name: str
-    settings: FacilitySettings
+    makeup: Makeup
     timeline: TimelineStatus
     members: tuple[Member, ...]
     """The present ones."""
@@ -56,25 +56,16 @@ class FacilityStatus(Struct, frozen=True, gc=False):
     doubts: tuple[Doubt, ...]
 
     @property
+    def settings(self) -> FacilitySettings:
+        return self.makeup.settings
+
+    @property
     def presumed_up(self) -> bool:
         """It is not observed yet, but members with no events are enough for it."""
         return self.timeline.observed_from is None and self.members_up >= self.needed
 
 
-def nested_in(name: str, makeups: Mapping[str, Makeup]) -> list[Makeup]:
-    """The facility and all within it, each after those within itself."""
-    found: dict[str, Makeup] = {}
-    path = [name]
-    while path:
-        members = (term.member for term in makeups[path[-1]].terms)
-        if inner := [one.name for one in members if one.scope == "facility" and one.name not in found]:
-            path += inner
-        else:
-            found.setdefault(done := path.pop(), makeups[done])
-    return list(found.values())
-
-
-def items_in(makeups: Iterable[Makeup]) -> set[str]:
+def _items_in(makeups: Iterable[Makeup]) -> set[str]:
     return {term.member.name for one in makeups for term in one.terms if term.member.scope == "item"}
 
 
@@ -144,12 +135,12 @@ class Facility:
     def __init__(
         self, makeups: Sequence[Makeup], accounting: Accounting, inputs: Mapping[str, Input]
     ) -> None:
-        """`makeups` are from `nested_in`, and `inputs` are the items that have events."""
-        self._name, self._settings = makeups[-1].name, makeups[-1].settings
+        """`makeups` are from `Makeups.nested_in`, and `inputs` are the items that have events."""
+        self._name, self._makeup = makeups[-1].name, makeups[-1]
         self._alarms = AlarmBook(SubjectId("facility", self._name))
         self._levels = [_Level(makeup, accounting) for makeup in makeups]
         self._own = self._levels[-1]
-        self._states = {Member("item", name): UP for name in items_in(makeups)}
+        self._states = {Member("item", name): UP for name in _items_in(makeups)}
         self._first_records = dict.fromkeys(self._states, NEVER)
         self._exits: list[tuple[Member, Transition]] = []  # the latest first
         for name, item in inputs.items():
@@ -157,7 +148,8 @@ class Facility:
         self._exits.sort(key=lambda pair: -pair[1].time)
         for level, makeup in zip(self._levels, makeups, strict=True):
             self._states[level.as_member] = level.state(self._states)
-            self._first_records[level.as_member] = min(self._first_records[t.member] for t in makeup.terms)
+            firsts = (self._first_records[term.member] for term in makeup.terms)
+            self._first_records[level.as_member] = min(firsts, default=NEVER)
         self._doubts: tuple[Doubt, ...] = ()
         self._in_doubt = False
         self._seen: set[Member] = set()
@@ -185,7 +177,7 @@ class Facility:
         membership = self._own.membership
         return FacilityStatus(
             self._name,
-            self._settings,
+            self._makeup,
             self._own.timeline.status(now),
             tuple(membership.members),
             tuple(membership.taken_out),

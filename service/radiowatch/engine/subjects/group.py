@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 from mypy_extensions import mypyc_attr
 
 from radiowatch.config.schema import Groups
-from radiowatch.engine.accounting.states import LONG_AGO, NEVER, UNOBSERVED, UP, Transition
+from radiowatch.engine.accounting.states import EXTERNAL, FAILURE, LONG_AGO, NEVER, UNOBSERVED, UP, Transition
 from radiowatch.engine.alarms.alarm import Alarm, SubjectId
 from radiowatch.engine.alarms.book import AlarmBook, DetectorStatus
 from radiowatch.engine.alarms.kinds import RATE_UP
@@ -39,7 +39,7 @@ class Group:
         for _, one in transitions:
             self._operating += (one.after is UP) - (one.before is UP)
             self._observed += (one.before is UNOBSERVED) - (one.after is UNOBSERVED)
-            failures += one.is_own_failure and one.before is not UNOBSERVED
+            failures += one.fault is FAILURE and one.blame is not EXTERNAL and one.before is not UNOBSERVED
         if watch.alarmed:
             self.elapse(time)
         if verdicts := watch.update(time, failures, self._operating):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from mypy_extensions import mypyc_attr
 
 from radiowatch.engine.accounting.edges import edges_of
+from radiowatch.engine.accounting.excuses import Excuses
 from radiowatch.engine.accounting.ledger import FailureAges
 from radiowatch.engine.accounting.rules import awaits_commission, changes_service
 from radiowatch.engine.accounting.states import LONG_AGO, NEVER, UNOBSERVED, Transition
@@ -62,13 +63,18 @@ class Item:
     """Built from its whole history, then kept up to date by the events that come in order."""
 
     def __init__(
-        self, name: str, history: ItemHistory, policies: Policies, watchers: Sequence[type[Watcher]]
+        self,
+        name: str,
+        history: ItemHistory,
+        policies: Policies,
+        watchers: Sequence[type[Watcher]],
+        excuses: Excuses,
     ) -> None:
         events = history.events
         self._policies, self._labels, self._strays = policies, Labels.of(events), history.strays
         self._policy = policy = policies.for_item(name, self._labels.current)
         self.composites = policies.composites_of(policy, self._labels.current)
-        self._timeline = Timeline.of(policy.accounting, events)
+        self._timeline = Timeline.of(policy.accounting, events, excuses)
         self._alarms = AlarmBook(SubjectId("item", name))
         every = [watcher(policy, self._timeline, self._alarms) for watcher in watchers]
         self.watchers = [watcher for watcher in every if watcher.is_needed()]
@@ -77,6 +83,10 @@ class Item:
         self._orphans = history.orphans or None
         self._acknowledgements: list[Acknowledgement] = []
         self._for_peers: tuple[Acknowledgement, ...] = ()
+
+    @property
+    def excuses(self) -> Excuses:
+        return self._timeline.excuses
 
     def take(self, news: News) -> int:
         """An item's history is short, so any change to its past rebuilds all of it."""

@@ -16,7 +16,7 @@ class Membership:
     def __init__(self, makeup: Makeup) -> None:
         self._makeup = makeup
         self._dates = makeup.dates[::-1]
-        self._last_arrival = max(term.start for term in makeup.terms)
+        self._last_arrival = max((term.start for term in makeup.terms), default=LONG_AGO)
         self.members = makeup.members_at(LONG_AGO)
         self.taken_out: list[Member] = []
         """Those that are awaited back, or whose replacement is."""

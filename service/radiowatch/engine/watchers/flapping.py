@@ -31,8 +31,9 @@ class Flapping(Watcher):
         self._drops: list[int] = []  # the latest; only the last while the alarm is open
 
     def take(self, transition: Transition) -> None:
-        """A drop is the beginning of a fault, be it a failure or a relapse."""
-        if transition.fault is None or (rule := self.policy.settings.flapping) is None:
+        """A drop is the beginning of a fault, be it a failure or a relapse, that has no excuse."""
+        rule = self.policy.settings.flapping
+        if transition.fault is None or rule is None or transition.time in self.timeline.excuses:
             return
         time, within = transition.time, micros(rule.within)
         if self.alarms.is_open(FLAPPING):

@@ -82,11 +82,11 @@ class _Repair:
         limit: RepairLimit,
         whole: bool,
         up_before: float | None = None,
-        external: bool = False,
+        excused: bool = False,
     ) -> None:
         """`whole` is false if its beginning was not observed."""
         self.start, self.limit, self.whole = start, limit, whole
-        self.up_before, self.external = up_before, external
+        self.up_before, self.excused = up_before, excused
         self.spent = _NOTHING_SPENT
 
 
@@ -105,7 +105,9 @@ class Repairs(Watcher):
         if transition.fault is FAILURE:
             age, measured = ledger.latest.up, transition.time != ledger.observed_from
             up_before, self._age_at_failure = (age - self._age_at_failure) / SECOND if measured else None, age
-            self._repair = _Repair(ledger.latest, self._limit(DURATION), True, up_before, transition.external)
+            self._repair = _Repair(
+                ledger.latest, self._limit(DURATION), True, up_before, not transition.is_own_failure
+            )
         elif transition.after is REPAIR and self._repair is None:
             self._repair = _Repair(ledger.latest, self._limit(DURATION), whole=False)
         if transition.after is UNOBSERVED:
@@ -176,7 +178,7 @@ class Repairs(Watcher):
             maintenance = (end.maintenance - self._maintenance_before) / SECOND
             self._cycle_sums = with_cycle(self._cycle_sums, repair.up_before, duration, maintenance)
         self._maintenance_before = end.maintenance
-        if repair.external:
+        if repair.excused:
             return
         self._histories[DURATION].add(duration)
         verdicts = self._watch.update(duration, time, operating=repair.up_before)

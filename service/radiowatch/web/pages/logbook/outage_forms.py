@@ -194,9 +194,9 @@ def _to_be_observed(writing: Writing, book: Book, said: Said) -> list[Event]:
 
 
 def _members(writing: Writing, facility: str, start: int, end: int) -> list[str]:
-    if facility not in writing.service.config.makeups:
+    if facility not in (view := writing.service.views.current("facility")).facilities:
         raise RecordError(f"there is no facility {quoted(facility)}")
-    if not (members := members_at(writing.service.config, facility, start, end)):
+    if not (members := members_at(view, facility, start, end)):
         raise RecordError(f"{facility} had no items at that time")
     return members
 
