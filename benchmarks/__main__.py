@@ -9,6 +9,7 @@ NAMES = (
     "national",
     "ingest",
     "scrape",
+    "blackout",
     "reads",
     "handover",
     "alarm_delay",

@@ -17,7 +17,7 @@ from msgspec.structs import replace
 from benchmarks.drill_watch import CANARIES, Watch
 from radiowatch.ingest.simulated_equipment import fleet_of
 from radiowatch.ingest.simulation import Fault, simulate
-from radiowatch.model.records import Announcement, Event, id_of
+from radiowatch.model.records import Announcement, Event, Mark, id_of
 from radiowatch.model.times import SECOND, wall_clock
 from radiowatch.model.wire import decode_record, encode_record
 from radiowatch.store.database import StoreUnavailableError
@@ -158,7 +158,7 @@ def _verdict(folder, site, watch, messages, rounds):
 
     def stored():
         records = (record for _, page in journal.read(0, journal.head()) for record in page)
-        return [encode_record(record) for record in records if not isinstance(record, Announcement)]
+        return [encode_record(record) for record in records if not isinstance(record, Announcement | Mark)]
 
     eventually(lambda: len(stored()) >= len(messages) and site.all_ready(), 180)
     assert Counter(stored()) == Counter(encode_record(decode_record(message, None)) for message in messages)

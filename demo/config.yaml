@@ -8,6 +8,8 @@ defaults:
   availability_target: 0.995
 
 by_label:
+  - match: {station: cedar}
+    depends_on: ["UPS-CEDAR"]
   - match: {model: LOC-400}
     thresholds:
       failures: {warning: 4, window: 90d}
@@ -26,6 +28,7 @@ groups:
 facilities:
   VHF Alder: {items: [VHF-ALDER-MAIN, VHF-ALDER-STBY], needs: any, labels: {station: alder}, availability_target: 0.9999}
   VHF Birch: {items: [VHF-BIRCH-MAIN, VHF-BIRCH-STBY], needs: any, labels: {station: birch}, availability_target: 0.9999}
+  VHF Cedar: {items: [VHF-CEDAR-MAIN, VHF-CEDAR-STBY], needs: any, labels: {station: cedar}, availability_target: 0.9999}
   ILS Cedar:
     items: [ILS-CEDAR-LOC, ILS-CEDAR-GP]
     needs: all

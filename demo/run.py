@@ -37,15 +37,30 @@ def free_port(preferred: int) -> int:
         return server.getsockname()[1]
 
 
-def get(url: str) -> dict:
-    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=30) as reply:
+def call(url: str, body: bytes | None = None) -> dict:
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, body, timeout=30) as reply:
         return json.load(reply)
+
+
+def black_out(url: str) -> None:
+    """Twelve minutes ago Cedar lost its power. Some of its aids said so before the UPS did."""
+    began, aids = time.time() - 12 * 60, call(f"{url}/api/v1/items?label=station%3Dcedar")["items"]
+    ups = {"item": "UPS-CEDAR", "labels": {"model": "UPS-20", "station": "cedar"}}
+    events = [
+        ups | {"event": "commission", "time": aids[0]["observed_from"]},
+        ups | {"event": "failure", "time": began, "cause": "mains lost, batteries flat"},
+        *(
+            {"item": aid["item"], "event": "failure", "time": began - 20 + 10 * n}
+            for n, aid in enumerate(aids)
+        ),
+    ]
+    call(f"{url}/api/v1/events", json.dumps(events).encode())
 
 
 def wait_until_ready(daemon: subprocess.Popen, url: str, log: Path) -> None:
     while daemon.poll() is None:
         try:
-            get(f"{url}/-/ready")
+            call(f"{url}/-/ready")
             return
         except OSError:
             time.sleep(0.2)
@@ -65,13 +80,14 @@ def main() -> None:
     try:
         wait_until_ready(daemon, url, log)
         subprocess.run([*RADIOWATCH, *SIMULATE, "--url", url], check=True)
-        print("\nActive alarms:")
-        for alarm in get(f"{url}/api/v1/alarms?status=active")["alarms"]:
-            subject = alarm.get("item") or alarm.get("group") or alarm["facility"]
-            print(f"  {subject:<16} {alarm['kind']:<33} onset {alarm['onset'][:10]}")
+        black_out(url)
+        print("\nOpen incidents:")
+        for incident in call(f"{url}/api/v1/incidents?status=open")["incidents"]:
+            print(f"  {incident['severity']:<9} {incident['summary']}")
         print(
             f"""
 Radiowatch is running. Ten weeks ago ILS-ALDER-LOC and DME-ROWAN began to fail twenty times as often.
+Twelve minutes ago the station Cedar lost its power.
 
   Status pages   {url}/
   Metrics        {url}/metrics

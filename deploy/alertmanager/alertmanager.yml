@@ -6,13 +6,31 @@ route:
   group_interval: 5m
   repeat_interval: 24h
   routes:
-    - matchers: ['severity="critical"']
+    # One cause, one call.
+    - matchers: ['alertname="RadiowatchIncident"', 'severity="critical"']
       receiver: on-call
+      group_by: [incident]
       group_interval: 1m
       repeat_interval: 1h
     - matchers: ['severity="info"']
       receiver: record
       repeat_interval: 4d
+    # Spent budgets need no one today, so they come as one list.
+    - matchers: ['alertname="RadiowatchDowntimeBudgetSpent"']
+      group_by: [alertname]
+      group_interval: 12h
+      repeat_interval: 4d
+    # Prometheus works these out, so no incident tells of them.
+    - matchers: ['alertname=~"Radiowatch(CrossingForecast|GroupMttfBelowDesign)"']
+    - matchers: ['alertname="RadiowatchContinuityLow"', 'facility!=""']
+    # Every other alert about equipment is part of an incident.
+    - matchers: ['alertname=~"Radiowatch.+"', 'kind!=""']
+      receiver: record
+      repeat_interval: 4d
+    - matchers: ['severity="critical"']
+      receiver: on-call
+      group_interval: 1m
+      repeat_interval: 1h
 
 receivers:
   - name: on-call

@@ -45,6 +45,8 @@ def fleet_dashboard() -> Dashboard:
     target = _of_items("radiowatch_availability_target_ratio")
     onsets = _of_items("radiowatch_alarm_onset_timestamp_seconds", "item, kind")
     out_of_service = _of_items(_STATE + '{state=~"repair|maintenance|unknown"}', "item, state")
+    open_incidents = 'radiowatch_incident_since_timestamp_seconds{station=~"$station"}'
+    incidents = f"max by (incident, severity, state, summary) ({open_incidents})"
     facility_state = "radiowatch_facility_state_since_timestamp_seconds"
     spare = _of_facilities("(radiowatch_facility_members_up - radiowatch_facility_members_needed)")
     evidence = _of_items('radiowatch_detector_evidence_ratio{kind=~"failure_rate_(increase|above_peers)"}')
@@ -69,6 +71,7 @@ def fleet_dashboard() -> Dashboard:
                 figure("Lowest availability, $window", f"min({availability})", RATIO),
                 figure("Doubts, at all stations", "sum(max by (kind) (radiowatch_doubts))", trouble="orange"),
             ),
+            listing("Open incidents", f"1000 * {incidents}", "since", DATE, descending=True).span(24),
             listing("Out of service, or unknown", f"1000 * {out_of_service}", "since", DATE),
             listing("Active alarms", f"1000 * {onsets}", "onset", DATE, descending=True),
         ],

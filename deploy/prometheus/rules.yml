@@ -102,6 +102,29 @@ groups:
             )
           )
 
+      # The incidents that need someone. Every worker exports them all. They stay while none does.
+      - record: radiowatch:incident_calling
+        expr: |
+          topk by (incident) (1, max by (incident, severity, call, station, summary) (
+            radiowatch_incident_since_timestamp_seconds{state="calling"}
+            unless on (instance) (max_over_time(radiowatch_store_up[1m]) == 0 and on () radiowatch_ready == 1)
+          ))
+          or (radiowatch:incident_calling and on () absent(radiowatch_items))
+
+      # The one alert for each cause. `for` gives the reports of one blackout time to find each other.
+      # The daemon gives the severity. `call` rises with each acknowledgement, so that a later call is news.
+      - alert: RadiowatchIncident
+        expr: max without (summary) (radiowatch:incident_calling)
+        for: 1m
+        annotations:
+          summary: >-
+            {{ range printf "radiowatch:incident_calling{incident=%q}" $labels.incident | query }}{{ .Labels.summary }}{{ end }}
+            Since {{ ($value | toTime).Format "2006-01-02 15:04 UTC" }}.
+          runbook: docs/runbook.md#radiowatchincident
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchincident'
+          page_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/incidents?id={{ urlquery $labels.incident }}'
+
+      # The alerts below tell of each outage and alarm by itself.
       # Outages. `for` lets pass the seconds in which an import has sent a failure and not yet its repair.
       - alert: RadiowatchFacilityDown
         expr: radiowatch:condition{kind="down", facility!=""}

@@ -80,6 +80,8 @@ def daemon(tmp_path_factory, broker):
         daemon.http.post(f"/api/v1/imports/{latest}/undo", json={"by": "staff"})
         daemon.http.post(f"/api/v1/doubts/{doubt_to_dismiss(daemon, 'serviced')}/dismiss")
         assert daemon.alarms(status="active")
+        [incident, *_] = daemon.get("/api/v1/incidents")["incidents"]
+        daemon.http.post(f"/api/v1/incidents/{incident['id']}/notes", json={"note": "noted", "by": "staff"})
         yield daemon
 
 
@@ -100,6 +102,8 @@ def test_fields_of_every_api_reply(daemon):
         "/api/v1/events": showcase.records(0)[-1:],
         "/api/v1/feeds/{feed}": {"alerts": "none"},
         "/api/v1/alarms/{id}/acknowledge": {"note": "seen"},
+        "/api/v1/incidents/{id}/acknowledge": {"note": "seen"},
+        "/api/v1/incidents/{id}/notes": {"note": "seen"},
         "/api/v1/doubts/{id}/dismiss": {"note": "right"},
         "/api/v1/doubts/{id}/reopen": {"note": "wrong"},
         "/api/v1/imports/{id}/undo": {"by": "staff"},
@@ -108,6 +112,8 @@ def test_fields_of_every_api_reply(daemon):
         "/-/reload": None,
     }
     ids = {"doubts": doubt_to_dismiss(daemon), "imports": daemon.get("/api/v1/imports")["imports"][0]["id"]}
+    daemon.post({"item": "taken", "event": "failure", "time": time.time()})
+    ids["incidents"] = daemon.get("/api/v1/incidents", item="taken")["incidents"][0]["id"]
     requests = [(route, route) for route in sorted(declared("route"))]
     requests += [("/api/v1/items/{item:path}", f"/api/v1/items/{item}") for item in ("wearing", "absent")]
     requests += [

@@ -119,7 +119,15 @@ def _on_workers(metric, *values, **labels):
 
 
 # fmt: off
+def incident(state, value=600, **labels):
+    labels |= {"incident": "ab12", "severity": "critical", "call": "1", "summary": f"{NAME} is down."}
+    return series("incident_since_timestamp_seconds", value, state=state, **NORTH, **labels)
+
+
 EQUIPMENT = [
+    Case("RadiowatchIncident", {"severity": "critical", "incident": "ab12", "call": "1", **NORTH},
+         f"{NAME} is down. Since 1970-01-01 00:10 UTC.",
+         [incident("calling"), incident("calling", instance="b")], [incident("acknowledged")]),
     Case("RadiowatchFacilityDown", {"severity": "critical", "kind": "down", **FACILITY, **NORTH},
          'ILS "27" has been out of service since 1970-01-01 00:10 UTC.',
          [facility_state("repair")], [facility_state("maintenance"), item_state("repair")]),

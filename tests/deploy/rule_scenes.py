@@ -41,7 +41,7 @@ def _page(labels):
     for label, path in (("item", "item"), ("facility", "facilities"), ("group", "groups")):
         if label in labels:
             return f"{PAGES}{path}?name={quote_plus(labels[label])}"
-    return PAGES
+    return f"{PAGES}incidents?id={labels['incident']}" if "incident" in labels else PAGES
 
 
 def firing_names(minute, *alerts):

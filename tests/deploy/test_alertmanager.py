@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from tests.deploy.shipped import ALERTMANAGER, ALERTS, load
+from tests.deploy.shipped import ALERTMANAGER, ALERTS, INCIDENT, load
 from tests.support.monitoring import Alertmanager
 from tests.support.processes import eventually
 from tests.support.programs import program
@@ -65,23 +65,34 @@ def test_every_alert_that_an_inhibition_names_exists():
             assert any(re.fullmatch(start + choice + end, name) for name in ALERTS), choice
 
 
-def test_alerts_are_grouped_by_station_and_urgency(groups_after):
+def test_incidents_call_and_the_alerts_that_they_tell_of_go_to_the_record(groups_after):
+    def incident(name, severity):
+        return {"alertname": INCIDENT, "incident": name, "severity": severity, "station": "north"}
+
+    budgets = (
+        alert("DowntimeBudgetSpent", item=str(n), station=str(n), kind="downtime_budget") for n in range(43)
+    )
     groups = groups_after(
         [
-            alert("ItemDown", item="A", station="north"),
-            alert("FacilityDown", facility="F", station="north"),
-            alert("RepairOverdue", item="A", station="north"),
-            alert("ItemDown", item="B", station="south"),
-            alert("ItemDown", item="C"),
+            *(
+                incident(*pair)
+                for pair in zip("abcd", ("critical", "critical", "warning", "info"), strict=True)
+            ),
+            alert("ItemDown", item="A", station="north", kind="down"),
+            alert("RepairOverdue", item="A", station="north", kind="repair_overdue"),
+            alert("ContinuityLow", facility="F", station="south", kind="continuity_low"),
+            alert("CrossingForecast", item="B", station="east", kind="crossing_forecast"),
+            *budgets,
         ]
     )()
-    found = {(g["receiver"]["name"], g["labels"].get("station")): len(g["alerts"]) for g in groups}
-    assert found == {
-        ("on-call", "north"): 2,
-        ("engineers", "north"): 1,
-        ("on-call", "south"): 1,
-        ("on-call", None): 1,
-    }
+    assert sorted((g["receiver"]["name"], *g["labels"].values(), len(g["alerts"])) for g in groups) == [
+        ("engineers", "RadiowatchDowntimeBudgetSpent", 43),
+        *(("engineers", station, 1) for station in ("east", "north", "south")),
+        ("on-call", "a", 1),
+        ("on-call", "b", 1),
+        ("record", "north", 1),
+        ("record", "north", 2),
+    ]
 
 
 def test_what_follows_from_a_known_trouble_is_inhibited_and_nothing_else(groups_after):

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tests.deploy.shipped import ALERTMANAGER, RULES, load
+from tests.deploy.shipped import RULES, routing_at, rules_at
 from tests.support.commands import radiowatch
 from tests.support.monitoring import Alertmanager, Prometheus, Webhook, webhook_config
 from tests.support.processes import eventually
@@ -100,17 +100,13 @@ def test_alert_reaches_a_webhook_outlasts_a_restart_and_resolves_when_acknowledg
 
 
 def test_item_down_40_s_of_every_minute_calls_the_person_on_call(start_daemon, run, tmp_path):
-    daemon, webhook, routing = start_daemon(), run(Webhook()), load(ALERTMANAGER)
-    routing["route"]["group_wait"] = "0s"
-    [on_call] = (receiver for receiver in routing["receivers"] if receiver["name"] == "on-call")
-    on_call["webhook_configs"] = [{"url": webhook.url}]
-    alertmanager = run(Alertmanager(tmp_path / "alertmanager", routing))
-    run(Prometheus(tmp_path / "prometheus", [daemon], [RULES], alertmanager))
+    daemon, webhook = start_daemon(), run(Webhook())
+    alertmanager = run(Alertmanager(tmp_path / "alertmanager", routing_at(60, on_call=webhook)))
+    run(Prometheus(tmp_path / "prometheus", [daemon], [rules_at(30, tmp_path)], alertmanager))
 
     for item, last_drop in (("yesterday", time.time() - 86400), ("LOC", time.time() - 41)):
         for start in range(int(last_drop) - 4 * 60, int(last_drop) + 1, 60):
             daemon.post({"item": item, "event": "failure", "time": start})
             daemon.post({"item": item, "event": "repair", "time": start + 40})
     [alert] = eventually(lambda: webhook.alerts)
-    assert (alert["labels"]["alertname"], alert["labels"]["item"]) == ("RadiowatchItemFlapping", "LOC")
-    assert alert["annotations"]["summary"].startswith("LOC keeps dropping out, since ")
+    assert alert["annotations"]["summary"].startswith("LOC: flapping (dropped out 5 times within 1h).")

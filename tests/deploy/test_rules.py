@@ -63,9 +63,17 @@ def test_every_kind_of_alarm_in_the_engine_raises_exactly_one_alert(tmp_path):
 def test_every_rule_has_cases_and_a_runbook_section_with_its_severity():
     sections = re.findall(r"^### (\w+)\n\n\*\*(\w+)\.\*\*", (ROOT / "docs/runbook.md").read_text(), re.M)
     assert {case.alert for case in CASES} == set(ALERTS)
-    assert dict(sections) == {name: rule["labels"]["severity"] for name, rule in ALERTS.items()}
-    assert {severity for _, severity in sections} == {"critical", "warning", "info"}
+    assert dict(sections) == {
+        name: rule.get("labels", {}).get("severity", "any") for name, rule in ALERTS.items()
+    }
+    assert {severity for _, severity in sections} == {"critical", "warning", "info", "any"}
     assert all(name.startswith("Radiowatch") for name in ALERTS)
+
+
+def test_every_kind_of_alarm_has_the_severity_and_the_runbook_section_of_its_alert():
+    for kind in KINDS.values():
+        severity = "critical" if kind.casts_doubt_on_service else kind.severity
+        assert ALERTS[f"Radiowatch{kind.alert}"]["labels"]["severity"] == severity, kind
 
 
 def test_rules_and_dashboards_name_only_metrics_in_the_catalogue():

@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 import yaml
 
-from tests.deploy.shipped import ALERTMANAGER, DEPLOY, RULES, load
+from tests.deploy.shipped import DEPLOY, load, routing_at, rules_at
 from tests.support.commands import radiowatch
 from tests.support.monitoring import Alertmanager, Prometheus, Webhook, promtool
 from tests.support.processes import eventually, free_port
@@ -34,12 +34,7 @@ def rewritten(name, addresses):
 
 def quickened(scraping, folder):
     """Polls every second, and pages without the minute's wait."""
-    rules = load(RULES)
-    [down] = (
-        r for group in rules["groups"] for r in group["rules"] if r.get("alert") == "RadiowatchItemDown"
-    )
-    down["for"] = "1s"
-    (folder / "rules.yml").write_text(yaml.safe_dump(rules))
+    rules_at(60, folder)
     every_second = dict.fromkeys(scraping["global"], "1s")
     return scraping | {"global": every_second, "rule_files": ["rules.yml", str(STATION / "alerts.yml")]}
 
@@ -66,11 +61,8 @@ def test_radio_that_fails_pages_and_no_outage_is_lost_to_a_kill_or_a_silence(sta
     gateway = run(socket.create_server(("127.0.0.1", 0), backlog=1000))
     snmp = run(Exporter(tmp_path / "snmp", "snmp", STATION / "snmp-0.22.yml"))
     blackbox = run(Exporter(tmp_path / "blackbox", "blackbox", STATION / "blackbox.yml"))
-    on_call, routing = run(Webhook()), load(ALERTMANAGER)
-    routing["route"]["group_wait"] = "0s"
-    [receiver] = (one for one in routing["receivers"] if one["name"] == "on-call")
-    receiver["webhook_configs"] = [{"url": on_call.url}]
-    alertmanager = run(Alertmanager(tmp_path / "alertmanager", routing))
+    on_call = run(Webhook())
+    alertmanager = run(Alertmanager(tmp_path / "alertmanager", routing_at(60, on_call=on_call)))
 
     prometheus, traps = Prometheus(tmp_path / "prometheus"), f"127.0.0.1:{free_port()}"
     config = rewritten(
@@ -99,8 +91,11 @@ def test_radio_that_fails_pages_and_no_outage_is_lost_to_a_kill_or_a_silence(sta
 
     # The radio fails, on-call is told, and it recovers.
     failed = [change(TX_STATE, 0)]
-    alert = eventually(lambda: on_call.alerts)[0]["labels"]
-    assert (alert["alertname"], alert["item"], alert["station"]) == ("RadiowatchItemDown", RADIO, "north")
+    alert = eventually(lambda: on_call.alerts)[0]
+    assert (alert["labels"]["station"], alert["annotations"]["summary"].partition(".")[0]) == (
+        "north",
+        f"{RADIO} is down",
+    )
     repaired = [change(TX_STATE, 1)]
     daemon.wait_until(lambda: is_in("up"))
     assert daemon.item(RADIO)["repair_seconds"] == pytest.approx(repaired[0] - failed[0], abs=2 * STEP)

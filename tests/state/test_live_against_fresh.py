@@ -8,9 +8,11 @@ import pytest
 from msgspec.structs import replace
 
 from radiowatch.engine.subjects import composite
+from radiowatch.incidents.listing import PastIncidents, open_incidents
 from radiowatch.model.poll_runs import PollRun
 from radiowatch.model.records import STATUS_REF, Acknowledgement, Event, Gap
 from radiowatch.model.times import rfc3339
+from radiowatch.present.incidents import incident_json
 from radiowatch.state.pace import Pace
 from tests.support.histories import HOUR, Engine, at, config_of, event
 from tests.support.sizes import size
@@ -116,7 +118,15 @@ def started(records, config, now):
 
 def shown(engine, now):
     result, view = engine.read(now), engine.settle(now)
+    incidents, past = open_incidents(view), PastIncidents(view).among(slice(None))
     assert view.set_aside == {}
+    in_repair = {name for name, item in view.items.items() if item.timeline.state_name == "repair"}
+    assert sorted(name for one in incidents for name in one.still_down("item")) == sorted(in_repair)
+    told = [alarm.id for one in incidents for alarm in one.open_alarms]
+    assert len(told) == len(set(told))
+    assert {one.id for one in view.active_alarms if not one.ending} <= set(told)
+    assert not any(one.is_open for one in past)
+    result["incidents"] = [*map(incident_json, [*incidents, *past])]
     return result | {"planned": view.planned, "gaps": view.gaps, "excuses": [*map(view.causes.of, ITEMS)]}
 
 

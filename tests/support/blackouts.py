@@ -6,6 +6,7 @@ from tests.support.histories import YEAR_HOURS, event, exponential, failures
 
 SECONDS, MINUTES = 1 / 3600, 1 / 60
 ON_UPS = [{"match": {"role": "radio"}, "depends_on": ["UPS-{station}"]}]
+SERVICES = {"Tower": {"items": ["R0-N", "R1-N"]}, "Approach": {"items": ["R2-N", "R3-N"]}}
 
 
 def radios_of(station, count=10):

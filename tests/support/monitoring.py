@@ -84,11 +84,13 @@ class Webhook:
     def __init__(self):
         for sender in ("prometheus", "prometheus-alertmanager"):  # found before the thread starts
             program(sender)
-        self.alerts = alerts = []
+        self._notifications = notifications = []
 
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
-                alerts.extend(json.loads(self.rfile.read(int(self.headers["Content-Length"])))["alerts"])
+                notifications.append(
+                    json.loads(self.rfile.read(int(self.headers["Content-Length"])))["alerts"]
+                )
                 self.send_response(200)
                 self.end_headers()
 
@@ -97,6 +99,15 @@ class Webhook:
 
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
         self.url = f"http://127.0.0.1:{self._server.server_port}/"
+
+    @property
+    def alerts(self):
+        return [alert for alerts in self._notifications for alert in alerts]
+
+    def calls(self):
+        """The firing alerts of each notification that had any."""
+        firing = ([one for one in alerts if one["status"] == "firing"] for alerts in self._notifications)
+        return [alerts for alerts in firing if alerts]
 
     def __enter__(self):
         threading.Thread(target=self._server.serve_forever, daemon=True).start()

@@ -8,7 +8,7 @@ import typer.main
 from radiowatch.cli.main import application
 from radiowatch.config.schema import Config
 from radiowatch.metrics.catalogue import CATALOGUE
-from radiowatch.web import api_reads, api_record, api_writes
+from radiowatch.web import api_incidents, api_reads, api_record, api_writes
 
 STATS = ("changepoint", "indicators", "indicators.distributions", "life", "repair")
 
@@ -50,7 +50,10 @@ def surface():
         *_flags(typer.main.get_command(application()), "radiowatch"),
         *(f"key {key}" for key in config_keys()),
         *(f"metric {metric.name}" for metric in CATALOGUE),
-        *(f"route {route.path}" for route in (*api_reads.ROUTES, *api_writes.ROUTES, *api_record.ROUTES)),
+        *(
+            f"route {route.path}"
+            for route in (*api_reads.ROUTES, *api_writes.ROUTES, *api_record.ROUTES, *api_incidents.ROUTES)
+        ),
         *(f"python {part}.{name}" for part, module in modules.items() for name in module.__all__),
     }
 

@@ -26,7 +26,7 @@ _COMMANDS = {
     "simulate": "Make a seeded fleet history, as JSON Lines or sent to a daemon or Kafka.",
     "check-config": "Check a configuration file, with the secrets and files that it names.",
     "passwd": "Add a person to the users' file, set their password or role, or remove them.",
-    "acknowledge": "Acknowledge an alarm on a running daemon.",
+    "acknowledge": "Acknowledge an incident or an alarm on a running daemon.",
     "report": "Write the figures of a month or another period, by item, station and facility.",
     "export": "Write the whole journal as JSON Lines, which `import` restores. The daemon may keep running.",
     "backfill": "Write what /metrics would have shown in the past, as OpenMetrics for promtool.",

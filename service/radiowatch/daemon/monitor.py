@@ -16,6 +16,7 @@ from radiowatch.daemon.rebuild_time import RebuildTime
 from radiowatch.daemon.views import Round, Views
 from radiowatch.engine.accounting.states import LONG_AGO, NEVER
 from radiowatch.engine.alarms.alarm import Origin
+from radiowatch.incidents.listing import open_incidents
 from radiowatch.ingest.source import BACKLOG
 from radiowatch.model import input_limits
 from radiowatch.state import snapshots
@@ -197,6 +198,8 @@ class Monitor(Loop):
 
     def _publish(self, view: View, this_round: Round, store_answers: bool) -> None:
         view = replace(view, hearing=self._hearing_at(view.now))
+        if not self._has_backlog:
+            open_incidents(view)  # here, so that no scrape has to work them out
         self.set_aside = [one.subject for one in view.all_set_aside()]
         self.views.publish(view, this_round, store_answers, self._puts_off_rebuilds(this_round))
         if not self._has_backlog:

@@ -10,7 +10,7 @@ from radiowatch.ingest.imports.offers import Offer, Report
 from radiowatch.ingest.intake import Intake
 from radiowatch.model.deliveries import HTTP, Sender
 from radiowatch.model.errors import RecordError
-from radiowatch.model.records import Acknowledgement, Import, Record, Refusal, Undo
+from radiowatch.model.records import Acknowledgement, Import, Mark, Record, Refusal, Undo
 from radiowatch.model.times import wall_clock
 from radiowatch.model.wire import encode_record
 from radiowatch.store.deliveries import Delivered
@@ -43,9 +43,9 @@ class Office:
         with self.reading() as journal:
             return [one for subject in subjects for one in journal.deliveries.of_subject(subject)]
 
-    def acknowledge(self, acknowledgement: Acknowledgement, sender: Sender) -> None:
+    def acknowledge(self, records: Sequence[Acknowledgement | Mark], sender: Sender) -> None:
         with self._using_store():
-            batch = Batch([acknowledgement], lambda _: "an acknowledgement", sender=sender)
+            batch = Batch(records, lambda _: "an acknowledgement", sender=sender)
             self._intake.store(self._journal, HTTP, batch)
 
     def enter(self, records: Sequence[Record], sender: Sender, check: Callable[[], None]) -> None:

@@ -12,6 +12,7 @@ from radiowatch.config.schema import Config
 from radiowatch.daemon.blind_spells import BlindSpells
 from radiowatch.daemon.health import Health, HealthLog
 from radiowatch.daemon.heartbeat import Heartbeat
+from radiowatch.daemon.incident_ids import IncidentIds
 from radiowatch.daemon.lookups import Lookups
 from radiowatch.daemon.loop import Loop
 from radiowatch.daemon.monitor import Monitor
@@ -61,11 +62,19 @@ class Service:
         self.pacing = Pacing()
         self.monitor = Monitor(config, self._new_journal(), self.health, self.pacing)
         self.views = self.monitor.views
+        self.incident_ids = IncidentIds(self._new_journal(), lambda: self.config, self.health)
+        self.open_incidents = self.incident_ids.shown_from
         self.lookups = Lookups(self._new_journal(), self.pacing, lambda: not self.health().store)
         self.office = Office(self._new_journal, self._using_store, self.intake, self.monitor)
         self.blind_spells = BlindSpells(self.intake, self._new_journal(), self.health)
         self._source_loops = [SourceLoop(one, self.intake, self._new_journal()) for one in self.sources]
-        self._loops: list[Loop] = [*self._source_loops, self.blind_spells, self.monitor, self.heartbeat]
+        self._loops: list[Loop] = [
+            *self._source_loops,
+            self.blind_spells,
+            self.incident_ids,
+            self.monitor,
+            self.heartbeat,
+        ]
 
     @contextmanager
     def running(self) -> Iterator[None]:

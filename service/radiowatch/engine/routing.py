@@ -8,6 +8,7 @@ from mypy_extensions import mypyc_attr
 from radiowatch.config.aliases import Aliases
 from radiowatch.engine.alarms.alarm import Origin, SubjectId
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS
+from radiowatch.engine.marks import Marks
 from radiowatch.engine.subjects.subject import News
 from radiowatch.model.dismissals import Dismissal
 from radiowatch.model.poll_runs import last_heard_in
@@ -16,6 +17,7 @@ from radiowatch.model.records import (
     Announcement,
     Event,
     Gap,
+    Mark,
     Record,
     Removal,
     is_correction,
@@ -38,6 +40,7 @@ class Router:
         self.last_event: int | None = None
         self.dismissed: dict[str, Dismissal] = {}
         """By the id of a doubt, the last word on it. A new dict takes its place at each change."""
+        self.marks = Marks(aliases)
         self.announced: set[SubjectId] = set()
         self.announced_above_peers: set[str] = set()
         self._kept: dict[SubjectId, list[Acknowledgement | Gap]] = {}
@@ -87,6 +90,8 @@ class Router:
             known = self.dismissed.get(dismissal.doubt_id, dismissal)
             if (dismissal.time, dismissal.is_taken_back) >= (known.time, known.is_taken_back):
                 self.dismissed = {**self.dismissed, dismissal.doubt_id: dismissal}
+        elif isinstance(record, Mark):
+            self.marks.add(record)
         elif isinstance(record, Removal) and isinstance(record.record, Event):
             return [(self._item_of(record.record), None)]
         elif isinstance(record, Announcement) and record.kind == ABOVE_PEERS.name:

@@ -74,16 +74,15 @@ def described(outages: Sequence[Outage], view: View, book_of: BookOf) -> list[De
         is_own = outage.subject.scope == "item" and entries and entries[0][1].said.time >= outage.start
         mark = f"{outage.subject.key} {outage.state} {outage.start}"
         identity = entries[0][1].id if is_own else content_digest(mark.encode())[:16]
-        found.append(Described(outage, identity, entries, cause_of(outage, view)))
+        found.append(Described(outage, identity, entries, _cause_of(outage, view)))
     return found
 
 
-def cause_of(outage: Outage, view: View) -> SubjectId | None:
-    """The item or facility whose own outage brought it about."""
-    if outage.subject.scope != "item" or outage.state is not REPAIR:
-        return None
-    excuse = view.causes.of(outage.subject.name).get(outage.start)
-    return None if excuse is None or excuse.is_shared else SubjectId(excuse.scope, excuse.name)
+def _cause_of(outage: Outage, view: View) -> SubjectId | None:
+    """What the item depends on, if that brought it about. A facility has that of its last member."""
+    items = items_of(outage, view) if outage.state is REPAIR else []
+    excuses = (view.causes.of(item).get(outage.start) for item in items)
+    return next((SubjectId(one.scope, one.name) for one in excuses if one and not one.is_shared), None)
 
 
 def members_at(view: View, facility: str, start: int, end: int) -> list[str]:

@@ -157,6 +157,9 @@ FACILITY_REQUIREMENT = Metric(
 FACILITY_VERDICT = _verdict("facility_")
 FACILITY_TARGET = Metric("facility_availability_target_ratio", "The configured availability target.")
 
+INCIDENTS = Metric("incidents", "Open incidents in the whole fleet, by severity.")
+INCIDENT_SINCE = Metric("incident_since_timestamp_seconds", "When an open incident began.")
+
 ITEMS = Metric("items", "Items in the whole fleet.")
 ITEMS_CUT = Metric(
     "items_at_series_limit", "Items that have more series than metrics.series_per_item allows."

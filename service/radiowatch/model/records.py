@@ -15,6 +15,8 @@ EventKind = Literal[
     "heartbeat", "contact_lost", "contact_restored", "relabel",
 ]  # fmt: skip
 Scope = Literal["item", "group", "facility", "source"]
+Severity = Literal["critical", "warning", "info"]
+Act = Literal["show", "note", "acknowledge"]
 ImportKind = Literal["table", "inventory", "records", "export"]
 """`records` are in Radiowatch's own JSON. So is an `export`, whose records may have come from any log."""
 Edits = Literal["hold", "replace", "add"]
@@ -102,7 +104,34 @@ class Announcement(_Stored, frozen=True, tag="n"):
     onset: int
 
 
-Fact = Event | Acknowledgement | Announcement | Opening | Closing | Gap
+class Anchor(_Stored, frozen=True):
+    """An outage or an alarm of an incident, as far as it had come."""
+
+    scope: Scope
+    name: str
+    what: str
+    since: int
+    until: int
+
+
+class Mark(_Stored, frozen=True, tag="m"):
+    """An incident was shown under this id, was given a note, or was acknowledged.
+
+    Incidents are derived, and later records may reshape them. The anchors find the one that was meant.
+    """
+
+    incident: str
+    time: int
+    act: Act
+    anchors: tuple[Anchor, ...]
+    severity: Severity
+    services: tuple[str, ...] = ()
+    """Those that were down when it was acknowledged."""
+    text: str = ""
+    by: str | None = None
+
+
+Fact = Event | Acknowledgement | Announcement | Mark | Opening | Closing | Gap
 """What a source can deliver."""
 
 
@@ -218,7 +247,9 @@ def is_stated_work(event: Event) -> bool:
     return event.event == "maintenance_start" and event.end is not None
 
 
-def subject_of(scope: Scope | Literal["ref", "announced", "peers", "imports", "rows"], name: str) -> str:
+def subject_of(
+    scope: Scope | Literal["ref", "announced", "peers", "imports", "rows", "incident"], name: str
+) -> str:
     """The key under which the journal files a record. No item name can hold the separator."""
     return name if scope == "item" else f"\x1f{scope}\x1f{name}"
 

@@ -16,6 +16,7 @@ from radiowatch.model.records import (
     Event,
     EventKind,
     Gap,
+    Mark,
     Opening,
     Record,
     Removal,
@@ -28,7 +29,7 @@ from radiowatch.model.wire_fields import Bookkeeping, ExportLine, Message
 
 _EVENT_KINDS: Final = frozenset(get_args(EventKind))
 _SCOPES: tuple[Scope, ...] = get_args(Scope)
-_PAPERWORK: Final[dict[str, Any]] = {kind.__name__.lower(): kind for kind in PAPERWORK}
+_EXPORTED_WHOLE: Final[dict[str, Any]] = {kind.__name__.lower(): kind for kind in (*PAPERWORK, Mark)}
 _GROUP_NAME_LENGTH: Final = 2 * input_limits.NAME_LENGTH + 1
 
 
@@ -44,8 +45,8 @@ def decode_record(data: bytes | msgspec.Raw, zone: tzinfo | None) -> Record:
         message = _decode_message(data)
         if message.event in _EVENT_KINDS:
             return _event(message, zone)
-        if message.event in _PAPERWORK:
-            return _paperwork(message, data, zone)
+        if message.event in _EXPORTED_WHOLE:
+            return _exported(message, data, zone)
         return _bookkeeping(message, msgspec.json.decode(data, type=Bookkeeping), zone)
     except msgspec.ValidationError as error:
         raise RecordError(_plain(error)) from None
@@ -78,6 +79,8 @@ def as_json(record: Record) -> dict[str, Any]:
         fields = {"event": type(record).__name__.lower()} | fields
         if isinstance(record, Removal | Repeat):
             fields["record"] = as_json(record.record)
+        elif isinstance(record, Mark):
+            fields["anchors"] = msgspec.to_builtins(record.anchors)
     elif not record.revision:
         del fields["revision"]
     return {
@@ -149,8 +152,8 @@ def label_text(value: object) -> str:
     return "" if value is None else msgspec.json.encode(value).decode()
 
 
-def _paperwork(message: Message, data: bytes | msgspec.Raw, zone: tzinfo | None) -> Record:
-    kind, given = _PAPERWORK[message.event], msgspec.json.decode(data)
+def _exported(message: Message, data: bytes | msgspec.Raw, zone: tzinfo | None) -> Record:
+    kind, given = _EXPORTED_WHOLE[message.event], msgspec.json.decode(data)
     given["time"] = check_instant(_instant(message.time, zone), "`time`")
     if "record" in given:
         given["record"] = decode_record(msgspec.json.encode(given["record"]), zone)
@@ -159,9 +162,21 @@ def _paperwork(message: Message, data: bytes | msgspec.Raw, zone: tzinfo | None)
     except TypeError as error:
         raise RecordError(f"`{message.event}` is written by `export` alone: {error}") from None
     record: Record = msgspec.json.decode(msgspec.json.encode(unchecked), type=kind)
-    for name in ("id", "content"):  # they become keys
+    for name in ("id", "content", "incident"):  # they become keys
         clean_name(getattr(record, name, name), f"`{name}`")
+    if isinstance(record, Mark):
+        _check_mark(record)
     return record
+
+
+def _check_mark(mark: Mark) -> None:
+    if not mark.anchors:
+        raise RecordError("a `mark` needs `anchors`")
+    for anchor in mark.anchors:
+        clean_name(anchor.name, "`anchors`", _GROUP_NAME_LENGTH)
+        check_instant(anchor.since, "`anchors`")
+        check_instant(anchor.until, "`anchors`")
+    clean_text(mark.text, "`text`")
 
 
 def _bookkeeping(message: Message, fields: Bookkeeping, zone: tzinfo | None) -> Record:

@@ -39,6 +39,16 @@ def figures(alarm: Alarm) -> str:
     return _Figures().format(alarm.kind.figures, **asdict(alarm))
 
 
+def runbook_section(alarm: Alarm) -> str:
+    """Its anchor."""
+    return f"radiowatch{'group' if alarm.scope == 'group' else ''}{alarm.kind.alert.lower()}"
+
+
+def peers_since_onset(alarms: Iterable[Alarm]) -> Alarm | None:
+    """The standing alarm among peers, whose own figures then say more than those of all time."""
+    return next((one for one in alarms if one.peers is not None and one.ending is None), None)
+
+
 def urgency(alarm: Alarm, view: View) -> tuple[int, int]:
     """A sort key for open alarms: the most urgent first."""
     return OPEN_STATUSES.index(view.status_of(alarm)), -alarm.kind.urgency

@@ -4,6 +4,7 @@ Positions are percentages of the plot, from its left and its top. Size is bounde
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import groupby
@@ -101,10 +102,11 @@ class TimeAxis(NamedTuple):
 
 
 class Scale(NamedTuple):
-    """From 0 to a round number."""
+    """From one round number to another."""
 
     step: float
     steps: int
+    base: float = 0
 
     @classmethod
     def reaching(cls, largest: float, least_step: float = 0) -> Scale:
@@ -113,11 +115,16 @@ class Scale(NamedTuple):
         step = max(next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough), least_step)
         return cls(step, max(math.ceil(largest / step), 1))
 
+    @classmethod
+    def down_from(cls, top: float, least: float) -> Scale:
+        step, steps, _ = cls.reaching(top - least)
+        return cls(step, steps, top - step * steps)
+
     def y(self, value: float) -> float:
-        return round(100 - 100 * value / (self.step * self.steps), 2)
+        return round(100 - 100 * (value - self.base) / (self.step * self.steps), 2)
 
     def ticks(self) -> list[Tick]:
-        values = (index * self.step for index in range(self.steps + 1))
+        values = (self.base + index * self.step for index in range(self.steps + 1))
         return [Tick(self.y(value), f"{value:,.10g}") for value in values]
 
 
@@ -195,6 +202,15 @@ def failure_count(failures: Sequence[int], marked: Alarm | None, axis: TimeAxis)
     scale = Scale.reaching(len(failures), least_step=1)
     path = staircase(((axis.x(instant), count) for count, instant in enumerate(failures, 1)), scale)
     return _line_chart(axis, scale, [Line("failures", path)], marked)
+
+
+def against_peers(failures: Sequence[int], alarm: Alarm, clock: Clock) -> LineChart:
+    """The item's failures since this alarm's onset, and what its peers would have had until the alarm."""
+    assert alarm.peers is not None
+    axis, counted = TimeAxis(alarm.onset, clock.now, clock), bisect_right(failures, alarm.raised_at)
+    chart = failure_count(failures[max(counted - alarm.peers.failures, 0) :], alarm, axis)
+    expected = f"M0 100L{axis.x(alarm.raised_at):g} {chart.scale.y(alarm.peers.expected_failures):g}"
+    return chart._replace(lines=[Line("threshold", expected), *chart.lines])
 
 
 class Evidence(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from radiowatch.config.schema import Config
 from radiowatch.model.times import SECOND, datetime_of
-from radiowatch.present.wording import duration
+from radiowatch.present.wording import rough_duration
 
 
 class Clock(NamedTuple):
@@ -34,7 +34,7 @@ class Clock(NamedTuple):
         return self.written(time, "%Y-%m-%dT%H:%M")
 
     def since(self, time: int) -> str:
-        return duration(max(self.now - time, 0) / SECOND)
+        return rough_duration(max(self.now - time, 0) / SECOND)
 
     def has_passed(self, time: int) -> bool:
         return time <= self.now

@@ -1,4 +1,4 @@
-"""One word for how an item is doing."""
+"""How an item is doing, in a word or a few."""
 
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ CONDITIONS = {
         Condition("acknowledged", "Acknowledged", "△"),
         Condition("historic", "Old alarm", "◇"),
         Condition("maintenance", "Maintenance", "◆"),
+        Condition("below_target", "Below target", "▽"),
         Condition("unknown", "Too little history", "?"),
         Condition("healthy", "Healthy", "✓"),
         Condition("unobserved", "Not in service", "–"),
@@ -40,23 +41,32 @@ def rise_status(item: ItemStatus, view: View) -> str:
     return next(status for status in ("alarmed", "watching", "too_little_history") if status in found)
 
 
+def conditions_of(item: ItemStatus, view: View) -> list[Condition]:
+    """The one that tells the most is first. A missed target needs no one now, so it never is."""
+    state, subject = item.timeline.state, SubjectId("item", item.name)
+    statuses = {view.status_of(alarm) for alarm in view.alarms_of(subject) if not alarm.kind.good_news}
+    holding = {
+        "down": state is REPAIR,
+        "set_aside": subject in view.set_aside,
+        "lost": state is UNKNOWN,
+        "alarm": "active" in statuses,
+        "acknowledged": "acknowledged" in statuses,
+        "historic": "historic" in statuses,
+        "maintenance": state is MAINTENANCE,
+        "unobserved": state is UNOBSERVED,
+    }
+    keys = [key for key, holds in holding.items() if holds]
+    keys = keys or ["healthy" if rise_status(item, view) != "too_little_history" else "unknown"]
+    return [CONDITIONS[key] for key in keys + ["below_target"] * _is_below_target(item, view.now)]
+
+
 def condition_of(item: ItemStatus, view: View) -> Condition:
-    state, alarms = item.timeline.state, view.alarms_of(SubjectId("item", item.name))
-    statuses = {view.status_of(alarm) for alarm in alarms if not alarm.kind.good_news}
-    if state is REPAIR:
-        key = "down"
-    elif SubjectId("item", item.name) in view.set_aside:
-        key = "set_aside"
-    elif state is UNKNOWN:
-        key = "lost"
-    elif "active" in statuses:
-        key = "alarm"
-    elif statuses:
-        key = "acknowledged" if "acknowledged" in statuses else "historic"
-    elif state is MAINTENANCE:
-        key = "maintenance"
-    elif state is UNOBSERVED:
-        key = "unobserved"
-    else:
-        key = "healthy" if rise_status(item, view) != "too_little_history" else "unknown"
-    return CONDITIONS[key]
+    return conditions_of(item, view)[0]
+
+
+def _is_below_target(item: ItemStatus, now: int) -> bool:
+    """Over any calendar window, as for the alert on its downtime budget."""
+    if (target := item.policy.settings.availability_target) is None or item.timeline.state is UNOBSERVED:
+        return False
+    figures = (item.timeline.totals(now, one).availability for one in item.policy.accounting.windows.calendar)
+    return any(one is not None and one < target for one in figures)

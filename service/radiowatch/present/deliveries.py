@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from radiowatch.model.deliveries import Delivery
-from radiowatch.model.records import Event, Record
+from radiowatch.model.records import Acknowledgement, Event, Mark, Record
 from radiowatch.store.deliveries import Delivered
 
 
@@ -31,4 +31,7 @@ def as_changes(newest_first: Iterable[Delivered]) -> list[Change]:
 
 
 def _occasion(one: Delivered) -> tuple[Delivery | None, object]:
+    """One acknowledgement may reach many alarms."""
+    if isinstance(one.record, Acknowledgement | Mark):
+        return one.delivery, None
     return one.delivery, one.record.item if isinstance(one.record, Event) else id(one)

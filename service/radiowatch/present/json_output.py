@@ -1,6 +1,7 @@
 """The JSON objects of the API and of `analyze`. Their public fields are in docs/reference/api.md."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from msgspec.structs import asdict
@@ -8,7 +9,7 @@ from msgspec.structs import asdict
 from radiowatch.engine.accounting.causes import ByCause, equipment_availability
 from radiowatch.engine.accounting.timeline_status import TimelineStatus
 from radiowatch.engine.accounting.totals import Totals
-from radiowatch.engine.alarms.alarm import Alarm, AmongPeers
+from radiowatch.engine.alarms.alarm import Alarm, AmongPeers, Note
 from radiowatch.engine.alarms.book import DetectorStatus
 from radiowatch.engine.doubts import Doubt
 from radiowatch.engine.figures import (
@@ -154,8 +155,14 @@ def alarm_json(alarm: Alarm, view: View) -> Json:
         "peers": None if alarm.peers is None else _among_peers(alarm.peers),
         "repeats": None if (first := view.repeated_by(alarm)) is None else first.id,
         "acknowledged_at": time_json(alarm.acknowledged_at),
+        "acknowledged_by": alarm.acknowledged_by,
         "note": alarm.note or None,
+        "notes": notes_json(alarm.notes),
     }
+
+
+def notes_json(notes: Iterable[Note]) -> list[Json]:
+    return [{"at": rfc3339(note.at), "by": note.by, "text": note.text} for note in notes]
 
 
 def causes_json(totals: Totals, by_cause: ByCause) -> Json:

@@ -9,7 +9,7 @@ from radiowatch.engine.alarms.twins import TWINS
 from radiowatch.engine.peer_figures import PeerFigures
 from radiowatch.engine.subjects.item import ItemStatus
 from radiowatch.present.alarms import most_urgent_first, urgency
-from radiowatch.present.conditions import CONDITIONS, Condition, condition_of
+from radiowatch.present.conditions import CONDITIONS, Condition, conditions_of
 from radiowatch.reports.period_report import Report
 from radiowatch.state.view import View
 
@@ -18,10 +18,14 @@ _PLACES = {key: place for place, key in enumerate(CONDITIONS)}
 
 class Ranked(NamedTuple):
     item: ItemStatus
-    condition: Condition
+    conditions: list[Condition]
     alarms: list[Alarm]
     """The open ones, the most urgent first."""
     peers: PeerFigures | None
+
+    @property
+    def condition(self) -> Condition:
+        return self.conditions[0]
 
     @property
     def worse_than_peers(self) -> bool:
@@ -40,7 +44,7 @@ def worst_first(items: Iterable[ItemStatus], view: View) -> list[Ranked]:
 
     def ranked(item: ItemStatus) -> Ranked:
         alarms = most_urgent_first(view.alarms_of(SubjectId("item", item.name)), view)
-        return Ranked(item, condition_of(item, view), alarms, view.against_peers(item))
+        return Ranked(item, conditions_of(item, view), alarms, view.against_peers(item))
 
     def rank(row: Ranked) -> tuple[object, ...]:
         place = _PLACES[row.condition.key]

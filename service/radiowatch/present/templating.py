@@ -6,9 +6,10 @@ from radiowatch.engine.accounting.causes import equipment_availability
 from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.model.records import id_of
 from radiowatch.model.times import SECOND
-from radiowatch.present import alarms, wording
+from radiowatch.present import alarms, incidents, wording
 from radiowatch.present.clock import Clock
 from radiowatch.present.deliveries import as_changes
+from radiowatch.present.rolling_charts import limit_title
 
 _TEMPLATES = Environment(
     loader=PackageLoader("radiowatch.present"),
@@ -22,6 +23,13 @@ _TEMPLATES.filters.update(
     alarm_figures=alarms.figures,
     as_changes=as_changes,
     id_of=id_of,
+    advice=incidents.advice,
+    headline=incidents.headline,
+    section_of=incidents.section_of,
+    summary=incidents.summary,
+    limit_title=limit_title,
+    peers_since_onset=alarms.peers_since_onset,
+    runbook_section=alarms.runbook_section,
     certainty=alarms.certainty,
     findings_among=alarms.findings_among,
     lower_first=wording.lower_first,
@@ -41,7 +49,12 @@ _TEMPLATES.filters.update(
     whole_hours=wording.whole_hours,
     window_title=wording.window_title,
 )
-_TEMPLATES.globals.update(SubjectId=SubjectId, SECOND=SECOND, equipment_availability=equipment_availability)
+_TEMPLATES.globals.update(
+    SubjectId=SubjectId,
+    SECOND=SECOND,
+    RATIO_TITLES=wording.RATIO_TITLES,
+    equipment_availability=equipment_availability,
+)
 
 
 def fill(template: str, clock: Clock | None, **values: object) -> str:

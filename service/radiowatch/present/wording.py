@@ -8,6 +8,7 @@ from radiowatch.engine.subjects.set_aside import Extent, SetAside
 from radiowatch.model.durations import UNIT_SECONDS, rounded_duration
 
 UNDEFINED = "–"
+RATIO_TITLES = {"availability": "Availability", "downtime_ratio": "Kd", "utilization": "Ku"}
 _MONTH = UNIT_SECONDS["y"] / 12
 
 
@@ -46,6 +47,18 @@ def window_title(name: str) -> str:
 
 def duration(seconds: float | None) -> str:
     return UNDEFINED if seconds is None else rounded_duration(seconds)
+
+
+def rough_duration(seconds: float) -> str:
+    """For how long ago something was.
+
+    >>> [rough_duration(minutes * 60) for minutes in (0.5, 59.4, 59.9, 60.6, 540.6, 4000)]
+    ['30 s', '59 min', '1 h', '1 h', '9 h', '3 d']
+    """
+    for unit, size, below in (("s", 1, 60), ("min", 60, 60), ("h", 3600, 48), ("d", 86400, 730)):
+        if round(seconds / size) < below:
+            return f"{round(seconds / size)} {unit}"
+    return f"{round(seconds / UNIT_SECONDS['y'])} y"
 
 
 def lower_first(title: str) -> str:

@@ -221,7 +221,7 @@ class AlarmLog:
                 alarm.subject.key, alarm.kind.name, alarm.raised_at,
             )  # fmt: skip
         for one in sorted(_acknowledgements_in(lines or ""), key=attrgetter("time", "note")):
-            alarm = replace(alarm, acknowledged_at=one.time, note=one.note or alarm.note)
+            alarm = alarm.acknowledged(one)
         return replace(alarm, announced=True, ending="withdrawn")
 
 

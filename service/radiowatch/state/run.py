@@ -38,6 +38,7 @@ class Run:
         }
         self._recent: Sequence[Alarm] = ()
         self._repeats: dict[str, Alarm] = {}
+        self._memo: dict[str, object] = {}
         self.scheduler.resume()
 
     def add(self, records: Sequence[Record], now: int, pace: Pace = ALL_AT_ONCE) -> None:
@@ -88,6 +89,8 @@ class Run:
             self.alarms,
             fleet.attribution.causes(),
             frozenset(fleet.misjudged),
+            fleet.router.marks,
+            self._memo,
         )
 
     def events(self, item: str) -> list[Event]:

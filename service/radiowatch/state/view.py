@@ -15,6 +15,7 @@ from radiowatch.engine.alarms.book import UNWATCHED, DetectorStatus
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS, Kind
 from radiowatch.engine.attribution.attribution import Causes
 from radiowatch.engine.doubts import ABOUT_NAMES, Doubt, similar_names
+from radiowatch.engine.marks import Marks
 from radiowatch.engine.peer_figures import ALONE, PeerFigures, peer_figures
 from radiowatch.engine.subjects.facility import FacilityStatus
 from radiowatch.engine.subjects.group import GroupStatus
@@ -79,6 +80,10 @@ class View:
     causes: Causes
     misjudged: frozenset[str]
     """These items are still shown as they were derived before their faults were explained."""
+    marks: Marks
+    """Like the log of alarms, it moves on with the fleet."""
+    memo: dict[str, object]
+    """For a reader's costly result that may hold for later views too. All views of one run share it."""
     hearing: Hearing = field(default_factory=Hearing)
 
     def at(self, now: int) -> View:
@@ -172,7 +177,7 @@ class View:
         if (name := item.peers) is None:
             return item.detectors
         detector = partial(self.peers.get(name, NO_PEERS).detector, item.name, item.policy.budget)
-        return item.detectors | {ABOVE_PEERS: self._contained(PeerSet(name), detector) or UNWATCHED}
+        return item.detectors | {ABOVE_PEERS: self.contained(PeerSet(name), detector) or UNWATCHED}
 
     def against_peers(self, item: ItemStatus) -> PeerFigures | None:
         """None for an item that is not compared with any."""
@@ -182,7 +187,7 @@ class View:
             members = [self.items[one] for one in self.peers.get(name, NO_PEERS).members if one in self.items]
             own = {one.name: (one.ages.count, one.timeline.totals(self.now).up_seconds) for one in members}
             self._peer_figures[name] = (
-                self._contained(PeerSet(name), partial(peer_figures, own, self.config.confidence)) or {}
+                self.contained(PeerSet(name), partial(peer_figures, own, self.config.confidence)) or {}
             )
         return self._peer_figures[name].get(item.name, ALONE)
 
@@ -191,14 +196,14 @@ class View:
 
     def life_figures(self, group: str) -> figures.LifeFigures | None:
         life = partial(figures.life_figures, self.groups[group], self.items, self.now, self.config)
-        return self._contained(SubjectId("group", group), life)
+        return self.contained(SubjectId("group", group), life)
 
     def facility_figures(self, name: str) -> figures.FacilityFigures:
         return figures.facility_figures(
             self.facilities[name], self.items, self.facilities, self.now, self.config.confidence
         )
 
-    def _contained[T](self, subject: Origin, statistic: Callable[[], T]) -> T | None:
+    def contained[T](self, subject: Origin, statistic: Callable[[], T]) -> T | None:
         """A fault in one subject's statistic must not take the scrape, or a page, away from all."""
         try:
             return statistic()

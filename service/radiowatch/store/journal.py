@@ -13,6 +13,7 @@ from radiowatch.model.records import (
     PAPERWORK,
     Announcement,
     Event,
+    Mark,
     Record,
     Refusal,
     Repeat,
@@ -225,6 +226,8 @@ class Journal:
 
 
 def _is_routine(record: Record) -> bool:
+    if isinstance(record, Mark):
+        return record.act == "show"
     return record.event == "heartbeat" if isinstance(record, Event) else isinstance(record, Announcement)
 
 

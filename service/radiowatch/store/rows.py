@@ -15,6 +15,7 @@ from radiowatch.model.records import (
     Gap,
     Import,
     ImportPart,
+    Mark,
     Record,
     Removal,
     Repeat,
@@ -57,6 +58,8 @@ def row_of(record: Record) -> Row:
         subject = subject_of(record.scope, record.name)
     elif isinstance(record, Announcement):
         subject = subject_of("announced", record.name)
+    elif isinstance(record, Mark):
+        subject = subject_of("incident", record.incident)
     elif isinstance(record, Gap):
         subject = subject_of("source", record.source)
     elif isinstance(record, Removal):

@@ -16,6 +16,9 @@ from radiowatch.present.templating import fill
 from radiowatch.web.people import People, Person
 from radiowatch.web.requests import Json
 
+SIGN_IN = "/sign-in"
+"""It asks for what a write needs, so that a browser which has the read token can be given the other."""
+
 _OPEN_PATHS = ("/-/healthy", "/-/ready")
 _SAFETY_HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
@@ -39,7 +42,10 @@ class Access:
         app = self._app
         if scope["path"] not in _OPEN_PATHS:
             try:
-                scope.setdefault("state", {})["person"] = await self._admit(Request(scope))
+                person = await self._admit(request := Request(scope))
+                scope.setdefault("state", {}).update(
+                    person=person, may_write=self._may_write(request, person)
+                )
             except HTTPException as refusal:
                 app = _reply(Request(scope), refusal)
         await app(scope, receive, send_safely)
@@ -48,7 +54,7 @@ class Access:
         """None for someone with a token, or where none is needed. Raises HTTPException."""
         http, credentials, headers = self._service.config.http, self._service.credentials, request.headers
         writing, address = (
-            request.method not in ("GET", "HEAD"),
+            request.method not in ("GET", "HEAD") or request.scope["path"] == SIGN_IN,
             request.client.host if request.client else "",
         )
         if writing and _from_another_site(headers):
@@ -69,6 +75,15 @@ class Access:
         if writing and person is not None and person.role != "write":
             raise HTTPException(403, f"{person.name} may read, but not change anything")
         return person
+
+    def _may_write(self, request: Request, person: Person | None) -> bool:
+        """Where reading is open to all, a browser asks for the write token when the first form is sent."""
+        if person is not None:
+            return person.role == "write"
+        if (token := self._service.credentials.write) is None:
+            return self._is_open(writing=True)
+        offered = _token(request.headers.get("authorization", ""))
+        return self._is_open(writing=False) or hmac.compare_digest(offered, token.encode())
 
     def _is_open(self, writing: bool) -> bool:
         http, credentials = self._service.config.http, self._service.credentials

@@ -1,4 +1,4 @@
-"""Acknowledging an alarm and dismissing a doubt, for the API and the pages alike."""
+"""Acknowledging an incident or an alarm, and dismissing a doubt, for the API and the pages alike."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,10 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
 from radiowatch.daemon.service import Service
-from radiowatch.engine.alarms.alarm import Alarm, SubjectId
+from radiowatch.engine.alarms.alarm import Alarm
 from radiowatch.engine.doubts import Doubt
+from radiowatch.incidents.incident import Incident
+from radiowatch.incidents.listing import PastIncidents
 from radiowatch.model.deliveries import Sender
 from radiowatch.model.dismissals import Dismissal
 from radiowatch.model.errors import RecordError, quoted
@@ -37,11 +39,48 @@ class Remark(NamedTuple):
         except RecordError as error:
             raise HTTPException(400, str(error)) from None
 
-    def store(
-        self, service: Service, subject: SubjectId, kind: str, now: int, as_normal: bool = False
-    ) -> None:
-        record = Acknowledgement(*subject, kind, now, self.note, as_normal, self.sender.by)
-        service.office.acknowledge(record, self.sender)
+    def on(self, alarm: Alarm, now: int, as_normal: bool) -> Acknowledgement:
+        accepts = as_normal and alarm.kind.has_baseline
+        return Acknowledgement(*alarm.subject, alarm.kind.name, now, self.note, accepts, self.sender.by)
+
+
+def incident_in(service: Service, view: View, incident_id: str) -> Incident:
+    """Also by the id of one that has become part of it. Raises HTTPException."""
+    found = next((one for one in service.open_incidents(view) if one.answers_to(incident_id)), None)
+    if (found := found or PastIncidents(view).find(incident_id)) is None:
+        raise HTTPException(404, f"there is no incident {quoted(incident_id)}")
+    return found
+
+
+def acknowledge_incident(
+    service: Service, incident_id: str, remark: Remark, accept_baseline: bool
+) -> Incident:
+    """Returns once the acknowledgement is stored and shows. Raises HTTPException or NotReadyError."""
+    view = service.views.current()
+    if not (incident := incident_in(service, view, incident_id)).is_open:
+        raise HTTPException(409, "the incident is over already; a note can still be added to it")
+    # An acknowledgement goes to the latest alarm of its kind.
+    latest = {(one.subject, one.kind): one.id for one in view.recent_alarms}
+    alarms = [one for one in incident.open_alarms if latest.get((one.subject, one.kind)) == one.id]
+    if accept_baseline and not any(one.kind.has_baseline for one in alarms):
+        raise HTTPException(400, "the incident has no alarm with a baseline to accept")
+    mark = incident.mark("acknowledge", view.now, remark.note, remark.sender.by)
+    service.office.acknowledge(
+        [mark, *(remark.on(one, view.now, accept_baseline) for one in alarms)], remark.sender
+    )
+    return incident_in(service, service.views.current(), incident.id)
+
+
+def add_note(service: Service, incident_id: str, remark: Remark) -> Incident:
+    """Returns once the note is stored and shows. Raises HTTPException or NotReadyError."""
+    view = service.views.current()
+    incident = incident_in(service, view, incident_id)
+    if not remark.note:
+        raise HTTPException(400, "the note is empty")
+    service.office.acknowledge(
+        [incident.mark("note", view.now, remark.note, remark.sender.by)], remark.sender
+    )
+    return incident_in(service, service.views.current(), incident.id)
 
 
 def acknowledge(
@@ -64,13 +103,15 @@ def acknowledge(
         )
     if accept_baseline and not alarm.kind.has_baseline:
         raise HTTPException(400, f"a {alarm.kind.name} alarm has no baseline to accept")
-    remark.store(service, alarm.subject, alarm.kind.name, view.now, accept_baseline)
     findings = findings_among(view.alarms_of(alarm.subject), view) if with_effects else []
     effects = (effect for finding in findings if finding.lead.id == alarm.id for effect in finding.effects)
-    for kind in dict.fromkeys(
-        one.kind for one in (*view.twins_of(alarm), *effects) if one.acknowledged_at is None
-    ):
-        remark.store(service, alarm.subject, kind.name, view.now)
+    others = (
+        one
+        for one in (*view.twins_of(alarm), *effects)
+        if one.acknowledged_at is None or (accept_baseline and one.kind.has_baseline)
+    )
+    records = dict.fromkeys(remark.on(one, view.now, accept_baseline) for one in (alarm, *others))
+    service.office.acknowledge(list(records), remark.sender)
     view = service.views.current(*alarm.subject)
     return view.alarm_log.get(alarm_id) or alarm, view
 
@@ -87,6 +128,6 @@ def dismiss(service: Service, doubt_id: str, remark: Remark, reopens: bool = Fal
     # The last word counts, even if it comes from a worker whose clock is behind.
     time = max(view.now, view.dismissals[doubt.id].time + 1 if doubt.id in view.dismissals else 0)
     dismissal = Dismissal(*doubt.subject, doubt.id, time, remark.note, remark.sender.by, reopens)
-    service.office.acknowledge(dismissal.as_record(), remark.sender)
+    service.office.acknowledge([dismissal.as_record()], remark.sender)
     service.views.current(*doubt.subject)
     return doubt

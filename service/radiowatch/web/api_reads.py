@@ -43,24 +43,21 @@ def find_item(view: View, name: str) -> ItemStatus:
 
 
 def items_matching(request: Request, view: View) -> list[ItemStatus]:
-    """By name, filtered by each `label=NAME=VALUE` and by the text `q` in a name or a label's value."""
+    """By name, filtered by each `label=NAME=VALUE` and by each word of `q` in a name or a label's value."""
     pairs = [text.partition("=") for text in request.query_params.getlist("label") if text]
     if not all(equals for _, equals, _ in pairs):
         raise HTTPException(400, "write a label filter as label=NAME=VALUE")
     wanted = {(name, value) for name, _, value in pairs}
-    text = request.query_params.get("q", "").strip().casefold()
+    words = request.query_params.get("q", "").casefold().split()
     items = [view.items[name] for name in sorted(view.items)]
-    if not (wanted or text):
+    if not (wanted or words):
         return items
-    return [
-        item
-        for item in items
-        if wanted <= item.labels.items()
-        and any(
-            text in words.casefold()
-            for words in (*view.config.item_names.names_of(item.name), *item.labels.values())
-        )
-    ]
+
+    def has_the_words(item: ItemStatus) -> bool:
+        text = " ".join([*view.config.item_names.names_of(item.name), *item.labels.values()]).casefold()
+        return all(word in text for word in words)
+
+    return [item for item in items if wanted <= item.labels.items() and has_the_words(item)]
 
 
 def subject_asked(request: Request) -> SubjectId | None:

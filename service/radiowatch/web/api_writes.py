@@ -24,11 +24,11 @@ class Signed(msgspec.Struct, forbid_unknown_fields=True):
     by: str = ""
 
 
-class _DismissalBody(Signed):
+class NoteBody(Signed):
     note: str = ""
 
 
-class _AcknowledgementBody(_DismissalBody):
+class AcknowledgementBody(NoteBody):
     accept_baseline: bool = False
 
 
@@ -79,14 +79,14 @@ async def wanted[B: Signed](request: Request, kind: type[B]) -> B:
 
 async def post_dismissal(request: Request) -> Json:
     """Or its reopening."""
-    body, reopens = await wanted(request, _DismissalBody), request.url.path.endswith("/reopen")
+    body, reopens = await wanted(request, NoteBody), request.url.path.endswith("/reopen")
     remark = Remark.of(request, HTTP, body.note, body.by)
     doubt = await run_in_threadpool(dismiss, service_of(request), request.path_params["id"], remark, reopens)
     return Json(doubt_json(doubt))
 
 
 async def post_acknowledgement(request: Request) -> Json:
-    service, body = service_of(request), await wanted(request, _AcknowledgementBody)
+    service, body = service_of(request), await wanted(request, AcknowledgementBody)
     remark = Remark.of(request, HTTP, body.note, body.by)
     alarm, view = await run_in_threadpool(
         acknowledge, service, request.path_params["id"], remark, body.accept_baseline

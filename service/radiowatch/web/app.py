@@ -14,7 +14,7 @@ from radiowatch.daemon.service import Service
 from radiowatch.daemon.views import NotReadyError
 from radiowatch.store.database import StoreUnavailableError
 from radiowatch.store.imports import DamagedImportError
-from radiowatch.web import api_reads, api_record, api_writes, pages
+from radiowatch.web import api_incidents, api_reads, api_record, api_writes, pages
 from radiowatch.web.access import Access
 from radiowatch.web.apart import Line
 from radiowatch.web.requests import Json
@@ -28,7 +28,14 @@ def create_app(service: Service) -> Starlette:
     scraper = Scraper(service)
     metrics = Route("/metrics", lambda _: StreamingResponse(scraper.scrape(), media_type=CONTENT_TYPE))
     app = Starlette(
-        routes=[metrics, *api_reads.ROUTES, *api_writes.ROUTES, *api_record.ROUTES, *pages.ROUTES],
+        routes=[
+            metrics,
+            *api_reads.ROUTES,
+            *api_writes.ROUTES,
+            *api_record.ROUTES,
+            *api_incidents.ROUTES,
+            *pages.ROUTES,
+        ],
         middleware=[Middleware(Access, service), Middleware(ProxyHeadersMiddleware, _FORWARDERS)],
         exception_handlers=dict.fromkeys(
             (HTTPException, NotReadyError, StoreUnavailableError, DamagedImportError, ClientDisconnect),

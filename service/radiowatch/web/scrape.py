@@ -17,7 +17,9 @@ from radiowatch.metrics import catalogue
 from radiowatch.metrics.catalogue import Metric
 from radiowatch.metrics.exposition import Exposition
 from radiowatch.metrics.fleet_series import fleet_exposition
+from radiowatch.metrics.incident_series import add_incidents
 from radiowatch.model.times import SECOND
+from radiowatch.present.incidents import summary
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 _CHUNK_BYTES = 4 * 1024 * 1024
@@ -36,7 +38,8 @@ class Scraper(Collector):
         with service.pacing.scraping():
             with suppress(NotReadyError):
                 if not ownership.lapsed:
-                    fleet = fleet_exposition(service.views.latest(), ownership.holds)
+                    fleet = fleet_exposition(view := service.views.latest(), ownership.holds)
+                    add_incidents(fleet, service.open_incidents(view), view, summary)
             chunks = _joined(chain(fleet.chunks(), [generate_latest(self._registry)]))
             chunk = next(chunks, None)
         while chunk is not None:

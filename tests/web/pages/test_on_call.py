@@ -50,7 +50,7 @@ def test_from_the_fleet_to_the_deteriorating_item_and_its_acknowledgement(browse
 def test_the_fleet_is_worst_first_and_too_little_history_is_not_healthy(browser, site):
     browser.get(site.url)
     expected = {
-        "LIMITED": "✖ Down",
+        "LIMITED": "✖ Down ▲ Alarm",
         "DOWN": "✖ Down",
         "WORSE": "▲ Alarm",
         "SEEN": "△ Acknowledged",
@@ -60,17 +60,16 @@ def test_the_fleet_is_worst_first_and_too_little_history_is_not_healthy(browser,
         "RETIRED": "– Not in service",
     }
     assert [row for row in conditions(browser).items() if row[0] in expected] == list(expected.items())
-    assert "Service down" in browser.one("#wider").text
-    assert "Redundancy lost" in browser.one("#wider").text
+    assert "Out of service: " in browser.one("#incidents").text
 
 
 def test_search_label_and_condition_narrow_the_fleet_together(browser, site):
     browser.get(site.url)
     Select(browser.one("select")).select_by_value("station=north")
-    browser.follow(browser.one("form button"))
+    browser.follow(browser.one("[role=search] button"))
     assert browser.texts(NAMES) == ["DOWN", "SERVICED"]
     browser.one("[name=q]").send_keys("ed")
-    browser.follow(browser.one("form button"))
+    browser.follow(browser.one("[role=search] button"))
     assert browser.texts(NAMES) == ["SERVICED"]
     browser.follow(browser.find_element(By.PARTIAL_LINK_TEXT, "station=north"))
     browser.follow(browser.one("a[href*='condition=down']"))
@@ -82,7 +81,7 @@ def test_search_label_and_condition_narrow_the_fleet_together(browser, site):
     [
         ("/?q=e", NAMES, 4),
         (item_path("WORSE"), "#event-list tbody tr", 4),
-        ("/alarms?item=LIMITED", "article h3", 4),
+        ("/alarms?item=LIMITED", "article[data-kind] h3", 4),
         ("/alarms?show=history&item=LIMITED", "#history tbody tr", 4),
         ("/facilities?", "article h2", 2),
     ],
@@ -120,7 +119,7 @@ def test_every_alarm_says_what_to_do_and_only_a_changepoint_offers_a_baseline(br
         "availability_warning",
         "utilization_control_critical",
     } < kinds
-    assert len(set(browser.texts("article dd > b"))) == 4
+    assert len(set(browser.texts("article[data-kind] dd > b"))) == 4
     assert "probability of 1%" in browser.one("[data-kind=utilization_control_critical]").text
     assert not browser.all("[name=accept_baseline]")
 
@@ -168,6 +167,7 @@ def test_no_page_scrolls_sideways_on_a_phone(browser, site):
     site.http.post("/api/v1/events", json={"item": LONG, "event": LONG, "time": NOW})
     browser.resize(PHONE)
     pages = ["/", f"/?q={LONG}", "/groups", "/facilities", "/alarms", "/alarms?show=history", "/rejected"]
+    pages += ["/incidents", "/incidents?status=closed"]
     pages += ["/logbook", f"/logbook?item={LONG}"]
     for path in pages + [
         item_path(name) for name in (HOSTILE, LONG, "LIMITED", "EARLY", "RETIRED", LONG[1:])

@@ -4,12 +4,13 @@ from hashlib import blake2b
 from typing import Literal, NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from radiowatch.config.schema import Alarms
 from radiowatch.engine.accounting.states import NEVER
 from radiowatch.engine.accounting.windows import Window
 from radiowatch.engine.alarms.kinds import Kind
-from radiowatch.model.records import Scope, subject_of
+from radiowatch.model.records import Acknowledgement, Scope, subject_of
 from radiowatch.model.times import micros
 
 Ending = Literal["recovered", "superseded", "accepted", "decommissioned", "withdrawn"]
@@ -55,6 +56,12 @@ class AmongPeers(Struct, frozen=True, array_like=True, gc=False):
     """Of operation."""
 
 
+class Note(NamedTuple):
+    at: int
+    by: str | None
+    text: str
+
+
 class Alarm(Struct, frozen=True, array_like=True, gc=False):
     scope: Scope
     name: str
@@ -76,7 +83,7 @@ class Alarm(Struct, frozen=True, array_like=True, gc=False):
     ended_at: int | None = None
     ending: Ending | None = None
     acknowledged_at: int | None = None
-    note: str = ""
+    notes: tuple[Note, ...] = ()
     acknowledged_by: str | None = None
     announced: bool = False
     """The journal records that it was active."""
@@ -94,6 +101,14 @@ class Alarm(Struct, frozen=True, array_like=True, gc=False):
         """The same on every worker and after every restart."""
         identity = f"{self.subject.key}\n{self.kind.name}\n{self.raised_at}"
         return blake2b(identity.encode(), digest_size=10).hexdigest()
+
+    @property
+    def note(self) -> str:
+        return self.notes[-1].text if self.notes else ""
+
+    def acknowledged(self, one: Acknowledgement) -> Alarm:
+        notes = (*self.notes, Note(one.time, one.by, one.note)) if one.note else self.notes
+        return replace(self, acknowledged_at=one.time, acknowledged_by=one.by, notes=notes)
 
     def status(self, now: int, rules: Alarms) -> Status:
         if self.ending is not None:

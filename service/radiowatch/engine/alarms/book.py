@@ -112,6 +112,10 @@ class AlarmBook:
         if self.is_open(kind):
             self._put(replace(self._latest[kind], last_evidence=at))
 
+    def revise(self, kind: Kind, value: float, threshold: float) -> None:
+        """For an open alarm whose figures are those of the present."""
+        self._put(replace(self._latest[kind], value=value, threshold=threshold))
+
     def follow(
         self,
         kind: Kind,
@@ -157,7 +161,7 @@ class AlarmBook:
                 ended_at=None,
                 ending=None,
                 acknowledged_at=None,
-                note="",
+                notes=(),
                 acknowledged_by=None,
             )
             self._raise(replace(unseen, raised_at=at, last_evidence=at))
@@ -167,14 +171,7 @@ class AlarmBook:
         alarm = self._latest.get(kind_named(acknowledgement.kind))
         if alarm is None:
             return
-        self._put(
-            replace(
-                alarm,
-                acknowledged_at=acknowledgement.time,
-                note=acknowledgement.note or alarm.note,
-                acknowledged_by=acknowledgement.by,
-            )
-        )
+        self._put(alarm.acknowledged(acknowledgement))
         if acknowledgement.accept_baseline and watch is not None and alarm.ending is None:
             watch.accept()
             self.close(alarm.kind, acknowledgement.time, "accepted")

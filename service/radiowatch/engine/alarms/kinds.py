@@ -6,7 +6,7 @@ A kind is defined beside the code that raises it. The two here are raised, or lo
 from collections.abc import Callable, Mapping
 from typing import Final, Literal
 
-from radiowatch.model.records import Scope
+from radiowatch.model.records import Scope, Severity
 
 Figure = Literal["mean_before", "mean_after", "threshold", "value"]
 """A field of an alarm."""
@@ -22,6 +22,8 @@ class Kind:
         name: str,
         title: str,
         *,
+        alert: str = "",
+        severity: Severity = "warning",
         urgency: int = 0,
         advice: str = "",
         advice_for: Mapping[Scope, str] | None = None,
@@ -32,8 +34,14 @@ class Kind:
         good_news: bool = False,
         held: bool = True,
         is_effect: bool = False,
+        casts_doubt_on_service: bool = False,
     ) -> None:
         self.name, self.title = name, title
+        self.alert = alert or name.title().replace("_", "")
+        """The name of its alert and of its section in the runbook, after `Radiowatch`."""
+        self.severity = severity
+        self.casts_doubt_on_service = casts_doubt_on_service
+        """The item may be of no use. That is critical, unless it has a standby."""
         self.urgency = urgency
         """The pages show the highest first."""
         self._advice, self._advice_for = advice, advice_for or {}

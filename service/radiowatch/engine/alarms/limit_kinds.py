@@ -18,16 +18,20 @@ CONTINUITY_LOW: Final = defined(
 )
 
 LEVELS: Final = ("warning", "critical")
+_CALLING = ("availability_critical", "downtime_ratio_critical")
+"""Planned maintenance lowers Ku, so no limit on Ku calls anyone."""
 
 
 def _at_each_level(
-    name: str, title: str, urgency: int, advice: str, figures: str = _PASSED
+    name: str, title: str, alert: str, urgency: int, advice: str, figures: str = _PASSED
 ) -> dict[str, Kind]:
     return {
         level: defined(
             Kind(
                 f"{name}_{level}",
                 title.format(level=level),
+                alert="LimitCritical" if f"{name}_{level}" in _CALLING else alert,
+                severity="critical" if f"{name}_{level}" in _CALLING else "warning",
                 urgency=urgency + rank,
                 advice=advice,
                 figures=figures,
@@ -44,6 +48,7 @@ THRESHOLDS: Final = {
     indicator: _at_each_level(
         indicator,
         past + " its {level} limit",
+        alert="LimitCrossed",
         urgency=60,
         advice="Find the outages that cost the most time, and put off work that can wait.",
     )
@@ -52,6 +57,7 @@ THRESHOLDS: Final = {
     "failures": _at_each_level(
         "failures",
         "Failures at their {level} limit",
+        alert="FailuresHigh",
         urgency=64,
         advice="Read the causes of these failures. One that repeats suggests an incomplete repair.",
         figures="failures reached {value:g} ({window.name:window}), against a limit of {threshold:g}",
@@ -59,6 +65,7 @@ THRESHOLDS: Final = {
     "mtbf": _at_each_level(
         "mtbf",
         "MTBF below its {level} limit",
+        alert="MtbfLow",
         urgency=62,
         advice="Check that each failure is real, then ask whether the item may stay in its category.",
         figures="MTBF fell to {value:duration} ({window.name:window}), below {threshold:duration}",
@@ -70,6 +77,7 @@ CONTROL_LIMITS: Final = {
     indicator: _at_each_level(
         f"{indicator}_control",
         _PAST[indicator] + " its {level} control limit",
+        alert="ControlLimitCrossed",
         urgency=50,
         advice="Compare recent failures, repairs and maintenance with the design values.",
     )

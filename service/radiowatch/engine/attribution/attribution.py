@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from radiowatch.config.facilities import Makeup, Member
@@ -16,6 +17,9 @@ from radiowatch.engine.doubts import Doubt
 from radiowatch.engine.policy import Policy
 from radiowatch.model.times import micros
 
+STATION = "station="
+"""Begins the name of a station's group."""
+
 _NO_LOG = TransitionLog.empty()
 
 
@@ -25,8 +29,9 @@ class Station(NamedTuple):
     doubts: Sequence[Doubt] = ()
 
 
-class Causes(NamedTuple):
-    """What readers get. It never changes."""
+@dataclass(frozen=True, eq=False)
+class Causes:
+    """What readers get. A new one takes its place whenever any outage, or the cause of one, changes."""
 
     excuses: Mapping[str, Excuses]
     dependencies: Dependencies
@@ -43,7 +48,7 @@ class Causes(NamedTuple):
 
 def station_of(labels: Mapping[str, str]) -> str | None:
     """The name of its group."""
-    return f"station={labels['station']}" if "station" in labels else None
+    return STATION + labels["station"] if "station" in labels else None
 
 
 class _Placing(NamedTuple):
@@ -65,6 +70,7 @@ class Attribution:
         self._dependencies = Dependencies({}, {}, [])
         self._stations: dict[str, Station] = {}
         self._excuses: dict[str, Excuses] = {}
+        self._shown: Causes | None = None
         self._needs_changed = False
         self._stale_items: dict[str, int] = {}  # from which instant on
         self._stale_stations: dict[str, int] = {}
@@ -77,7 +83,8 @@ class Attribution:
         return self._excuses.get(item, NO_EXCUSES)
 
     def causes(self) -> Causes:
-        return Causes(dict(self._excuses), self._dependencies, dict(self._stations))
+        self._shown = self._shown or Causes(dict(self._excuses), self._dependencies, dict(self._stations))
+        return self._shown
 
     def take_item(self, name: str, log: TransitionLog, policy: Policy, labels: Mapping[str, str]) -> None:
         rule = policy.settings.dependency
@@ -110,6 +117,7 @@ class Attribution:
 
     def step(self) -> list[str]:
         """One small piece of work. Returns the items whose excuses it changed."""
+        self._shown = None
         if self._needs_changed:
             self._resolve_needs()
             return []
@@ -122,6 +130,7 @@ class Attribution:
         since = log.differs_from(self._logs.get(member, _NO_LOG), in_blame_too=False)
         self._logs[member] = log
         if since != NEVER:
+            self._shown = None
             for item in self._dependencies.dependents.get(member, ()):
                 if item in self._placings:
                     _mark(self._stale_items, item, LONG_AGO)  # a late end bears on faults long before it

@@ -40,6 +40,7 @@ REDUNDANCY_LOST: Final = defined(
         advice="Repair the failed member first, and put off any work on the others.",
         figures="{value:g} working, {threshold:g} needed",
         always_exported=("facility",),
+        held=False,
     )
 )
 
@@ -220,7 +221,9 @@ class Facility:
         """Redundancy is lost when a fault leaves no spare member."""
         if not (self._own.service.in_commission and members[REPAIR]) or members[UP] > needed:
             self._alarms.close(REDUNDANCY_LOST, time)
-        elif needed < self._own.membership.places and not self._alarms.is_open(REDUNDANCY_LOST):
+        elif self._alarms.is_open(REDUNDANCY_LOST):
+            self._alarms.revise(REDUNDANCY_LOST, members[UP], needed)
+        elif needed < self._own.membership.places:
             self._alarms.open(REDUNDANCY_LOST, "redundancy", time, time, value=members[UP], threshold=needed)
 
     def _judge_cover(self, time: int, members: Counter[State], needed: int) -> None:

@@ -18,6 +18,7 @@ RATE_DOWN: Final = defined(
     Kind(
         "failure_rate_decrease",
         "Failing less often",
+        severity="info",
         urgency=10,
         advice="Check that failures are still being reported. If so, accept the new baseline.",
         figures=f"MTBF {CHANGE_FIGURES}",

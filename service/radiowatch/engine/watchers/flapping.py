@@ -16,6 +16,8 @@ FLAPPING: Final = defined(
     Kind(
         "flapping",
         "Flapping",
+        alert="ItemFlapping",
+        casts_doubt_on_service=True,
         urgency=115,
         advice="Treat it as unserviceable. Look for a loose contact, unsteady power or a marginal monitor.",
         figures="dropped out {value:g} times within {window.name}",

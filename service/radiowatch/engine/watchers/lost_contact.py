@@ -11,6 +11,7 @@ CONTACT_LOST: Final = defined(
     Kind(
         "contact_lost",
         "Contact lost",
+        casts_doubt_on_service=True,
         urgency=105,
         advice="Find out by other means whether it works. Then check the link and the monitor.",
         figures="not heard for more than {threshold:duration}",

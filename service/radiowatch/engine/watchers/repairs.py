@@ -51,6 +51,7 @@ COST_HIGH: Final = defined(
     Kind(
         "repair_cost_high",
         "Costly repair",
+        severity="info",
         urgency=30,
         advice="Check the recorded cost, then the diagnosis and the parts used.",
         figures="{value:,.1f} against a limit of {threshold:,.1f}",
@@ -61,6 +62,7 @@ LABOUR_HIGH: Final = defined(
     Kind(
         "repair_labour_high",
         "Laborious repair",
+        severity="info",
         urgency=20,
         advice="Check the recorded hours, then how the fault was traced.",
         figures="{value:,.1f} against a limit of {threshold:,.1f} h",

@@ -7,15 +7,17 @@ from http import HTTPStatus
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import RedirectResponse, Response
 from starlette.routing import Route
 
+from radiowatch.web.access import SIGN_IN
 from radiowatch.web.pages import (
     alarms,
     composites,
     fleet,
     handover,
     imports,
+    incidents,
     item,
     rejected,
     reports,
@@ -31,6 +33,9 @@ ROUTES = [
     Route("/item", item.get_page),
     Route("/groups", composites.get_groups),
     Route("/facilities", composites.get_facilities),
+    Route("/incidents", incidents.get_page),
+    Route("/incidents", incidents.post_form, methods=["POST"]),
+    Route(SIGN_IN, lambda _: RedirectResponse("/", 303)),
     Route("/alarms", alarms.get_page),
     Route("/alarms/acknowledge", alarms.post_acknowledgement, methods=["POST"]),
     Route("/doubts/dismiss", alarms.post_dismissal, methods=["POST"]),

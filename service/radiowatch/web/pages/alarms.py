@@ -8,6 +8,7 @@ from starlette.responses import Response
 from radiowatch.model.deliveries import LOGBOOK
 from radiowatch.present.alarms import findings_among
 from radiowatch.web.acknowledging import Remark, acknowledge, dismiss
+from radiowatch.web.api_incidents import open_ones_asked
 from radiowatch.web.api_reads import subject_asked
 from radiowatch.web.pages import links
 from radiowatch.web.pages.forms import Form, done, form_of
@@ -31,6 +32,7 @@ def get_page(request: Request) -> Response:
         about=about,
         history_only=history_only,
         open_alarms=[] if history_only else findings_among(open_alarms, view),
+        outages=[] if history_only else [one for one in open_ones_asked(request, view) if one.has_outage],
         history=view.alarm_log.page(about, None, *(page if history_only else _RECENT), newest_first=True),
     )
 

@@ -7,15 +7,20 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
+from radiowatch.daemon.views import NotReadyError
 from radiowatch.engine.accounting.states import REPAIR, UNKNOWN
 from radiowatch.engine.alarms.alarm import SubjectId
+from radiowatch.logbook.entries import Book
+from radiowatch.logbook.outages import described, outages_between
 from radiowatch.model.errors import quoted
 from radiowatch.model.records import Scope
+from radiowatch.model.times import EARLIEST, LATEST
 from radiowatch.present.cumulative_chart import cumulative_chart
 from radiowatch.present.ranking import stand_out, worst_first
 from radiowatch.present.wording import set_aside_notice
 from radiowatch.reports.cumulative import service_life
 from radiowatch.state.view import View
+from radiowatch.web.books import books
 from radiowatch.web.pages.rendering import render
 from radiowatch.web.requests import Page, service_of
 
@@ -38,8 +43,20 @@ def get_facilities(request: Request) -> Response:
     page, view = Page.of(request, default_limit=25), service_of(request).views.latest()
     names = _listed(request, view, "facility", view.facilities)
     names.sort(key=lambda name: {REPAIR: 0, UNKNOWN: 1}.get(view.facilities[name].timeline.state, 2))
-    facilities = [view.facility_figures(name) for name in names[page.rows]]
-    return render(request, "facilities", view, page=page, total=len(names), facilities=facilities)
+    if not request.query_params.get("name"):
+        facilities = [view.facility_figures(name) for name in names[page.rows]]
+        return render(
+            request, "facilities", view, page=page, total=len(names), facilities=facilities, outages=None
+        )
+    outages = outages_between(view, SubjectId("facility", names[0]), EARLIEST, LATEST)[::-1]
+    try:
+        rows = described(outages[page.rows], view, books(service_of(request)))
+    except NotReadyError:  # the store is away, so the causes are not known
+        rows = described(outages[page.rows], view, lambda _: Book(()))
+    facilities = [view.facility_figures(names[0])]
+    return render(
+        request, "facilities", view, page=page, total=len(outages), facilities=facilities, outages=rows
+    )
 
 
 def _listed(request: Request, view: View, scope: Scope, names: Collection[str]) -> list[str]:

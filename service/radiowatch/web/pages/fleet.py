@@ -1,14 +1,18 @@
-"""The fleet page: every item, worst first."""
+"""The fleet page: the open incidents, and then every item, worst first."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from typing import Any
 
 from starlette.requests import Request
 from starlette.responses import Response
 
-from radiowatch.engine.accounting.states import REPAIR, UNKNOWN
-from radiowatch.present.alarms import most_urgent_first
+from radiowatch.engine.accounting.states import MAINTENANCE, UNKNOWN
+from radiowatch.engine.accounting.totals import pooled
+from radiowatch.engine.accounting.windows import ALL_TIME
+from radiowatch.engine.policy import accounting_of
+from radiowatch.engine.subjects.facility import FacilityStatus
+from radiowatch.engine.subjects.item import ItemStatus
+from radiowatch.logbook.outages import members_at
 from radiowatch.present.conditions import CONDITIONS
 from radiowatch.present.ranking import worst_first
 from radiowatch.state.view import View
@@ -24,33 +28,44 @@ def get_page(request: Request) -> Response:
     page, wanted = Page.of(request, default_limit=50), choice(request, "condition", CONDITIONS)
     view = service_of(request).views.latest()
     matching = worst_first(items_matching(request, view), view)
-    shown = [row for row in matching if wanted in (None, row.condition.key)]
-    counts = Counter(row.condition for row in matching)
+    shown = [row for row in matching if wanted is None or CONDITIONS[wanted] in row.conditions]
+    counts = Counter(condition for row in matching for condition in row.conditions)
+    window = next(iter(accounting_of(view.config).windows.calendar), ALL_TIME)
+    names = {row.item.name for row in shown} if len(shown) < len(view.items) else None
     return render(
         request,
         "fleet",
         view,
         page=page,
+        is_live=request.query_params.get("live", "").lower() not in ("", "0", "false", "no", "off"),
         total=len(shown),
+        matching=len(matching),
         rows=shown[page.rows],
-        window=next(iter(view.config.windows.calendar_by_name), "all"),
+        window=window.name,
+        pooled=pooled(row.item.timeline.totals(view.now, window) for row in shown),
+        past_limits=Counter(name for row in shown for name in _past_limits(row.item)),
         counts=[(condition, counts[condition]) for condition in CONDITIONS.values() if counts[condition]],
         wanted=wanted,
         label_choices=_label_choices(row.item.labels for row in matching),
-        **_beyond_items(view),
+        incidents=[one for one in service_of(request).open_incidents(view) if _concerns(one.items, names)],
+        services=[one for one in view.facilities.values() if _is_impaired(one, view, names)],
+        planned=[one for one in view.planned if _concerns([one.item], names)],
     )
 
 
-def _beyond_items(view: View) -> dict[str, Any]:
-    """Trouble that no item's row would show."""
-    active = most_urgent_first((alarm for alarm in view.active_alarms if alarm.scope != "item"), view)
-    return {
-        "facilities_down": [
-            one for one in view.facilities.values() if one.timeline.state in (REPAIR, UNKNOWN)
-        ],
-        "wider_alarms": [alarm for alarm in active if alarm.scope != "group"],
-        "groups_alarmed": [alarm.name for alarm in active if alarm.scope == "group"],
-    }
+def _concerns(items: list[str], shown: set[str] | None) -> bool:
+    """`shown` is None with no filter."""
+    return shown is None or not shown.isdisjoint(items)
+
+
+def _is_impaired(facility: FacilityStatus, view: View, shown: set[str] | None) -> bool:
+    """In a way that makes no incident of its own."""
+    is_out = facility.timeline.state in (MAINTENANCE, UNKNOWN)
+    return is_out and _concerns(members_at(view, facility.name, view.now, view.now), shown)
+
+
+def _past_limits(item: ItemStatus) -> set[str]:
+    return {limit.indicator for limit in item.policy.limits if limit.kind in item.open_kinds}
 
 
 def _label_choices(labels: Iterable[dict[str, str]]) -> dict[str, list[str]]:

@@ -6,6 +6,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
+from radiowatch.config.facilities import Member
 from radiowatch.engine.accounting.spans import spans_of
 from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.engine.alarms.kinds import RATE_UP
@@ -13,8 +14,10 @@ from radiowatch.engine.subjects.item import ItemStatus
 from radiowatch.model.durations import parse_duration
 from radiowatch.model.times import SECOND, micros
 from radiowatch.present import charts
+from radiowatch.present.alarms import peers_since_onset
 from radiowatch.present.clock import Clock
 from radiowatch.present.conditions import condition_of
+from radiowatch.present.rolling_charts import rolling_charts, usual_window
 from radiowatch.state.traces import Trace
 from radiowatch.state.view import View
 from radiowatch.web.api_reads import find_item
@@ -42,6 +45,10 @@ def get_page(request: Request) -> Response:
         history=view.alarm_log.page(SubjectId("item", item.name), limit=5, newest_first=True),
         facilities=[name for name, one in view.facilities.items() if ("item", item.name) in one.members],
         former_names=view.config.item_names.names_of(item.name)[:-1],
+        incidents=[one for one in service.open_incidents(view) if item.name in one.items and one.has_outage],
+        depends_on=view.causes.dependencies.of.get(item.name, ()),
+        dependents=view.causes.dependencies.dependents.get(Member("item", item.name), ()),
+        window=usual_window(item).name,
         rising=item.detectors[RATE_UP],
         period=period,
         periods=_PERIODS,
@@ -57,7 +64,11 @@ def _charts(item: ItemStatus, trace: Trace, period: str, view: View) -> dict[str
     first = spans[0].start if spans else now
     start = first if period == "all" else now - micros(parse_duration(period))
     axis = charts.TimeAxis(min(start, now - 600 * SECOND), now, Clock.of(view.config, now))
+    among_peers = peers_since_onset(view.alarms_of(SubjectId("item", item.name)))
+    failures = [one.time for one in item.timeline.transitions() if item.timeline.ledger.is_evidence(one)]
     return {
+        "rolling": list(rolling_charts(item, axis)),
+        "peers_chart": among_peers and charts.against_peers(failures, among_peers, axis.clock),
         "axis": axis,
         "lanes": charts.lanes(spans, axis),
         "gap_bars": charts.gap_bars(view.gaps, axis),

@@ -1,5 +1,6 @@
 """Addresses within the pages. Names travel in the query, where no browser rewrites a slash or a dot."""
 
+import re
 from urllib.parse import urlencode
 
 from starlette.requests import Request
@@ -20,6 +21,15 @@ def subject(scope: Scope, name: str) -> str:
 
 def entry(item: str, identity: str) -> str:
     return to("/logbook/entry", item=item, id=identity)
+
+
+def if_own(address: str) -> str | None:
+    """An address that came in a form, if it is one of the pages that show incidents."""
+    return (
+        address
+        if re.fullmatch(r"/(alarms|incidents|item|facilities|groups)?(\?[\w%&=+.~-]*)?", address, re.ASCII)
+        else None
+    )
 
 
 def here(request: Request, **changes: object) -> str:

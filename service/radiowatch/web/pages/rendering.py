@@ -28,6 +28,8 @@ def render(request: Request, template: str, view: View | None, **data: Any) -> H
         links=links,
         author=known_author(request),
         person=person_of(request),
+        may_write=request.scope.get("state", {}).get("may_write", False),
+        open_incidents=() if view is None else service_of(request).open_incidents(view),
         last_done=words_for(request),
         id_of=id_of,
         dismissal_of=Dismissal.of,

@@ -28,6 +28,7 @@ _OWN_FIELDS = {
     "retract": {"item", "id"},
     "acknowledge": {"kind", "time"},
     "announce": {"kind", "time", "detector"},
+    "mark": {"incident", "act", "time"},
     "opening": {"ref", "time", "item"},
     "closing": {"ref", "time"},
     "gap": {"source", "time"},
