@@ -111,8 +111,9 @@ def test_demo_starts_a_daemon_says_where_to_look_and_stops_it(tmp_path):
     try:
         demo.wait_until(lambda: "Ctrl-C" in demo.log)
         url = re.search(r"Metrics +(\S+)", demo.log)[1]
-        assert re.search(r"ILS-ALDER-LOC +failure_rate_above_peers", demo.log)
-        assert "radiowatch_items 154" in httpx.get(url, trust_env=False).text
+        assert "ILS-ALDER-LOC: failing more than its peers" in demo.log
+        assert "UPS-CEDAR is down, and 7 items failed with it. Out of service: ILS Cedar, VHF" in demo.log
+        assert "radiowatch_items 155" in httpx.get(url, trust_env=False).text
     finally:
         demo.stop()
     with pytest.raises(httpx.ConnectError):

@@ -1,8 +1,9 @@
 """Incidents in words, and as JSON."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from radiowatch.engine.alarms.alarm import Alarm
 from radiowatch.engine.attribution.attribution import STATION
 from radiowatch.engine.subjects.facility import REDUNDANCY_LOST
 from radiowatch.engine.watchers.lost_contact import CONTACT_LOST
@@ -78,6 +79,10 @@ def advice(incident: Incident) -> str:
 def section_of(incident: Incident) -> str:
     """Its anchor in the runbook."""
     return runbook_section(incident.root.alarm) if incident.root.alarm else "radiowatchincident"
+
+
+def incident_with(incidents: Iterable[Incident], alarm: Alarm) -> Incident | None:
+    return next((one for one in incidents if alarm in one.alarms), None)
 
 
 def incident_json(incident: Incident) -> dict[str, Any]:

@@ -25,6 +25,7 @@ _TEMPLATES.filters.update(
     id_of=id_of,
     advice=incidents.advice,
     headline=incidents.headline,
+    incident_with=incidents.incident_with,
     section_of=incidents.section_of,
     summary=incidents.summary,
     limit_title=limit_title,

@@ -203,4 +203,18 @@ def test_a_read_token_and_another_sites_form_change_nothing(start_daemon, tmp_pa
     refused = guarded.http.post("/logbook", data=form, auth=writer, headers={"Sec-Fetch-Site": "cross-site"})
     assert (refused.status_code, "another site" in refused.text) == (403, True)
     assert guarded.http.get("/api/v1/items", auth=reader).json()["items"] == []
-    assert fields_of(guarded.http.get("/logbook", auth=reader), "add")["by"] == "me"
+    assert fields_of(guarded.http.get("/logbook", auth=writer), "add")["by"] == "me"
+    guarded.http.post("/api/v1/events", json={"item": "A", "event": "failure", "time": 1e9}, auth=writer)
+    for path in (
+        "/",
+        "/alarms",
+        "/incidents",
+        "/item?name=A",
+        "/logbook",
+        "/logbook?item=A",
+        "/upload",
+        "/imports",
+    ):
+        page = guarded.http.get(path, auth=reader).text
+        assert ('method="post"' in page, 'href="/sign-in"' in page) == (False, True), path
+    assert [guarded.http.get("/sign-in", auth=one).status_code for one in (reader, writer)] == [401, 303]

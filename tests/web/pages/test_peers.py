@@ -33,6 +33,19 @@ def test_from_the_fleet_to_the_chart_and_one_acknowledgement(browser, start_daem
     assert "bad" in browser.texts("figure .bad")
 
 
+def test_page_shows_the_evidence_of_the_alarm_and_both_detectors_accept(browser, start_daemon, events):
+    daemon = start_daemon()
+    daemon.post(*events)
+    [alarm] = daemon.alarms(item="bad", kind=PEERS, status="active")
+    browser.get(f"{daemon.url}/item?name=bad")
+    assert browser.texts("#verdict dd")[-1].startswith(f"{alarm['peers']['failures']} against ")
+    assert browser.one("#peers-evidence .onset").text == f"onset {alarm['onset'][:10]}"
+    browser.fill(f"[data-kind={PEERS}] form", accept_baseline=True)
+    browser.press("Acknowledge", f"[data-kind={PEERS}]")
+    assert {one["kind"] for one in daemon.alarms(item="bad") if one["status"] == "accepted"} == {PEERS, OWN}
+    assert daemon.get("/api/v1/incidents", status="open", item="bad")["incidents"] == []
+
+
 def test_the_table_and_the_reports_lead_with_it(events, tmp_path):
     quiet = [{**events[0], "item": f"a quiet one {number}"} for number in range(20)]
     log = write_events(tmp_path / "log.jsonl", events + quiet)

@@ -25,6 +25,8 @@ def test_a_hostile_name_is_text_on_every_page(browser, site):
         "/facilities",
         "/alarms",
         "/alarms?show=history",
+        "/incidents",
+        "/incidents?status=closed",
         "/rejected",
         f"/logbook?item={quote(HOSTILE)}",
         "/",
@@ -32,7 +34,7 @@ def test_a_hostile_name_is_text_on_every_page(browser, site):
         browser.get(site.url + path)
         assert_shown_as_text(browser)
     browser.one("[name=q]").send_keys(HOSTILE)
-    browser.follow(browser.one("form button"))
+    browser.follow(browser.one("[role=search] button"))
     assert browser.one("[name=q]").get_attribute("value") == HOSTILE
     assert browser.texts("#items tbody th > a") == [HOSTILE]
     browser.get(site.url + item_path("<img src=x>"))
