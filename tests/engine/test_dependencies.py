@@ -170,7 +170,10 @@ def blamed_in(events, **settings):
 @pytest.mark.parametrize("rules", [ON_UPS, []], ids=["with depends_on", "without"])
 def test_blackouts_blame_at_most_3_of_120_sound_radios(rules):
     struck = {name for station in "012" for name in radios_of(station)}
-    assert sum(len(blamed_in(network(seed), by_label=rules) & struck) for seed in range(4)) <= 3
+    views = [Engine(network(seed), by_label=rules).settle(at(5 * YEAR_HOURS)) for seed in range(4)]
+    assert sum(len(blamed(view, 4 * YEAR_HOURS) & struck) for view in views) <= 3
+    evidence = [view.items[name].ages.count for view in views for name in struck]
+    assert sum(evidence) / 120 == pytest.approx(5, abs=0.7)  # and not 11
 
 
 @pytest.mark.parametrize("rules", [ON_UPS, []], ids=["with depends_on", "without"])

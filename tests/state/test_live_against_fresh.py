@@ -163,3 +163,10 @@ def test_cause_named_by_a_repair_after_a_decommission_is_the_same_live():
         live.settle(record.time)
     assert [one["cause"] for one in live.read(at(3))["items"]["A"]["causes"]] == ["mains"]
     assert shown(live, at(3)) == shown(started(records, live.config, at(3)), at(3))
+
+
+def test_limit_is_judged_though_its_first_day_ended_during_a_backlog():
+    engine = Engine([event("failure", 0, 9)], defaults={"thresholds": {"availability": {"warning": 0.8}}})
+    engine.settle(at(10))
+    assert engine.settle(at(25), caught_up=False).active_alarms == []
+    assert [one.raised_at for one in engine.settle(at(26)).active_alarms] == [at(24)]

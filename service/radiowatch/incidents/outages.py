@@ -56,8 +56,10 @@ class Outages:
         """Those that it is ever a member of."""
         return [SubjectId("facility", name) for name in self._facilities.get(subject, ())]
 
-    def members_of(self, facility: SubjectId, time: int) -> list[SubjectId]:
-        return [SubjectId(*one) for one in self._view.facilities[facility.name].makeup.members_at(time)]
+    def members_of(self, facility: SubjectId, time: int, later: int = 0) -> list[SubjectId]:
+        """At this time, or up to so much later."""
+        makeup = self._view.facilities[facility.name].makeup
+        return [SubjectId(*one) for one in makeup.members_between(time, time + later + 1)]
 
     def failed_members(self, facility: SubjectId, time: int) -> list[Strand]:
         """In the order in which they failed."""
@@ -158,7 +160,8 @@ class Outages:
         earlier = []
         for facility in self.facilities_of(item):
             lost = spell_during(self._log(facility), spell.start, spell.start)
-            for member in self.members_of(facility, spell.start) if lost and lost.state is REPAIR else ():
+            members = self.members_of(facility, spell.start) if lost and lost.state is REPAIR else []
+            for member in members if item in members else ():
                 other = spell_during(self._log(member), spell.start, spell.start)
                 if other and member.scope == "item" and self._is_plain_failure(member, other):
                     earlier += [(other.start, member, other)] * (

@@ -68,7 +68,7 @@ class Tracer:
         for facility in outages.facilities_of(subject):
             yield from self.strands_of(facility, first, last)
             if strand.what == FAILURE and strand.start not in self.view.causes.of(subject.name):
-                for member in outages.members_of(facility, first):
+                for member in outages.members_of(facility, first, outages.coincidence):
                     yield from outages.of(member, first, first + outages.coincidence)
         for item in outages.dependents_of(subject):
             yield from self._alarms.get(item, ())

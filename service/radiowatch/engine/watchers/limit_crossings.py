@@ -45,10 +45,10 @@ class LimitCrossings(Watcher):
 
     def deadline(self, now: int) -> int:
         """When to look again: at the next crossing, or in an hour if one may come later."""
-        now = max(now, self.timeline.at)
+        now, judged = max(now, self.timeline.at), max(self._judged, self.timeline.at)
         deadline, again = NEVER, now + _LOOK_AHEAD
         for limit in self.policy.limits:
-            if now < (first := self._judged_from(limit)):
+            if judged < (first := self._judged_from(limit)):  # a backlog may have put that off
                 deadline = min(deadline, first)
             elif self._may_turn(limit):
                 deadline = min(deadline, self._turn(limit, now + 1, again - 1), again)
