@@ -40,12 +40,13 @@ kafka:
 
 feeds: {}                             # other systems' formats; `alertmanager` and `zabbix` are built in. docs/reference/feeds.md
 
-queries: {}                           # PromQL results as the states of items. docs/reference/queries.md
+queries: {}                           # PromQL results as the states of items, or as readings. docs/reference/queries.md
 #  radios:
 #    url: http://127.0.0.1:9090
 #    query: radio_tx_state
 #    item_label: item                 # the label that names the item
 #    states: {1: up, 0: down, 2: maintenance}   # or unknown, as is any value that is not listed
+#    # parameter: rf_power            # in place of `states`: the values are readings. Give a step of 1h
 #    absent: unknown                  # what a missing series means; up, for ALERTS
 #    labels: [station, model]         # the labels that describe the item
 #    step: 15s
@@ -147,6 +148,8 @@ defaults:
   dependency:
     lead: 2m                          # a fault this long before an outage of what it depends on still follows from it
     recovery: 10m                     # if it is down for longer than this after that outage, the rest is its own
+  # parameters:                       # measured values, by name; a block adds to the list. docs/reference/parameters.md
+  #   rf_power: {unit: W, lower: 12, upper: 25}   # one limit, or both. With none it is shown and not judged
   # availability_target: 0.999        # for the downtime budget alert, reports and the forecast
   # service_hours: ["mon-fri 06:00-22:00", "sat,sun 08:00-12:00"]   # for service availability in reports
   # timezone: Europe/Lisbon           # of the service hours. By default the `timezone` above

@@ -14,6 +14,9 @@ by_label:
     thresholds:
       failures: {warning: 4, window: 90d}
     continuity: {interval: 15s, requirement: 0.999999}   # 4,167 h between outages
+  - match: {model: GP-400}
+    parameters:
+      rf_power: {unit: W, lower: 12}
   - match: {model: SSR-90}
     availability_target: 0.98
   - match: {model: VHF-50}

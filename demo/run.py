@@ -24,6 +24,7 @@ SIMULATE = [
     "--fault=ILS-ALDER-LOC=rate",
     "--fault=DME-ROWAN=rate",
     "--fault=VHF-BIRCH-MAIN=down",
+    "--fault=ILS-OAK-GP=drift",
     "--fault=VOR-MAPLE=maintenance",
 ]
 
@@ -87,7 +88,7 @@ def main() -> None:
         print(
             f"""
 Radiowatch is running. Ten weeks ago ILS-ALDER-LOC and DME-ROWAN began to fail twenty times as often.
-Twelve minutes ago the station Cedar lost its power.
+The power of ILS-OAK-GP began to fall. Twelve minutes ago the station Cedar lost its power.
 
   Status pages   {url}/
   Metrics        {url}/metrics

@@ -43,10 +43,12 @@ def _in_one_line(*figures: stat.Panel) -> list[stat.Panel]:
 def fleet_dashboard() -> Dashboard:
     availability = _of_items(f"radiowatch_availability_ratio{_WINDOW}")
     target = _of_items("radiowatch_availability_target_ratio")
-    onsets = _of_items("radiowatch_alarm_onset_timestamp_seconds", "item, kind")
+    onsets = _of_items("radiowatch_alarm_onset_timestamp_seconds", "item, kind, parameter")
     out_of_service = _of_items(_STATE + '{state=~"repair|maintenance|unknown"}', "item, state")
     open_incidents = 'radiowatch_incident_since_timestamp_seconds{station=~"$station"}'
     incidents = f"max by (incident, severity, state, summary) ({open_incidents})"
+    limit_at = _of_items("radiowatch_parameter_limit_timestamp_seconds", "item, parameter")
+    margins = _of_items("radiowatch_parameter_margin_used_ratio", "item, parameter")
     facility_state = "radiowatch_facility_state_since_timestamp_seconds"
     spare = _of_facilities("(radiowatch_facility_members_up - radiowatch_facility_members_needed)")
     evidence = _of_items('radiowatch_detector_evidence_ratio{kind=~"failure_rate_(increase|above_peers)"}')
@@ -74,6 +76,10 @@ def fleet_dashboard() -> Dashboard:
             listing("Open incidents", f"1000 * {incidents}", "since", DATE, descending=True).span(24),
             listing("Out of service, or unknown", f"1000 * {out_of_service}", "since", DATE),
             listing("Active alarms", f"1000 * {onsets}", "onset", DATE, descending=True),
+        ],
+        "Measured parameters": [
+            listing("Drifts, by when they reach a limit", f"1000 * {limit_at}", "expected", DATE),
+            graph("Margin used, the worst 20", RATIO, {"{{item}} {{parameter}}": f"topk(20, {margins})"}),
         ],
         "The worst 20 items": [
             listing(

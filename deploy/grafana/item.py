@@ -138,6 +138,12 @@ def item_dashboard() -> Dashboard:
                 SECONDS,
                 {"{{figure}}": _series("repair_duration_seconds", by="figure")},
             ),
+            graph(
+                "Margin used by each parameter",
+                RATIO,
+                {"{{parameter}}": _series("parameter_margin_used_ratio", by="parameter")},
+                "0 is within the usual range, and 100% is at a limit.",
+            ),
             graph("Cost of one repair", COUNT, {"{{figure}}": _series("repair_cost", by="figure")}),
             graph(
                 "Labour of one repair", SECONDS, {"{{figure}}": _series("repair_labour_seconds", by="figure")}

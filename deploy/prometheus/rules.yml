@@ -37,7 +37,7 @@ groups:
       - record: radiowatch:condition
         expr: |
           (
-            max by (item, facility, group, source, kind, window, indicator) ((
+            max by (item, facility, group, source, kind, window, indicator, parameter) ((
               radiowatch_alarm_active == 1 unless on (item, kind) radiowatch_alarm_repeats
               or label_replace(radiowatch_alarm_repeats == 1, "kind", "$1", "first", "(.*)")
               or radiowatch_facility_alarm_active == 1
@@ -474,6 +474,32 @@ groups:
           summary: *effort_summary
           runbook: docs/runbook.md#radiowatchrepairlabourhigh
           runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchrepairlabourhigh'
+          page_url: *page
+
+      - alert: RadiowatchParameterDrift
+        expr: radiowatch:condition{kind="parameter_drift"}
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            {{- $of := printf "{item=%q, parameter=%q}" $labels.item $labels.parameter -}}
+            The {{ $labels.parameter }} of {{ $labels.item }} is drifting toward its limit
+            {{- range printf "max(radiowatch_parameter_limit_timestamp_seconds%s)" $of | query }},
+            and may reach it around {{ (.Value | toTime).Format "2006-01-02" }}{{ end }}.
+          runbook: docs/runbook.md#radiowatchparameterdrift
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchparameterdrift'
+          page_url: *page
+
+      - alert: RadiowatchParameterOutOfLimits
+        expr: radiowatch:condition{kind="parameter_out_of_limits"}
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            {{- $of := printf "{item=%q, kind=%q, parameter=%q}" $labels.item $labels.kind $labels.parameter -}}
+            The {{ $labels.parameter }} of {{ $labels.item }} is beyond its limit
+            {{- range printf "max(radiowatch_alarm_threshold%s)" $of | query }}
+            of {{ printf "%.6g" .Value }}{{ end }}.
+          runbook: docs/runbook.md#radiowatchparameteroutoflimits
+          runbook_url: '{{ or $externalLabels.pages_url "http://127.0.0.1:9780" }}/runbook#radiowatchparameteroutoflimits'
           page_url: *page
 
       - alert: RadiowatchGroupMttfBelowDesign

@@ -7,6 +7,14 @@ queries:
     states: {1: up, 0: down, 2: maintenance}
     labels: [station, model]
     hold: 15s                         # one bad poll is no outage; two in a row are
+  reflected:
+    url: http://127.0.0.1:9090
+    query: avg_over_time(radio_reflected_watts[1h])
+    item_label: equipment
+    parameter: reflected_power
+    labels: [station, model]
+    step: 1h
+    history: 90d                      # or as much as Prometheus has kept
   probes:
     url: http://127.0.0.1:9090
     query: probe_success{job="probes"}
@@ -21,6 +29,11 @@ queries:
     states: {1: down}
     absent: up
     labels: [station]
+
+by_label:
+  - match: {model: VHF-100}
+    parameters:
+      reflected_power: {unit: W, upper: 5}
 
 # A contact unit is wired to the alarm relays of the navigation aids. Its traps hold a contact's number and text.
 traps:

@@ -8,6 +8,7 @@ CONFIG = {
     "defaults": {"availability_target": 0.9},
     "causes": {"transmitter": {"match": "transmitter"}},
     "by_item": {
+        "measured": {"parameters": {"falling": {"unit": "W", "lower": 12}, "low": {"lower": 12}}},
         "silent": {"silent_after": "1s"},
         "worn": {
             "thresholds": {
@@ -70,6 +71,10 @@ def records(end):
         record("failure", 60, item="silent", end=end - 59 * HOUR),
         record("repair", 50, item="silent"),
         record("maintenance_start", -24, item="silent", end=end + 25 * HOUR),
+        *(
+            record("reading", 24 * day, item="measured", values={"falling": min(13 + day / 20, 15), "low": 1})
+            for day in range(120)
+        ),
         record("commission", 2, item="unseen"),
         record("contact_lost", 1, item="unseen"),
         record("opening", 30, item="retired", ref="zabbix:1"),

@@ -119,6 +119,13 @@ def _on_workers(metric, *values, **labels):
 
 
 # fmt: off
+def _of_parameter(alert, kind, words, figure):
+    labels = {"kind": kind, "parameter": "rf_power", **ITEM}
+    fires, quiet = ([series("alarm_active", flag, **labels)] for flag in (1, 0))
+    summary = f"The rf_power of {NAME} {words}"
+    return Case(alert, {"severity": "warning", **labels, **NORTH}, summary, fires, quiet, (figure,))
+
+
 def incident(state, value=600, **labels):
     labels |= {"incident": "ab12", "severity": "critical", "call": "1", "summary": f"{NAME} is down."}
     return series("incident_since_timestamp_seconds", value, state=state, **NORTH, **labels)
@@ -146,6 +153,12 @@ EQUIPMENT = [
            'ILS "27" has no standby left: 2 working, 2 needed.',
            series("facility_members_up", 2, **FACILITY), series("facility_members_needed", 2, **FACILITY),
            subject=FACILITY),
+    _of_parameter("RadiowatchParameterDrift", "parameter_drift",
+                  "is drifting toward its limit, and may reach it around 1970-01-03.",
+                  series("parameter_limit_timestamp_seconds", 2 * DAY, **ITEM, parameter="rf_power")),
+    _of_parameter("RadiowatchParameterOutOfLimits", "parameter_out_of_limits", "is beyond its limit of 12.",
+                  series("alarm_threshold", 12, **ITEM, kind="parameter_out_of_limits",
+                         parameter="rf_power")),
     _by_standby("RadiowatchItemFlapping", "critical", "flapping", DROPPING, None, 1),
     _by_standby("RadiowatchItemFlapping", "critical", "flapping", DROPPING, 2, 1),
     _by_standby("RadiowatchMemberFlapping", "warning", "flapping", DROPPING, 1, 2),

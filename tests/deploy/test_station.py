@@ -10,7 +10,7 @@ import yaml
 
 from tests.deploy.shipped import DEPLOY, load, routing_at, rules_at
 from tests.support.commands import radiowatch
-from tests.support.monitoring import Alertmanager, Prometheus, Webhook, promtool
+from tests.support.monitoring import Alertmanager, Prometheus, Webhook, backfill, promtool
 from tests.support.processes import eventually, free_port
 from tests.support.snmp import COMMUNITY, Agent, Exporter, Tools
 
@@ -139,3 +139,39 @@ def test_radio_that_fails_pages_and_no_outage_is_lost_to_a_kill_or_a_silence(sta
     assert [daemon.item(name)["failures"] for name in (RADIO, ANTENNA)] == [2, 1]
     assert daemon.metric("source_up", source="query/radios") == 1
     assert daemon.metric("query_last_step_timestamp_seconds", source="query/radios") > repaired[1]
+
+
+def test_value_that_drifts_reaches_the_engineers(start_daemon, run, tmp_path):
+    """Prometheus has 90 days of it, and the exporter goes on from there."""
+    agent = run(Agent(tmp_path / "agent", {TX_STATE: 1, REFLECTED: 4}))
+    snmp, engineers = run(Exporter(tmp_path / "snmp", "snmp", STATION / "snmp-0.22.yml")), run(Webhook())
+    alertmanager = run(Alertmanager(tmp_path / "alertmanager", routing_at(60, engineers=engineers)))
+    prometheus, now = Prometheus(tmp_path / "prometheus"), int(time.time())
+    series = f'radio_reflected_watts{{equipment="{RADIO}",station="north",model="VHF-100"}}'
+    hours = range(90 * 24, 4, -3)
+    backfill(
+        prometheus, (f"{series} {max(1, round(3.8 - ago / 200, 1))} {now - ago * 3600}" for ago in hours)
+    )
+    config = rewritten("config.yaml", {"http://127.0.0.1:9090": prometheus.url})
+    query = config["queries"]["reflected"]
+    live = query | {"query": "radio_reflected_watts", "step": "1s", "history": "0s", "delay": "1s"}
+    daemon = start_daemon(
+        {"queries": {"past": query, "live": live}, "by_label": config["by_label"]}, wait=False
+    )
+    ports = {"9093": alertmanager, "9780": daemon, "9116": snmp}
+    addresses = {f"127.0.0.1:{shipped}": f"127.0.0.1:{server.port}" for shipped, server in ports.items()}
+    scraping = quickened(
+        rewritten("prometheus.yml", addresses | {"192.0.2.10:161": agent.address}), prometheus.folder
+    )
+    del scraping["scrape_configs"][-1]  # the probes
+    (prometheus.folder / "config.yml").write_text(yaml.safe_dump(scraping))
+    run(prometheus)
+
+    [alert, *_] = eventually(lambda: [one for one in engineers.alerts if "incident" in one["labels"]])
+    assert alert["annotations"]["summary"].startswith(f"{RADIO}'s reflected_power has been rising since ")
+    assert (alert["labels"]["station"], "will reach 5 W between" in alert["annotations"]["summary"]) == (
+        "north",
+        True,
+    )
+    daemon.wait_until(lambda: daemon.item(RADIO)["parameters"][0]["value"] == 4)
+    assert prometheus.query('ALERTS{alertname="RadiowatchParameterDrift", parameter="reflected_power"}')

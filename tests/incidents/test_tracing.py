@@ -18,7 +18,8 @@ def station(*events, **settings):
 
 
 def told(engine, hours):
-    return [(one.severity, summary(one)) for one in open_incidents(engine.settle(at(hours)))]
+    view = engine.settle(at(hours))
+    return [(one.severity, summary(one, view)) for one in open_incidents(view)]
 
 
 def past(engine, hours):
@@ -98,7 +99,9 @@ def test_limits_that_a_blackout_crosses_make_no_further_incident():
     [during], [after] = (open_incidents(engine.settle(at(hours))) for hours in (104, 106))
     assert (len(during.open_alarms), during.severity) == (24, "critical")
     assert (len(after.open_alarms), after.severity, after.id) == (11, "warning", during.id)
-    assert summary(after).endswith("Still standing: availability below its warning limit.")
+    assert summary(after, engine.settle(at(106))).endswith(
+        "Still standing: availability below its warning limit."
+    )
 
 
 def test_relapses_and_flapping_are_one_incident():
@@ -132,7 +135,8 @@ def test_same_records_in_any_order_give_the_same_incidents(seed, rules):
         for record in order:
             engine.add([record], at(70))
             open_incidents(engine.settle(at(70)))
-        return [*map(incident_json, [*open_incidents(engine.settle(at(70))), *past(engine, 70)])]
+        view = engine.settle(at(70))
+        return [incident_json(one, view) for one in (*open_incidents(view), *past(engine, 70))]
 
     assert incidents(records) == incidents(draw.sample(records, len(records))) != []
 
@@ -141,5 +145,5 @@ def test_same_records_in_any_order_give_the_same_incidents(seed, rules):
 def test_outages_still_call_if_the_tracing_fails(monkeypatch):
     monkeypatch.setattr(tracing.Tracer, "tree_of", lambda *_: 1 / 0)
     view = station(*down(["UPS-N", RADIOS[-1]], 10)).settle(at(11))
-    assert sorted(map(summary, open_incidents(view))) == ["R9-N is down.", "UPS-N is down."]
+    assert sorted(summary(one, view) for one in open_incidents(view)) == ["R9-N is down.", "UPS-N is down."]
     assert [one.subject.name for one in view.all_set_aside()] == ["incidents"]

@@ -20,10 +20,12 @@ from tests.support.sizes import size
 ITEMS = "ABCDE"
 KINDS = ["failure"] * 8 + ["repair"] * 4 + ["maintenance_start", "maintenance_end", "heartbeat"] * 2
 KINDS += ["contact_lost", "contact_restored", "commission", "commission", "decommission"]
+KINDS += ["reading"] * 4
 LABELS = [("model", name) for name in "MMMMMMMN"] + [("station", name) for name in "SSSSST"]
 LABELS += [("depends_on", name) for name in ("", "", "D", "listed")]
 LABELS += [("member_of", name) for name in ("", "listed", "listed; pair")]
 ALARMS = [
+    ("item", "A", "parameter_out_of_limits:x"),
     *(
         ("item", name, kind)
         for name in "AB"
@@ -43,7 +45,11 @@ def configs():
         "windows": {"cycles": 3, "calendar": ["12h"]},
         "groups": {"false_alarms": often, "coincidence": "2h"},
         "by_item": {"A": {"depends_on": ["B"]}, "C": {"depends_on": ["pair"], "dependency": {"lead": "1h"}}},
-        "defaults": {"detector": {"false_alarms": often}, "repair": {"overdue_after": "150m"}},
+        "defaults": {
+            "detector": {"false_alarms": often},
+            "repair": {"overdue_after": "150m"},
+            "parameters": {"x": {"upper": 2}},
+        },
         "causes": {"mains": {"match": "mains", "external": True}, "tx": {"match": "tx"}},
         "facilities": {
             "pair": {"items": ["A", "B"]},
@@ -79,6 +85,7 @@ def new_event(draw, hour, number):
         cause=draw.choice([None, None, None, "mains", "tx"]),
         labels=dict([draw.choice(LABELS)]) if draw.random() < 0.3 else None,
         cost=draw.choice([None, 1.0, 7.0]),
+        values={draw.choice("xy"): draw.choice([0.0, 1.0, 5.0])} if kind == "reading" else None,
     )
 
 
@@ -126,7 +133,7 @@ def shown(engine, now):
     assert len(told) == len(set(told))
     assert {one.id for one in view.active_alarms if not one.ending} <= set(told)
     assert not any(one.is_open for one in past)
-    result["incidents"] = [*map(incident_json, [*incidents, *past])]
+    result["incidents"] = [incident_json(one, view) for one in (*incidents, *past)]
     return result | {"planned": view.planned, "gaps": view.gaps, "excuses": [*map(view.causes.of, ITEMS)]}
 
 

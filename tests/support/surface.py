@@ -10,7 +10,7 @@ from radiowatch.config.schema import Config
 from radiowatch.metrics.catalogue import CATALOGUE
 from radiowatch.web import api_incidents, api_reads, api_record, api_writes
 
-STATS = ("changepoint", "indicators", "indicators.distributions", "life", "repair")
+STATS = ("changepoint", "drift", "indicators", "indicators.distributions", "life", "repair")
 
 
 def _flags(command, path):

@@ -154,7 +154,7 @@ def _print_alarms(analysis: Analysis) -> None:
         [
             rfc3339(alarm.raised_at)[:16],
             alarm.name,
-            alarm.kind.name,
+            alarm.kind.key,
             rfc3339(alarm.onset)[:16],
             analysis.view.status_of(alarm),
             alarms.figures(alarm),

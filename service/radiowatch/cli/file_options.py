@@ -16,6 +16,7 @@ from radiowatch.cli.output import notice, plain_errors
 from radiowatch.config.reading import (
     DateOrder,
     DecimalMark,
+    Holds,
     NamedMeaning,
     ReadOptions,
     Role,
@@ -48,6 +49,10 @@ class FileOptions:
     columns: Annotated[
         list[str] | None,
         _flag("--column", "ROLE=NAME", f"Repeatable; A+B joins two. Roles: {', '.join(get_args(Role))}."),
+    ] = None
+    holds: Annotated[
+        Holds | None,
+        _flag("--holds", "outages|readings", "What the rows are, if the headers do not show it."),
     ] = None
     labels: Annotated[
         list[str] | None, _flag("--label-column", "LABEL=NAME", "Keep a column as a label. Repeatable.")

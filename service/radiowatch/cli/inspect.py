@@ -63,6 +63,8 @@ def _row_cells(row: RowResult) -> list[str]:
         outcome = "a record of the daemon's" if row.records and row.void is None else "left out"
         return [row.where, "", f"refused: {row.refusal.reason}" if row.refusal else outcome]
     cells = [row.where, event.item, event.event, rfc3339(event.time)]
+    if event.values:
+        cells[2] = ", ".join(f"{name}={value:g}" for name, value in event.values.items())
     if event.end is None:
         return cells
     return [*cells, rfc3339(event.end), wording.duration((event.end - event.time) / SECOND)]

@@ -6,10 +6,12 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from radiowatch.config.sections import Section, about
+from radiowatch.config.sections import KeyedError, Section, about
 from radiowatch.config.service_hours import parse_shifts
+from radiowatch.model import input_limits
 from radiowatch.model.durations import UNIT_SECONDS, Duration
 from radiowatch.model.times import zone_named
+from radiowatch.model.validation import clean_parameter
 
 Ratio = Annotated[float, Meta(gt=0, lt=1)]
 Risk = Annotated[float, Meta(ge=1e-6, le=0.5)]
@@ -133,6 +135,26 @@ class Dependency(Section, frozen=True):
     recovery: Annotated[Duration, Meta(le=30 * 86400)] = Duration(600)
 
 
+class Parameter(Struct, frozen=True):
+    unit: Annotated[str, Meta(max_length=20)] = ""
+    lower: float | None = None
+    upper: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, limit in (("lower", self.lower), ("upper", self.upper)):
+            if limit is not None and not math.isfinite(limit):
+                raise KeyedError(name, "must be a finite number; leave it out if there is no such limit")
+        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
+            raise ValueError(f"the lower limit, {self.lower:g}, must be below the upper one, {self.upper:g}")
+
+    @property
+    def has_limits(self) -> bool:
+        return self.lower is not None or self.upper is not None
+
+    def allows(self, value: float) -> bool:
+        return (self.lower is None or value >= self.lower) and (self.upper is None or value <= self.upper)
+
+
 class ItemSettings(Section, frozen=True):
     detector: Detector = Detector()
     thresholds: Thresholds = Thresholds()
@@ -143,6 +165,7 @@ class ItemSettings(Section, frozen=True):
     maintenance: Maintenance = Maintenance()
     depends_on: Annotated[tuple[str, ...], Meta(max_length=50)] | None = None
     dependency: Dependency = Dependency()
+    parameters: Annotated[dict[str, Parameter], Meta(max_length=input_limits.PARAMETERS)] | None = None
     availability_target: Ratio | None = None
     silent_after: Annotated[Duration, Meta(ge=1, le=3650 * 86400)] | None = None
     service_hours: Annotated[tuple[str, ...], Meta(min_length=1)] | None = None
@@ -152,6 +175,10 @@ class ItemSettings(Section, frozen=True):
         for index, text in enumerate(self.service_hours or ()):
             with about(f"service_hours[{index}]"):
                 parse_shifts(text)
+        for name in self.parameters or ():
+            with about(f"parameters.{name}"):
+                if clean_parameter(name) != name:
+                    raise ValueError("the name has spaces or marks that no reading keeps")
         if self.timezone is not None:
             with about("timezone"):
                 zone_named(self.timezone)

@@ -1,4 +1,4 @@
-"""One entry of the configuration's `queries`: how a PromQL result becomes the states of items."""
+"""One entry of the configuration's `queries`: how a PromQL result becomes states of items, or readings."""
 
 import re
 from pathlib import Path
@@ -11,6 +11,7 @@ from radiowatch.config.connections import Secret
 from radiowatch.config.feeds import Name
 from radiowatch.config.sections import KeyedError, about
 from radiowatch.model.durations import Duration
+from radiowatch.model.validation import clean_parameter
 
 PolledState = Literal["up", "maintenance", "unknown", "down"]
 """From the best to the worst."""
@@ -43,10 +44,11 @@ class Query(Struct, frozen=True, kw_only=True):
     url: str
     query: Name
     item_label: Name = "item"
-    states: Annotated[dict[float, PolledState], Meta(min_length=1)]
+    states: Annotated[dict[float, PolledState], Meta(min_length=1)] = {}
+    parameter: str | None = None
     absent: Literal["unknown", "up"] = "unknown"
     labels: tuple[Name, ...] = ()
-    step: Annotated[Duration, Meta(ge=1, le=3600)] = Duration(15)
+    step: Annotated[Duration, Meta(ge=1, le=86400)] = Duration(15)
     history: Annotated[Duration, Meta(le=10 * 365 * 86400)] = Duration(15 * 86400)
     hold: Annotated[Duration, Meta(le=86400)] = Duration(0)
     delay: Annotated[Duration, Meta(le=3600)] = Duration(15)
@@ -60,6 +62,13 @@ class Query(Struct, frozen=True, kw_only=True):
             _check_url(self.url)
         with about("query"):
             _ = self.expression
+        if bool(self.states) == (self.parameter is not None):
+            raise ValueError("give either `states`, or the `parameter` whose readings it gives")
+        if self.parameter is not None:
+            with about("parameter"):
+                clean_parameter(self.parameter)
+        elif self.step > 3600:
+            raise KeyedError("step", "must be at most 1h for states")
         if self.step % 1:
             raise KeyedError("step", "must be a whole number of seconds")
         if (self.username is None) != (self.password is None) or (self.token and self.password):

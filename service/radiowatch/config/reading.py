@@ -31,6 +31,8 @@ Role = Literal[
     "status",
     "zone",
     "ticket",
+    "parameter",
+    "value",
 ]
 Meaning = Literal[EventKind, "maintenance", "ignore"]
 """What a word in the `event` or `kind` column stands for. `maintenance` is a whole planned outage."""
@@ -41,6 +43,7 @@ NamedMeaning = Literal[Meaning, "up", "down"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
 SameDay = Literal["each", "once"]
+Holds = Literal["outages", "readings"]
 Spellings = Literal["merge", "keep"]
 
 ALL_SHEETS = "*"
@@ -50,6 +53,7 @@ class ReadOptions(Struct, frozen=True, kw_only=True):
     """Whatever is left unset is settled from the file itself. Raises ValueError for an unusable value."""
 
     columns: dict[Role, str] = {}
+    holds: Holds | None = None
     labels: dict[str, str] = {}
     skip_columns: tuple[str, ...] = ()
     item_name: str | None = None

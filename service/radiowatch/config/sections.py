@@ -37,5 +37,7 @@ class Section(msgspec.Struct, frozen=True, kw_only=True):
         changes = {}
         for name in top.given & set(self.__struct_fields__):
             below, above = getattr(self, name), getattr(top, name)
+            if isinstance(below, dict) and above:
+                above = below | above
             changes[name] = below.overlaid(above) if isinstance(below, Section) and above else above
         return msgspec.structs.replace(self, given=frozenset(), **changes)

@@ -49,7 +49,7 @@ class Announcer:
         for alarm in alarms.mark_announced(candidates):
             log.warning("alarm", extra={alarm.scope: alarm.name, "kind": alarm.kind.name})
             self._unstored.append(
-                Announcement(*alarm.subject, alarm.kind.name, alarm.raised_at, alarm.detector, alarm.onset)
+                Announcement(*alarm.subject, alarm.kind.key, alarm.raised_at, alarm.detector, alarm.onset)
             )
 
 

@@ -1,24 +1,33 @@
 """A doubt is a place where the records are probably wrong. Each says what to check."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from difflib import get_close_matches
+from functools import cache, lru_cache
 from hashlib import blake2b
 from typing import Literal, NamedTuple
 
 from radiowatch.engine.accounting.states import LONG_AGO
 from radiowatch.engine.accounting.suspicions import Suspicion
 from radiowatch.engine.alarms.alarm import SubjectId
+from radiowatch.model import input_limits
 from radiowatch.model.names import spelling_key
 from radiowatch.model.records import Scope
 from radiowatch.model.times import rfc3339
 
 DoubtKind = Literal[
     "lost_end", "hidden_faults", "stray_time", "before_observation", "similar_name", "unreported_member",
-    "common_cause", "unknown_dependency", "dependency_circle",
+    "common_cause", "unknown_dependency", "dependency_circle", "similar_parameter", "too_many_parameters",
 ]  # fmt: skip
 
-ABOUT_NAMES = ("similar_name", "unknown_dependency", "dependency_circle")
+ABOUT_NAMES = (
+    "similar_name",
+    "unknown_dependency",
+    "dependency_circle",
+    "similar_parameter",
+    "too_many_parameters",
+)
 """These have no instant of their own, so they take the start of their item's observation."""
 
 _NAMES_SHOWN = 12
@@ -81,6 +90,30 @@ def unreported_members(facility: str, members: Iterable[str], time: int) -> Doub
         "If that was in service, send its `commission`. If it came later, give it a `from` in the facility."
     )
     return Doubt("facility", facility, "unreported_member", time, text)
+
+
+def parameter_doubts(
+    item: str, read: Iterable[str], configured: Iterable[str], too_many: bool
+) -> Iterator[Doubt]:
+    known = tuple(configured)
+    for name in read:
+        if name not in known and (meant := _nearly(name, known)):
+            text = (
+                f"It has readings of {name!r}, which is almost {meant!r}. "
+                "They are not judged by that one's limits. Correct the sender or the sheet."
+            )
+            yield Doubt("item", item, "similar_parameter", LONG_AGO, text)
+    if too_many:
+        text = f"It has over {input_limits.PARAMETERS} parameters. The later ones are stored, but not shown."
+        yield Doubt("item", item, "too_many_parameters", LONG_AGO, text)
+
+
+@lru_cache(maxsize=4096)
+def _nearly(name: str, known: tuple[str, ...]) -> str | None:
+    """Names with other numbers, such as those of two transmitters, are meant to differ."""
+    numbers = re.findall(r"\d+", name)
+    alike = {spelling_key(one): one for one in known if re.findall(r"\d+", one) == numbers}
+    return next((alike[key] for key in get_close_matches(spelling_key(name), alike, n=1, cutoff=0.8)), None)
 
 
 def common_cause(items: Sequence[str], first_leads: bool, count: int, time: int) -> Doubt:

@@ -90,6 +90,7 @@ class ItemFigures(Struct, frozen=True, gc=False):
     peers: PeerFigures | None
     by_cause: ByCause
     last_heard: int | None
+    now: int
     """Only for an item with `silent_after`."""
 
     @property
@@ -196,6 +197,7 @@ def item_figures(
             peers,
             (item.timeline.by_cause(now) for item in items),
             (_last_heard(item, now) for item in items),
+            [now] * len(items),
             strict=True,
         )
     )

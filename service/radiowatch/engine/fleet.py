@@ -144,7 +144,7 @@ class Fleet:
             self.planned[name] = planned
         watchers = WATCHERS if extent is Extent.ALL else []
         excuses = self.attribution.excuses_of(name)
-        return Item(name, history, self.policies, watchers, excuses) if history.events else None
+        return Item(name, history, self.policies, watchers, excuses) if not history.is_empty else None
 
     def _composite(self, subject: Origin, start: Checkpoint | None) -> Composite | None:
         inputs = self._inputs_of(subject)

@@ -58,12 +58,21 @@ def current_revisions(records: Iterable[Record]) -> Corrected:
 
 class ItemHistory(NamedTuple):
     events: list[Event]
-    """The current revisions."""
+    """The current revisions, but for readings."""
     orphans: set[str]
     """The ids whose correction has arrived before the record that it corrects."""
     strays: tuple[Suspicion, ...]
     work: list[Event]
     """The maintenance that came with its own end, however far ahead."""
+    readings: list[Event]
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.events or self.readings)
+
+    @property
+    def labelling(self) -> list[Event]:
+        return self.events + self.readings if self.readings else self.events
 
     def planned_after(self, now: int, name: str) -> list[Event]:
         ahead = (replace(one, item=name, id=id_of(one)) for one in self.work if one.time > now)
@@ -74,19 +83,20 @@ def item_history(records: Iterable[Record], horizon: int) -> ItemHistory:
     """Records later than `horizon` are left out, except that a correction applies whenever it was made."""
     events, orphans = current_revisions(records)
     work = [event for event in events if is_stated_work(event)]
-    so_far, strays = without_strays([event for event in events if event.time <= horizon])
-    if all(event.event == "relabel" for event in so_far):
+    readings = [event for event in events if event.values is not None and event.time <= horizon]
+    so_far, strays = without_strays([one for one in events if one.values is None and one.time <= horizon])
+    if not readings and all(event.event == "relabel" for event in so_far):
         so_far = []
     # Work that is planned waits on the timeline, since a fault just before it may be its start.
     planned = [replace(event, labels=None) for event in work if event.time > horizon and so_far]
-    return ItemHistory([*so_far, *planned], orphans, strays, work)
+    return ItemHistory([*so_far, *planned], orphans, strays, work, readings)
 
 
 def unknown_history(records: Iterable[Record], horizon: int) -> ItemHistory:
     """For an item whose records cannot be made sense of: it has its labels, and was never seen."""
     events = [one for one in records if isinstance(one, Event) and one.time <= horizon]
     first, labels = min(events, key=lambda one: one.time), Labels.of(events).current
-    return ItemHistory([Event(first.item, "contact_lost", first.time, labels=labels)], set(), (), [])
+    return ItemHistory([Event(first.item, "contact_lost", first.time, labels=labels)], set(), (), [], [])
 
 
 def timeline_of(

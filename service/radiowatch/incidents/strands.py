@@ -27,7 +27,7 @@ class Strand:
     def of(cls, alarm: Alarm) -> Strand:
         """Nothing mends a gap in a source, so that is over once staff have seen it."""
         end = alarm.ended_at or (alarm.acknowledged_at if alarm.scope == "source" else None)
-        return cls(alarm.raised_at, alarm.subject, alarm.kind.name, NEVER if end is None else end, alarm)
+        return cls(alarm.raised_at, alarm.subject, alarm.kind.key, NEVER if end is None else end, alarm)
 
     @property
     def goes_on(self) -> bool:

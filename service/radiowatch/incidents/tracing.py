@@ -12,6 +12,7 @@ from radiowatch.engine.attribution.coincidences import FaultOf, coincidences_in,
 from radiowatch.engine.subjects.facility import REDUNDANCY_LOST
 from radiowatch.engine.watchers.flapping import FLAPPING
 from radiowatch.engine.watchers.lost_contact import CONTACT_LOST
+from radiowatch.engine.watchers.parameters import OUT_OF_LIMITS, PARAMETER_DRIFT
 from radiowatch.incidents.outages import Outages
 from radiowatch.incidents.strands import FAILURE, SHARED, WORK, Strand
 from radiowatch.model.records import Anchor
@@ -90,6 +91,9 @@ class Tracer:
             return next(iter(self.outages.failed_members(strand.subject, last)), None)
         if alarm.kind is CONTACT_LOST:
             return self._cause_of_silence(strand, alarm) or self._leader.get(strand)
+        if alarm.kind.family is OUT_OF_LIMITS:
+            drift = PARAMETER_DRIFT.about(alarm.kind.parameter or "")
+            return self._first_of([drift], strand.subject, strand.start, strand.end)
         if alarm.scope != "item" or alarm.kind.has_baseline or alarm.kind is FLAPPING:
             return None
         during = self.outages.of(strand.subject, strand.start - self.outages.merge_gap - 1, strand.start)

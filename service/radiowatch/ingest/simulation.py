@@ -11,6 +11,8 @@ from radiowatch.model.times import SECOND
 
 _ONSET = 0.7
 """The share of the history that has passed when a deterioration begins, unless its age is given."""
+_DAY = 24 * HOUR
+_DAYS_OF_READINGS, _LONGEST_DRIFT = 730, 70 * _DAY
 
 
 class Fault(StrEnum):
@@ -24,6 +26,8 @@ class Fault(StrEnum):
     """The item failed nine hours before the end, and is not repaired."""
     MAINTENANCE = "maintenance"
     """Maintenance began an hour before the end, and goes on."""
+    DRIFT = "drift"
+    """Its `rf_power` is read daily. It falls from 15 W, and by the end is at 13 W."""
 
 
 def simulate(
@@ -89,6 +93,19 @@ class _History:
             yield self._event("failure", last)
         if Fault.MAINTENANCE in self._faults:
             yield self._event("maintenance_start", max(self._span - HOUR, 1))
+        if Fault.DRIFT in self._faults:
+            yield from self._readings()
+
+    def _readings(self) -> Iterator[Event]:
+        """With seasons, noise and rounding. Its random numbers are drawn last, so they change no outage."""
+        onset = max(self._onset, self._span - _LONGEST_DRIFT) if not self._wear_from else self._onset
+        for day in range(min(int(self._span / _DAY), _DAYS_OF_READINGS) - 1, -1, -1):
+            time = self._span - day * _DAY
+            power = 15 + 0.15 * math.sin(2 * math.pi * day / 365) + self._random.gauss(0, 0.06)
+            power -= 2 * max(time - onset, 0) / (self._span - onset)
+            yield Event(
+                self._equipment.name, "reading", self._instant(time), values={"rf_power": round(power, 1)}
+            )
 
     def _next_failure(self, time: float) -> float:
         """By thinning: draw at the highest rate, and keep each draw in proportion to the true one."""

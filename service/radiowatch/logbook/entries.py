@@ -147,14 +147,28 @@ class Book:
     """All that is stored of one item, under any of its names."""
 
     def __init__(self, delivered: Iterable[Delivered]) -> None:
-        self.forms = [
+        every = [
             Form(event, delivery, event is not record)
             for record, delivery in delivered
             if isinstance(event := record.record if isinstance(record, Removal) else record, Event)
         ]
+        self.forms = [one for one in every if one.event.values is None]
+        self.forms_of_readings = [one.event for one in every if one.event.values and not one.is_removed]
+        """Readings are many, and are no entries."""
         self.events = [one.event for one in self.forms if not one.is_removed]
         self.revisions = Revisions(self.events)
         self.standing = current_revisions(self.events).events
+
+    @cached_property
+    def readings(self) -> list[Event]:
+        """Those that stand."""
+        return [
+            one for one in current_revisions([*self.forms_of_readings, *self.events]).events if one.values
+        ]
+
+    @cached_property
+    def revisions_of_readings(self) -> Revisions:
+        return Revisions([*self.forms_of_readings, *self.events])
 
     @cached_property
     def entries(self) -> list[Entry]:

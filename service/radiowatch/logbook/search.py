@@ -43,7 +43,7 @@ def search(
 
 
 def _matches(event: Event, words: list[str], wanted: Wanted) -> bool:
-    if not wanted.since <= event.time < wanted.until or event.event in ("retract", "heartbeat"):
+    if not wanted.since <= event.time < wanted.until or event.event in ("retract", "heartbeat", "reading"):
         return False
     if event.event in END_OF.values() and (not words or is_poll(event)):
         return False

@@ -129,6 +129,13 @@ VERDICT = _verdict("")
 FORECAST = Metric(
     "limit_crossing_timestamp_seconds", "When a deteriorating item is expected to cross its limit."
 )
+MARGIN_USED = Metric(
+    "parameter_margin_used_ratio",
+    "Of the room between a parameter's usual range and its limit; 1 is the limit.",
+)
+PARAMETER_LIMIT_AT = Metric(
+    "parameter_limit_timestamp_seconds", "When a drift is expected to reach its limit."
+)
 REPAIR_FIGURES = {
     DURATION: Metric("repair_duration_seconds", "Mean, deviation and threshold of one repair's duration."),
     COST: Metric("repair_cost", "Mean, deviation and threshold of one repair's cost."),

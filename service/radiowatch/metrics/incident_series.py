@@ -13,7 +13,10 @@ from radiowatch.state.view import View
 
 
 def add_incidents(
-    exposition: Exposition, incidents: Sequence[Incident], view: View, summary: Callable[[Incident], str]
+    exposition: Exposition,
+    incidents: Sequence[Incident],
+    view: View,
+    summary: Callable[[Incident, View], str],
 ) -> None:
     counts = Counter(one.severity for one in incidents)
     for severity in SEVERITIES:
@@ -25,7 +28,7 @@ def add_incidents(
             "state": "calling" if one.is_calling else "acknowledged",
             "call": str(len(one.acknowledgements) + 1),
             "station": _station_of(one, view),
-            "summary": summary(one),
+            "summary": summary(one, view),
         }
         written = ",".join(pair(name, value) for name, value in labels.items() if value)
         exposition.add(written, [(catalogue.INCIDENT_SINCE, "", one.began_at / SECOND)])

@@ -42,7 +42,7 @@ def alarm_samples(subject: SubjectId, view: View) -> AlarmSamples:
     repeats: list[Sample] = []
     details: list[Sample] = []
     for kind, alarm in active.items():
-        of_kind = labels(kind=kind.name)
+        of_kind = _of(kind)
         details.append((metrics.onset, of_kind, alarm.onset / SECOND))
         details += ((getattr(metrics, figure), of_kind, getattr(alarm, figure)) for figure in kind.metrics)
         if alarm.peers is not None:
@@ -52,8 +52,12 @@ def alarm_samples(subject: SubjectId, view: View) -> AlarmSamples:
         if (first := view.repeated_by(alarm)) is not None:
             both = labels(kind=kind.name, first=first.kind.name)
             repeats.append((catalogue.ALARM_REPEATS, both, int(first.acknowledged_at is None)))
-    flags = [(metrics.active, labels(kind=kind.name), int(kind in active)) for kind in kinds]
+    flags = [(metrics.active, _of(kind), int(kind in active)) for kind in kinds]
     return AlarmSamples([*flags, *repeats], details)
+
+
+def _of(kind: Kind) -> str:
+    return labels(kind=kind.name, parameter=kind.parameter) if kind.parameter else labels(kind=kind.name)
 
 
 def state_sample(metric: Metric, timeline: TimelineStatus) -> Sample:
@@ -96,6 +100,15 @@ def item_samples(figures: ItemFigures, view: View) -> Iterator[Sample]:
         yield catalogue.THRESHOLD_WINDOW, labels(window=window.name), 1
     yield from indicator_samples(catalogue.ITEM, figures.windows)
     yield from alarms.details
+    for parameter in item.parameters:
+        if not parameter.is_stale(view.now):
+            named, limit_at = labels(parameter=parameter.name), parameter.limit_at
+            yield catalogue.MARGIN_USED, named, parameter.margin_used
+            yield (
+                catalogue.PARAMETER_LIMIT_AT,
+                named,
+                None if limit_at is None else limit_at.expected / SECOND,
+            )
     for limit in item.policy.limits:
         more = labels(kind=limit.kind.name, window=limit.window.name)
         metric = catalogue.OTHER_LIMITS.get(limit.indicator, catalogue.LIMIT)

@@ -27,6 +27,9 @@ TEXT_LENGTH = 2000
 """Characters in a `cause` or a note."""
 
 LABELS = 32
+PARAMETERS = 50
+"""Of one item, and so in one reading."""
+PARAMETER_NAME_LENGTH = 100
 YAML_BYTES = 4 * 1024 * 1024
 YAML_VALUES = 500_000
 

@@ -12,7 +12,7 @@ from msgspec import Struct, json, structs
 
 EventKind = Literal[
     "failure", "repair", "maintenance_start", "maintenance_end", "commission", "decommission", "retract",
-    "heartbeat", "contact_lost", "contact_restored", "relabel",
+    "heartbeat", "contact_lost", "contact_restored", "relabel", "reading",
 ]  # fmt: skip
 Scope = Literal["item", "group", "facility", "source"]
 Severity = Literal["critical", "warning", "info"]
@@ -29,6 +29,9 @@ OPEN_ROW_REF = "radiowatch:open-row"
 
 STATUS_REF = "radiowatch:status"
 """The `ref` of up/down status messages, whose repeated "up" is no unmatched repair."""
+
+HOURLY_REF = "radiowatch:hourly"
+"""The `ref` of a reading that stands for all of its hour with the same parameters."""
 
 AUTOMATIC_ID = "radiowatch:"
 
@@ -55,6 +58,8 @@ class Event(_Stored, frozen=True, tag="e"):
     """The name that its author gives."""
     ticket: str | None = None
     """A work order or NOTAM number. It has no part in what counts as a repeat."""
+    values: dict[str, float] | None = None
+    """Those of a `reading`, by parameter."""
 
 
 class Acknowledgement(_Stored, frozen=True, tag="a"):

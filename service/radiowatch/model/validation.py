@@ -53,6 +53,8 @@ def checked(event: Event) -> Event:
         raise RecordError("`revision` must be a whole number from 0 to 2147483647")
     if event.event == "relabel" and not event.labels:
         raise RecordError("`relabel` needs `labels`")
+    if event.event == "reading" and not event.values:
+        raise RecordError("a `reading` needs `values`, with at least one number")
     identity = _optional_name(event.id, "`id`")
     if identity is None and (event.revision or event.event == "retract"):
         raise RecordError("a correction or `retract` needs the `id` of its record")
@@ -68,6 +70,7 @@ def checked(event: Event) -> Event:
         by=_optional_name(event.by, "`by`"),
         ticket=_optional_name(event.ticket, "`ticket`"),
         labels=_clean_labels(event.labels) if event.labels else None,
+        values=_clean_values(event.values) if event.values else None,
         cause=(clean_text(event.cause, "`cause`") or None) if event.cause else None,
         cost=None if event.cost is None else _amount(event.cost, "`cost`", -1e15),
         labour_hours=None
@@ -95,6 +98,25 @@ def _clean_labels(labels: dict[str, str]) -> dict[str, str]:
         for name, value in labels.items()
     ]
     return dict(sorted(pairs))
+
+
+def clean_parameter(name: str) -> str:
+    return clean_name(name, "a parameter's name", input_limits.PARAMETER_NAME_LENGTH)
+
+
+def _clean_values(values: dict[str, float]) -> dict[str, float]:
+    if len(values) > input_limits.PARAMETERS:
+        raise RecordError(f"{len(values)} values are more than the limit of {input_limits.PARAMETERS}")
+    clean = {}
+    for name, value in values.items():
+        if not -1e15 <= value <= 1e15:
+            raise RecordError(
+                f"the value of {quoted(name)} must be a number from -1e15 to 1e15, not {value:g}"
+            )
+        clean[clean_parameter(name)] = float(value) or 0.0
+    if len(clean) < len(values):
+        raise RecordError("a parameter is named twice")
+    return dict(sorted(clean.items()))
 
 
 def _amount(value: float, field: str, lowest: float) -> float:

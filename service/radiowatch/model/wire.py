@@ -34,6 +34,8 @@ _GROUP_NAME_LENGTH: Final = 2 * input_limits.NAME_LENGTH + 1
 
 
 _decode_message = msgspec.json.Decoder(Message).decode
+_decode_values = msgspec.json.Decoder(dict[str, msgspec.Raw] | None).decode
+_decode_number = msgspec.json.Decoder(float | None).decode
 
 
 def decode_record(data: bytes | msgspec.Raw, zone: tzinfo | None) -> Record:
@@ -133,8 +135,26 @@ def _event(message: Message, zone: tzinfo | None) -> Event:
             message.labour_hours,
             _name_in(message.by),
             _name_in(str(message.ticket) if type(message.ticket) is int else message.ticket),
+            _values_in(message.values) if message.event == "reading" else None,
         )
     )
+
+
+def _values_in(given: msgspec.Raw) -> dict[str, float] | None:
+    """`null` is a value that was not measured."""
+    try:
+        texts = _decode_values(given) if given else None
+    except msgspec.ValidationError:
+        raise RecordError('`values` must be an object of numbers, such as {"rf_power": 14.2}') from None
+    values = {}
+    for name, text in (texts or {}).items():
+        try:
+            if (value := _decode_number(text)) is not None:
+                values[name] = value
+        except msgspec.ValidationError:
+            shown = quoted(bytes(text).decode(errors="replace"))
+            raise RecordError(f"the value {shown} of {quoted(name)} is not a finite number") from None
+    return values
 
 
 def _name_in(value: object) -> str | None:

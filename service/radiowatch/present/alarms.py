@@ -13,7 +13,7 @@ from radiowatch.engine.alarms.kinds import kind_named
 from radiowatch.engine.alarms.twins import TWINS
 from radiowatch.model.dismissals import Dismissal
 from radiowatch.model.records import Acknowledgement
-from radiowatch.present import wording
+from radiowatch.present import parameters, wording
 from radiowatch.state.view import OPEN_STATUSES, View
 
 _FORMATS: dict[str, Callable[[Any], str]] = {
@@ -36,6 +36,8 @@ def figures(alarm: Alarm) -> str:
     """What was measured, against what. Nothing is known of one that stands only in an announcement."""
     if alarm.threshold is None and alarm.value is None:
         return ""
+    if alarm.kind.parameter:
+        return parameters.alarm_figures(alarm)
     return _Figures().format(alarm.kind.figures, **asdict(alarm))
 
 
@@ -82,6 +84,8 @@ def findings_among(alarms: Iterable[Alarm], view: View) -> list[Finding]:
 
 
 def certainty(alarm: Alarm, view: View) -> str:
+    if alarm.detector == "drift":
+        return "In simulation, weather and noise alone bring this less than once in 50 years."
     if alarm.scope == "group":
         return _by_chance(view.config.groups.false_alarms, "groups")
     if alarm.scope == "item" and alarm.name in view.items:

@@ -20,7 +20,7 @@ def change_line(change: Change, written: Callable[[int], str] = rfc3339) -> str:
         return f"{start}: {_outage(row, written)}; it has been withdrawn since"
     if _outage(row, written) != _outage(stored, written):
         return f"{start}: {_outage(row, written)}; {has} {_outage(stored, written)}"
-    fields = ("cause", "cost", "labour_hours", "labels", "ref", "ticket")
+    fields = ("cause", "cost", "labour_hours", "labels", "ref", "ticket", "values")
     differ = [name.replace("_", " ") for name in fields if getattr(row, name) != getattr(stored, name)]
     return f"{start}: {_outage(row, written)}; {has} it with other {', '.join(differ) or 'details'}"
 

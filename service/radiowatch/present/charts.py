@@ -120,12 +120,20 @@ class Scale(NamedTuple):
         step, steps, _ = cls.reaching(top - least)
         return cls(step, steps, top - step * steps)
 
+    @classmethod
+    def between(cls, least: float, largest: float) -> Scale:
+        """With some room beyond both."""
+        room = (largest - least) / 20 or abs(least) / 100 or 1
+        step = cls.reaching(largest - least + 2 * room).step
+        first = math.floor((least - room) / step)
+        return cls(step, math.ceil((largest + room) / step) - first, first * step)
+
     def y(self, value: float) -> float:
         return round(100 - 100 * (value - self.base) / (self.step * self.steps), 2)
 
     def ticks(self) -> list[Tick]:
         values = (self.base + index * self.step for index in range(self.steps + 1))
-        return [Tick(self.y(value), f"{value:,.10g}") for value in values]
+        return [Tick(self.y(value), f"{round(value, 12) or 0:,.10g}") for value in values]
 
 
 class Lane(NamedTuple):

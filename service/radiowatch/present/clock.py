@@ -22,6 +22,11 @@ class Clock(NamedTuple):
     def day(self, time: int) -> str:
         return self.written(time, "%Y-%m-%d")
 
+    def date(self, time: int) -> str:
+        """For a sentence: 3 March, with the year unless it is this one."""
+        day, year = self.written(time, "%d %B").lstrip("0"), self.written(time, "%Y")
+        return day if year == self.written(self.now, "%Y") else f"{day} {year}"
+
     def minute(self, time: int) -> str:
         """With the zone's abbreviation, which tells the two passes of a repeated hour apart."""
         return self.written(time, "%Y-%m-%d %H:%M %Z")

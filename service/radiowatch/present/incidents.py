@@ -11,20 +11,27 @@ from radiowatch.incidents.incident import Incident
 from radiowatch.incidents.strands import FAILURE, SHARED, WORK
 from radiowatch.model.times import rfc3339
 from radiowatch.present.alarms import figures, runbook_section
+from radiowatch.present.clock import Clock
 from radiowatch.present.json_output import notes_json, time_json
+from radiowatch.present.parameters import course, status_behind
 from radiowatch.present.wording import counted, lower_first
+from radiowatch.state.view import View
 
 _NAMED = 8
 
 
-def summary(incident: Incident) -> str:
+def summary(incident: Incident, view: View) -> str:
     """All that the person on call is told."""
     down = incident.still_down("facility")
     back = [name for name in incident.services_lost if name not in down]
     unspared = [
         one.name for one in incident.open_alarms if one.kind is REDUNDANCY_LOST and one.name not in down
     ]
-    left = [one.kind.title for one in incident.open_alarms if one is not incident.root.alarm]
+    left = [
+        one.kind.title
+        for one in incident.open_alarms
+        if one is not incident.root.alarm and not one.kind.parameter
+    ]
     lists = (
         ("Out of service", down),
         ("Back in service", back),
@@ -35,11 +42,11 @@ def summary(incident: Incident) -> str:
         ),
     )
     return " ".join(
-        [f"{headline(incident)}.", *(f"{words}: {_some(names)}." for words, names in lists if names)]
+        [f"{headline(incident, view)}.", *(f"{words}: {_some(names)}." for words, names in lists if names)]
     )
 
 
-def headline(incident: Incident) -> str:
+def headline(incident: Incident, view: View) -> str:
     """The cause, and how many items it has taken with it."""
     root, name = incident.root, incident.root.subject.name
     struck = (one for one in incident.strands if one.what in (FAILURE, CONTACT_LOST.name))
@@ -48,6 +55,8 @@ def headline(incident: Incident) -> str:
     }
     if incident.is_withdrawn:
         return f"{name}: what this was about has been withdrawn or corrected"
+    if root.alarm and (parameter := status_behind(root.alarm, view)):
+        return f"{name}'s {parameter.name} {course(parameter, Clock.of(view.config, view.now))}"
     if root.what == SHARED:
         first = incident.strands[1].subject.name
         cause = f"{len(others)} items at {name.removeprefix(STATION)} failed together, {first} first"
@@ -85,13 +94,13 @@ def incident_with(incidents: Iterable[Incident], alarm: Alarm) -> Incident | Non
     return next((one for one in incidents if alarm in one.alarms), None)
 
 
-def incident_json(incident: Incident) -> dict[str, Any]:
+def incident_json(incident: Incident, view: View) -> dict[str, Any]:
     taken = incident.acknowledgement
     return {
         "id": incident.id,
         "status": "open" if incident.is_open else "closed",
         "severity": incident.severity,
-        "summary": summary(incident),
+        "summary": summary(incident, view),
         "root": {incident.root.subject.scope: incident.root.subject.name},
         "began_at": rfc3339(incident.began_at),
         "ended_at": time_json(incident.ended_at),

@@ -24,6 +24,7 @@ from radiowatch.engine.peer_figures import PeerFigures
 from radiowatch.engine.watchers.findings import Quantity
 from radiowatch.model.records import Event, Gap, id_of
 from radiowatch.model.times import SECOND, rfc3339
+from radiowatch.present.parameters import parameter_json
 from radiowatch.present.wording import outage_kind, what_is_missing
 from radiowatch.reports.analysis import Analysis, FleetQuality, Quality
 from radiowatch.state.view import View
@@ -89,6 +90,7 @@ def item_json(figures: ItemFigures) -> Json:
             }
             for forecast in item.forecasts
         ],
+        "parameters": [parameter_json(one, figures.now) for one in figures.status.parameters],
         "detectors": {kind.name: _detector(detector) for kind, detector in figures.detectors.items()},
         "peers": peers_json(figures.peers),
         "laplace": figures.laplace,
@@ -141,6 +143,7 @@ def alarm_json(alarm: Alarm, view: View) -> Json:
         alarm.scope: alarm.name,
         "id": alarm.id,
         "kind": alarm.kind.name,
+        "parameter": alarm.kind.parameter,
         "detector": alarm.detector,
         "status": view.status_of(alarm),
         "raised_at": rfc3339(alarm.raised_at),

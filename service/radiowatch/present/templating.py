@@ -6,7 +6,7 @@ from radiowatch.engine.accounting.causes import equipment_availability
 from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.model.records import id_of
 from radiowatch.model.times import SECOND
-from radiowatch.present import alarms, incidents, wording
+from radiowatch.present import alarms, incidents, parameters, wording
 from radiowatch.present.clock import Clock
 from radiowatch.present.deliveries import as_changes
 from radiowatch.present.rolling_charts import limit_title
@@ -26,6 +26,10 @@ _TEMPLATES.filters.update(
     advice=incidents.advice,
     headline=incidents.headline,
     incident_with=incidents.incident_with,
+    course=parameters.course,
+    status_behind=parameters.status_behind,
+    measure=wording.measure,
+    rough_duration=wording.rough_duration,
     section_of=incidents.section_of,
     summary=incidents.summary,
     limit_title=limit_title,

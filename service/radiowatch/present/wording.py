@@ -30,6 +30,10 @@ def amount(value: float | None, places: int = 0) -> str:
     return UNDEFINED if value is None else f"{value:,.{places}f}"
 
 
+def measure(value: float | None, unit: str = "") -> str:
+    return UNDEFINED if value is None else f"{value:.10g} {unit}".strip()
+
+
 def hours(seconds: float) -> str:
     return amount(seconds / 3600, 2)
 

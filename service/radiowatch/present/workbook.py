@@ -43,7 +43,7 @@ def period_workbook(report: Report) -> bytes:
         )
         for one in report.outages
     )
-    alarms = ((*one.subject, one.kind.name, local(one.raised_at)) for one in report.alarms)
+    alarms = ((*one.subject, one.kind.key, local(one.raised_at)) for one in report.alarms)
     doubts = ((*one.subject, one.kind, local(one.time), one.text) for one in report.doubts)
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True, "default_date_format": "yyyy-mm-dd hh:mm:ss"}) as book:

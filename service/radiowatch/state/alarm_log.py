@@ -29,9 +29,11 @@ class AlarmPage(NamedTuple):
     total: int
 
 
-_encode = msgspec.json.Encoder(enc_hook=attrgetter("name")).encode
+_encode = msgspec.json.Encoder(enc_hook=attrgetter("key")).encode
 _entries_in = msgspec.json.Decoder(_Entry, dec_hook=lambda _, name: kind_named(name)).decode_lines
 _acknowledgements_in = msgspec.json.Decoder(Acknowledgement).decode_lines
+_NAME_OF_KIND = "substr(kind, 1, instr(kind || ':', ':') - 1)"
+"""Without any parameter."""
 _AMONG = "IN (SELECT value FROM json_each(?))"
 
 
@@ -148,7 +150,11 @@ class AlarmLog:
         withdrawn: bool = True,
     ) -> AlarmPage:
         """In time order, with the count of all that match."""
-        given = {"subject": subject and subject.key, "kind": kind, "+derived": None if withdrawn else 1}
+        given = {
+            "subject": subject and subject.key,
+            _NAME_OF_KIND if kind and ":" not in kind else "kind": kind,
+            "+derived": None if withdrawn else 1,
+        }
         wanted = {name: value for name, value in given.items() if value is not None}
         condition = " AND ".join(f"{name} = ?" for name in wanted) or "true"
         with self._using():
@@ -186,7 +192,7 @@ class AlarmLog:
         if not alarms:
             return
         rows = [
-            (a.id, a.subject.key, a.kind.name, a.raised_at, a.ending is None, _text(a), a.origin.key)
+            (a.id, a.subject.key, a.kind.key, a.raised_at, a.ending is None, _text(a), a.origin.key)
             for a in alarms
         ]
         last = "1, NULL" if derived else "0, json_extract(value, '$[5]')"
@@ -218,7 +224,7 @@ class AlarmLog:
                 """SELECT {lines} FROM acknowledgements WHERE subject = ?1 AND kind = ?2 AND time >= ?3
                 AND NOT EXISTS (SELECT 1 FROM alarms WHERE subject = ?1 AND kind = ?2
                     AND announcement NOT NULL AND +raised_at > ?3 AND +raised_at <= time)""",
-                alarm.subject.key, alarm.kind.name, alarm.raised_at,
+                alarm.subject.key, alarm.kind.key, alarm.raised_at,
             )  # fmt: skip
         for one in sorted(_acknowledgements_in(lines or ""), key=attrgetter("time", "note")):
             alarm = alarm.acknowledged(one)

@@ -49,9 +49,9 @@ def _last_time_of(stored: Sequence[Record], now: int) -> int:
 
 
 def events_by_item(journal: Journal, aliases: Aliases) -> Iterator[tuple[str, list[Event]]]:
-    """Those that stand, apart from any with a stray time."""
+    """Those that stand, apart from readings and any with a stray time."""
     for subject, records in _histories(journal, journal.head(), aliases):
-        if events := current_revisions(records).events:
+        if events := [one for one in current_revisions(records).events if one.values is None]:
             yield subject, list(without_strays(events)[0])
 
 

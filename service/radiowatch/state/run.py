@@ -94,8 +94,9 @@ class Run:
         )
 
     def events(self, item: str) -> list[Event]:
-        """Its current revisions, which the running engine does not keep."""
-        return item_history(self._records_of(item), self.scheduler.fleet.router.horizon).events
+        """Its current revisions, which the engine does not keep. Readings only if they have labels."""
+        history = item_history(self._records_of(item), self.scheduler.fleet.router.horizon)
+        return history.events + [one for one in history.readings if one.labels]
 
     def causes(self, item: str, events: list[Event], start: int, end: int, until: int) -> ByCause:
         """What the item booked from `start` up to `end`."""

@@ -36,6 +36,8 @@ class Trace(NamedTuple):
     """One for each failure that has a measured time before it."""
     alarms: list[Alarm]
     """Of a rising failure rate."""
+    measured: list[Event]
+    """The `reading` events, which are not among the others."""
 
 
 class _Recorder(FailureRate):
@@ -61,8 +63,9 @@ def trace_of(
     """From all the records of the item `name`, in any order. One that is set aside is not watched."""
     history = item_history(records, LATEST)
     events = sorted(history.events, key=lambda event: event.time)
+    measured = sorted(history.readings, key=lambda event: event.time)
     if not (is_watched and events):
-        return Trace(events, [], [])
+        return Trace(events, [], [], measured)
     item = Item(name, history, Policies(config), [_Recorder], excuses)
     for record in records:
         if isinstance(record, Acknowledgement):
@@ -75,4 +78,6 @@ def trace_of(
     alarms = [alarm for alarm in item.take_alarms() if alarm.kind is RATE_UP]
     # A watch starts again as it raises an alarm, so only the alarm has the figures that crossed.
     crossings = {a.raised_at: Reading(a.raised_at, a.value or 0.0, a.threshold or 0.0) for a in alarms}
-    return Trace(events, [crossings.get(reading.time, reading) for reading in recorder.readings], alarms)
+    return Trace(
+        events, [crossings.get(reading.time, reading) for reading in recorder.readings], alarms, measured
+    )

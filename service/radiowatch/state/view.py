@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from radiowatch.engine.alarms.alarm import Alarm, Origin, PeerSet, Status, Subje
 from radiowatch.engine.alarms.book import UNWATCHED, DetectorStatus
 from radiowatch.engine.alarms.kinds import ABOVE_PEERS, Kind
 from radiowatch.engine.attribution.attribution import Causes
-from radiowatch.engine.doubts import ABOUT_NAMES, Doubt, similar_names
+from radiowatch.engine.doubts import ABOUT_NAMES, Doubt, parameter_doubts, similar_names
 from radiowatch.engine.marks import Marks
 from radiowatch.engine.peer_figures import ALONE, PeerFigures, peer_figures
 from radiowatch.engine.subjects.facility import FacilityStatus
@@ -134,9 +134,18 @@ class View:
             for name, item in self.items.items()
             for suspicion in item.strays + item.timeline.suspicions
         ]
-        found += map(self._dated, (*similar_names(self.items), *self.causes.doubts))
+        found += map(self._dated, (*similar_names(self.items), *self.causes.doubts, *self._of_parameters()))
         found += (doubt for facility in self.facilities.values() for doubt in facility.doubts)
         return sorted(found, key=lambda one: (one.time, one))
+
+    def _of_parameters(self) -> Iterator[Doubt]:
+        for name, item in self.items.items():
+            if item.parameters:
+                read, configured = (
+                    (one.name for one in item.parameters),
+                    item.policy.settings.parameters or (),
+                )
+                yield from parameter_doubts(name, read, configured, item.has_too_many_parameters)
 
     def _dated(self, doubt: Doubt) -> Doubt:
         if doubt.kind not in ABOUT_NAMES:

@@ -24,6 +24,7 @@ from radiowatch.model.wire import encode_record
 from radiowatch.store import filing
 from radiowatch.store.database import PAGE, Database
 from radiowatch.store.deliveries import Delivered, DeliveryLog
+from radiowatch.store.hourly_readings import Thinned, thin
 from radiowatch.store.item_register import NAMING_ITEMS, enrol
 from radiowatch.store.poll_runs import Joined, join_repeats
 from radiowatch.store.refusals import RefusalLog
@@ -90,19 +91,20 @@ class Journal:
             for index in reasons:
                 rows.pop(index, None)
             joined = self._join_repeats(records, rows, admission)
+            thinned = thin(self.database, records, rows) if admission.longest_pause else Thinned(0, [])
             accepted = self._deliver(batch, records, rows, set(joined.repeated), admission.now)
             conflicts = filing.conflicts(self.database, records, rows) if accepted < len(rows) else {}
             if imports and accepted < len(rows):
                 self._note_repeats(records, rows, admission.now)
             filing.insert(self.database, [row_of(run) for run in joined.runs])
-            filing.delete(self.database, [row_of(run)[:2] for run in joined.replaced])
+            filing.delete(self.database, [*(row_of(run)[:2] for run in joined.replaced), *thinned.overtaken])
             refusals = [*batch.refusals] + [
                 Refusal(batch.where(index), reason, encode_record(records[index]).decode())
                 for index, reason in sorted((reasons | conflicts).items())
             ]
             self.refusals.add(refusals, admission.now)
         self._known_items |= items
-        duplicates = len(rows) - accepted - len(conflicts) + len(joined.known)
+        duplicates = len(rows) - accepted - len(conflicts) + len(joined.known) + thinned.left_out
         return Outcome(accepted + len(joined.absorbed), duplicates, refusals)
 
     def insert(self, rows: Sequence[Row], delivery: Delivery | None, routine: Sequence[Row] = ()) -> int:

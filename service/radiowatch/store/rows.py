@@ -9,6 +9,7 @@ import msgspec
 
 from radiowatch.model.poll_runs import PollRun
 from radiowatch.model.records import (
+    HOURLY_REF,
     Acknowledgement,
     Announcement,
     Event,
@@ -25,12 +26,13 @@ from radiowatch.model.records import (
     subject_of,
     without_ticket,
 )
+from radiowatch.model.times import SECOND
 
 Row = tuple[str, str, str]
 IDENTIFIED = "#"
 """Begins the key of a record whose content may differ from that of another with the same key."""
 REPLACEABLE = "~"
-"""Begins the key of a run of polls, which a longer one may replace."""
+"""Begins the key of a run of polls, which a longer one may replace, and that of an hour's reading."""
 HIDDEN = "!"
 """Begins the key of paperwork that is no change in itself."""
 IMPORTS = subject_of("imports", "")
@@ -39,6 +41,8 @@ UPHEAVALS = subject_of("imports", "removals")
 """The subject of removals other than of events. What was derived before one must be derived again."""
 ACKNOWLEDGEMENT_START = f'["{Acknowledgement.__struct_config__.tag}",'
 """Begins the body of an acknowledgement."""
+
+_HOUR = 3600 * SECOND
 
 records_in: Callable[[str], list[Record]] = msgspec.json.Decoder(Record).decode_lines
 
@@ -49,6 +53,9 @@ def row_of(record: Record) -> Row:
         subject = record.item
         if record.id is None and PollRun.of(record):
             return subject, REPLACEABLE + content_digest(body), body.decode()
+        if record.id is None and record.values and record.ref == HOURLY_REF:
+            names = content_digest(msgspec.json.encode([*record.values]))[:8]
+            return subject, f"{REPLACEABLE}{record.time // _HOUR}:{names}", body.decode()
         if record.id is not None:
             mark = "-" if record.event == "retract" else IDENTIFIED
             return subject, f"{mark}{record.revision}:{record.id}", body.decode()

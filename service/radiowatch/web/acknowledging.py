@@ -41,7 +41,7 @@ class Remark(NamedTuple):
 
     def on(self, alarm: Alarm, now: int, as_normal: bool) -> Acknowledgement:
         accepts = as_normal and alarm.kind.has_baseline
-        return Acknowledgement(*alarm.subject, alarm.kind.name, now, self.note, accepts, self.sender.by)
+        return Acknowledgement(*alarm.subject, alarm.kind.key, now, self.note, accepts, self.sender.by)
 
 
 def incident_in(service: Service, view: View, incident_id: str) -> Incident:
@@ -95,7 +95,7 @@ def acknowledge(
         raise HTTPException(409, f"the alarm is over already: it was {alarm.ending}")
     # An acknowledgement goes to the latest alarm of its kind.
     [latest] = view.alarm_log.page(
-        alarm.subject, alarm.kind.name, limit=1, newest_first=True, withdrawn=False
+        alarm.subject, alarm.kind.key, limit=1, newest_first=True, withdrawn=False
     ).alarms
     if latest.id != alarm.id:
         raise HTTPException(

@@ -33,12 +33,12 @@ def get_incidents(request: Request) -> Json:
         rows += past.among(slice(max(page.offset - total, 0), max(page.rows.stop - total, 0)))
         total += len(past)
     service_of(request).incident_ids.await_stored()
-    return page.reply(request, "incidents", list(map(incident_json, rows)), total)
+    return page.reply(request, "incidents", [incident_json(one, view) for one in rows], total)
 
 
 def get_incident(request: Request) -> Json:
-    service = service_of(request)
-    return Json(incident_json(incident_in(service, service.views.current(), request.path_params["id"])))
+    view = service_of(request).views.current()
+    return Json(incident_json(incident_in(service_of(request), view, request.path_params["id"]), view))
 
 
 async def post_acknowledgement(request: Request) -> Json:
@@ -47,13 +47,14 @@ async def post_acknowledgement(request: Request) -> Json:
     incident = await run_in_threadpool(
         acknowledge_incident, service, request.path_params["id"], remark, body.accept_baseline
     )
-    return Json(incident_json(incident))
+    return Json(incident_json(incident, service.views.latest()))
 
 
 async def post_note(request: Request) -> Json:
     service, body = service_of(request), await wanted(request, NoteBody)
     remark = Remark.of(request, HTTP, body.note, body.by)
-    return Json(incident_json(await run_in_threadpool(add_note, service, request.path_params["id"], remark)))
+    incident = await run_in_threadpool(add_note, service, request.path_params["id"], remark)
+    return Json(incident_json(incident, service.views.latest()))
 
 
 ROUTES = [

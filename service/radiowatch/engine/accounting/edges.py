@@ -94,7 +94,7 @@ _MEANINGS: Final = {
 def edges_of(events: list[Event], categories: tuple[Category, ...] = ()) -> list[Edge]:
     edges = []
     for event in events:
-        if event.event == "relabel":
+        if event.event not in _MEANINGS:  # a `relabel` or a `reading`
             continue
         topic, role = _MEANINGS[event.event]
         time, end, ref = event.time, event.end, event.ref or NO_REF

@@ -87,6 +87,8 @@ class Alarm(Struct, frozen=True, array_like=True, gc=False):
     acknowledged_by: str | None = None
     announced: bool = False
     """The journal records that it was active."""
+    unit: str = ""
+    """Of a parameter's `value` and `threshold`."""
 
     @property
     def subject(self) -> SubjectId:
@@ -99,7 +101,7 @@ class Alarm(Struct, frozen=True, array_like=True, gc=False):
     @property
     def id(self) -> str:
         """The same on every worker and after every restart."""
-        identity = f"{self.subject.key}\n{self.kind.name}\n{self.raised_at}"
+        identity = f"{self.subject.key}\n{self.kind.key}\n{self.raised_at}"
         return blake2b(identity.encode(), digest_size=10).hexdigest()
 
     @property

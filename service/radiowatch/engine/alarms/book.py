@@ -95,9 +95,10 @@ class AlarmBook:
         threshold: float | None = None,
         last_evidence: int | None = None,
         window: Window | None = None,
+        unit: str = "",
     ) -> None:
         alarm = Alarm(*self.subject, kind, detector, at, onset, value, threshold)
-        self._raise(replace(alarm, last_evidence=last_evidence, window=window))
+        self._raise(replace(alarm, last_evidence=last_evidence, window=window, unit=unit))
 
     def close(self, kind: Kind, at: int, ending: Ending = "recovered") -> None:
         if self.is_open(kind):

@@ -37,6 +37,11 @@ class Kind:
         casts_doubt_on_service: bool = False,
     ) -> None:
         self.name, self.title = name, title
+        self.family = self
+        self.parameter: str | None = None
+        self.key = name
+        """What records and ids call it."""
+        self._about: dict[str, Kind] = {}
         self.alert = alert or name.title().replace("_", "")
         """The name of its alert and of its section in the runbook, after `Radiowatch`."""
         self.severity = severity
@@ -59,19 +64,31 @@ class Kind:
         self.held = held
         """A brief alarm stays active for `alarms.hold`."""
 
+    def about(self, parameter: str) -> Kind:
+        """Each parameter has a kind of its own, since an item has one alarm of a kind at a time."""
+        if (kind := self._about.get(parameter)) is None:
+            kind = object.__new__(Kind)
+            vars(kind).update(vars(self), parameter=parameter, key=f"{self.name}:{parameter}")
+            kind.title = self.title.format(parameter=parameter)
+            kind = self._about.setdefault(parameter, kind)
+        return kind
+
     def advice(self, scope: Scope) -> str:
         return self._advice_for.get(scope, self._advice)
 
     def __repr__(self) -> str:
-        return self.name
+        return self.key
 
     def __reduce__(self) -> tuple[Callable[[str], Kind], tuple[str]]:
-        return kind_named, (self.name,)
+        return kind_named, (self.key,)
 
 
-def kind_named(name: str) -> Kind:
+def kind_named(key: str) -> Kind:
     """An imported record may name a kind that this version does not know."""
-    return KINDS.get(name) or Kind(name, name)
+    name, _, parameter = key.partition(":")
+    if name not in KINDS:
+        return Kind(key, key)
+    return KINDS[name].about(parameter) if parameter else KINDS[name]
 
 
 def defined(kind: Kind) -> Kind:

@@ -21,8 +21,9 @@ from radiowatch.engine.history import ItemHistory
 from radiowatch.engine.labels import Labels
 from radiowatch.engine.policy import Policies, Policy
 from radiowatch.engine.subjects.inputs import FirstRecords, Input
+from radiowatch.engine.subjects.readings import Readings
 from radiowatch.engine.subjects.subject import STEPS_AT_ONCE, News, latest_first
-from radiowatch.engine.watchers.findings import Findings, Forecast, Quantity, RepairFigures
+from radiowatch.engine.watchers.findings import Findings, Forecast, ParameterStatus, Quantity, RepairFigures
 from radiowatch.engine.watchers.watcher import Watcher
 from radiowatch.model.poll_runs import PollRun
 from radiowatch.model.records import Acknowledgement, Event, id_of, is_correction
@@ -43,6 +44,8 @@ class ItemStatus(NamedTuple):
     cycle_sums: array[float]
     forecasts: tuple[Forecast, ...]
     strays: tuple[Suspicion, ...]
+    parameters: tuple[ParameterStatus, ...]
+    has_too_many_parameters: bool
 
     @property
     def ages(self) -> FailureAges:
@@ -71,15 +74,21 @@ class Item:
         excuses: Excuses,
     ) -> None:
         events = history.events
-        self._policies, self._labels, self._strays = policies, Labels.of(events), history.strays
+        self._policies, self._labels, self._strays = policies, Labels.of(history.labelling), history.strays
         self._policy = policy = policies.for_item(name, self._labels.current)
-        self.composites = policies.composites_of(policy, self._labels.current)
+        timed = [one for one in events if one.event != "relabel"]
+        self.composites = policies.composites_of(policy, self._labels.current) if timed else ()
         self._timeline = Timeline.of(policy.accounting, events, excuses)
         self._alarms = AlarmBook(SubjectId("item", name))
         every = [watcher(policy, self._timeline, self._alarms) for watcher in watchers]
-        self.watchers = [watcher for watcher in every if watcher.is_needed()]
-        timed = [one for one in events if one.event != "relabel"]
-        self._first_records, self._last = _first_records_of(timed), max([one.time for one in timed])
+        self._readers = [one for one in every if one.takes_readings()] if history.readings else None
+        self._readings = Readings(history.readings) if self._readers else None
+        self.watchers = [one for one in every if one.is_needed() or one in (self._readers or ())]
+        self._first_records, self._last = (
+            _first_records_of(timed),
+            max([one.time for one in timed] or [LONG_AGO]),
+        )
+        self._acknowledged_at = LONG_AGO
         self._orphans = history.orphans or None
         self._acknowledgements: list[Acknowledgement] = []
         self._for_peers: tuple[Acknowledgement, ...] = ()
@@ -98,15 +107,20 @@ class Item:
         for event in events:
             if not self._follows_on(event):
                 return LONG_AGO
-            self._last = max(self._last, event.time)
+            if event.values is None:
+                self._last = max(self._last, event.time)
         self._timeline.push(edges_of(events, self._policy.accounting.causes))
+        if self._readings is not None:
+            self._readings.push([one for one in events if one.values is not None])
         return NEVER
 
     def advance(self, until: int, silence_is_evidence: bool) -> bool:
         for _ in range(STEPS_AT_ONCE):
-            acknowledged_at = self._next_acknowledgement()
-            if self._timeline.next_time <= min(until, acknowledged_at):
+            acknowledged_at, read_at = self._next_acknowledgement(), self._next_reading()
+            if self._timeline.next_time <= min(until, acknowledged_at, read_at):
                 self._step()
+            elif read_at <= min(until, acknowledged_at):
+                self._read(read_at)
             elif acknowledged_at <= until:
                 self._acknowledge(self._acknowledgements.pop())
             else:
@@ -116,7 +130,7 @@ class Item:
         return False
 
     def deadline(self, now: int) -> int:
-        deadline = min(self._timeline.next_time, self._next_acknowledgement())
+        deadline = min(self._timeline.next_time, self._next_acknowledgement(), self._next_reading())
         for watcher in self.watchers:
             deadline = min(deadline, watcher.deadline(now))
         return deadline
@@ -138,6 +152,8 @@ class Item:
             array("d", findings.cycle_sums),
             findings.forecasts,
             self._strays,
+            findings.parameters,
+            findings.has_too_many_parameters,
         )
 
     def take_alarms(self) -> list[Alarm]:
@@ -177,16 +193,28 @@ class Item:
         for watcher in self.watchers:
             watcher.elapse(until)
 
+    def _next_reading(self) -> int:
+        return NEVER if self._readings is None else self._readings.next_time
+
+    def _read(self, time: int) -> None:
+        assert self._readings is not None
+        self._timeline.seal(time)
+        for parameter, value in self._readings.take_instant():
+            for watcher in self._readers or ():
+                watcher.read(time, parameter, value)
+
     def _next_acknowledgement(self) -> int:
         return self._acknowledgements[-1].time if self._acknowledgements else NEVER
 
     def _acknowledge(self, acknowledgement: Acknowledgement) -> None:
         self._elapse(acknowledgement.time)
         self._timeline.seal(acknowledgement.time)
+        self._acknowledged_at = acknowledgement.time
         if (kind := kind_named(acknowledgement.kind)) is ABOVE_PEERS:
             self._for_peers = (*self._for_peers, acknowledgement)
         else:
-            self._alarms.acknowledge(acknowledgement, self._detectors().get(kind))
+            watches = [watch for one in self.watchers if (watch := one.watch_behind(kind)) is not None]
+            self._alarms.acknowledge(acknowledgement, watches[0] if watches else None)
 
     def _detectors(self) -> dict[Kind, Watch]:
         return {kind: watch for watcher in self.watchers for kind, watch in watcher.detectors().items()}
@@ -198,14 +226,24 @@ class Item:
 
     def _follows_on(self, event: Event) -> bool:
         return (
-            self._first_records.time < event.time <= self._last + STRAY_GAP  # or those before may be strays
-            and self._timeline.can_take(event)
+            (self._is_next(event) if event.values is None else self._is_next_reading(event))
             and not is_correction(event)
             and event.event != "relabel"
             and not (self._orphans and id_of(event) in self._orphans)
             and not changes_service(event)  # the first decides whether the time before it was observed
             and (not (labels := event.labels) or self._keeps_settings(event.time, labels))
         )
+
+    def _is_next(self, event: Event) -> bool:
+        """After a long pause, those before it may turn out to be strays."""
+        return self._first_records.time < event.time <= self._last + STRAY_GAP and self._timeline.can_take(
+            event
+        )
+
+    def _is_next_reading(self, event: Event) -> bool:
+        """It may be older than the latest poll, so long as nothing has changed since."""
+        is_current = event.time >= self._timeline.ledger.latest.time and event.time > self._acknowledged_at
+        return is_current and self._readings is not None and self._readings.can_take(event)
 
     def _keeps_settings(self, time: int, labels: dict[str, str]) -> bool:
         """The present labels decide an item's settings, groups and peers for its whole history."""
@@ -219,6 +257,6 @@ class Item:
 
 
 def _first_records_of(events: list[Event]) -> FirstRecords:
-    time = min([event.time for event in events])
+    time = min([event.time for event in events] or [NEVER])
     kinds = [event.event for event in events if event.time == time]
     return FirstRecords(time, awaits_commission(events), "decommission" in kinds, "failure" in kinds)

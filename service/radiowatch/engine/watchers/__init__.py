@@ -6,6 +6,7 @@ from radiowatch.engine.watchers.forecasts import Forecasts
 from radiowatch.engine.watchers.limit_crossings import LimitCrossings
 from radiowatch.engine.watchers.lost_contact import LostContact
 from radiowatch.engine.watchers.maintenance import Maintenance
+from radiowatch.engine.watchers.parameters import Parameters
 from radiowatch.engine.watchers.repairs import Repairs
 from radiowatch.engine.watchers.watcher import Watcher
 
@@ -17,4 +18,5 @@ WATCHERS: list[type[Watcher]] = [
     LostContact,
     LimitCrossings,
     Forecasts,
+    Parameters,
 ]

@@ -5,7 +5,7 @@ from mypy_extensions import mypyc_attr
 from radiowatch.engine.accounting.edges import Spending
 from radiowatch.engine.accounting.states import NEVER, Transition
 from radiowatch.engine.accounting.timeline import Timeline
-from radiowatch.engine.alarms.book import AlarmBook
+from radiowatch.engine.alarms.book import AlarmBook, AnyWatch
 from radiowatch.engine.alarms.kinds import Kind
 from radiowatch.engine.policy import Policy
 from radiowatch.engine.watchers.findings import Findings
@@ -36,6 +36,13 @@ class Watcher:
         """Whether the item's settings give it anything to do."""
         return True
 
+    def takes_readings(self) -> bool:
+        """If so, it is needed by any item that has had one."""
+        return False
+
+    def read(self, time: int, parameter: str, value: float) -> None:
+        """It comes after any transition of the same instant."""
+
     def take(self, transition: Transition) -> None:
         """The timeline has just booked this."""
 
@@ -52,6 +59,10 @@ class Watcher:
     def detectors(self) -> dict[Kind, Watch]:
         """The changepoint detectors behind its alarms. Staff can accept a new level for each."""
         return {}
+
+    def watch_behind(self, kind: Kind) -> AnyWatch | None:
+        """That which is told if staff accept the new level of this alarm."""
+        return self.detectors().get(kind)
 
     def report(self, findings: Findings, now: int) -> None:
         """Fill in the figures that only this watcher knows."""

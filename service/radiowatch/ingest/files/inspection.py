@@ -66,7 +66,7 @@ def inspect_file(path: Path, options: ReadOptions, config: Config) -> Inspection
                 counts = bool(row.records) and row.void is None
                 read, left_out = read + counts, left_out + (not counts and not row.refusal)
                 for event in row.records:
-                    if isinstance(event, Event):
+                    if isinstance(event, Event) and not event.values:
                         events[event.item].append(event)
         except StopError as stop:
             questions += stop.questions

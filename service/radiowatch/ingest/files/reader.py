@@ -14,6 +14,7 @@ from typing import NamedTuple
 from radiowatch.config.reading import ReadOptions
 from radiowatch.ingest.files import limits
 from radiowatch.ingest.files.events.json_records import json_rows
+from radiowatch.ingest.files.events.reading_sheets import ReadingSheet, holds_readings
 from radiowatch.ingest.files.events.rows import RowResult, TableReader
 from radiowatch.ingest.files.formats.delimited import delimited_table
 from radiowatch.ingest.files.formats.json_text import is_json
@@ -43,7 +44,7 @@ class Log(NamedTuple):
 
     options: ReadOptions
     questions: list[Question]
-    tables: list[TableReader]
+    tables: list[TableReader | ReadingSheet]
     own_records: Iterator[RowResult] | None
     """Radiowatch's own JSON, which is no table."""
     notices: Notices
@@ -119,7 +120,12 @@ def _settle(path: Path, name: str, options: ReadOptions, notify: Callable[[str],
         try:
             found = _parts(path, options, notices)
             if isinstance(found, list):
-                tables = [TableReader(table, options, notices) for table in found]
+                tables = [
+                    (ReadingSheet if holds_readings(table, options, notices) else TableReader)(
+                        table, options, notices
+                    )
+                    for table in found
+                ]
             else:
                 own = found
         except StopError as stop:

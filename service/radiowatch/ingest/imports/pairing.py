@@ -67,7 +67,9 @@ def pair(old: Sequence[Candidate], new: Sequence[Candidate], editions: Editions)
     found.by(lambda one: one.event.id and (one.event.id, one.event.time), editions.may_move)
     found.by(
         lambda one: (one.event.event, one.event.time, one.event.end),
-        lambda old, new: _have_no_two_ids(old, new) and editions.may_move(old, new),
+        lambda old, new: (
+            _have_no_two_ids(old, new) and old.values == new.values and editions.may_move(old, new)
+        ),
     )
     found.nearest(lambda old, new: _is_shifted(old, new, editions))
     found.by(lambda one: one.event.end and (one.event.item, one.event.end), _have_no_two_ids)
@@ -147,6 +149,8 @@ def _is_shifted(old: Event, new: Event, editions: Editions) -> bool:
 
 def _is_redated(old: Event, new: Event, editions: Editions) -> bool:
     """With no other row to go by, the time of day must have stayed."""
+    if new.event == "reading":
+        return False  # each week's sheet looks like the last
     if editions.share_rows:
         return _have_no_two_ids(old, new) and not _has_rolled(old, new, editions)
     return _have_no_two_ids(old, new) and (new.time - old.time) % DAY == 0

@@ -10,6 +10,7 @@ import msgspec
 from radiowatch.config.queries import OWN_ALERTS, OWN_SERIES, Query
 from radiowatch.ingest.queries.prometheus import Prometheus, Series, TooLargeError
 from radiowatch.ingest.queries.tracks import Reading, Track
+from radiowatch.ingest.queries.values import Described, readings_in
 from radiowatch.ingest.source import SourceError
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.records import Event, Gap, Refusal, content_digest
@@ -74,12 +75,20 @@ class QueryReader:
         if not due:
             return None
         steps, series, recorded = self._fetch(prometheus, due)
-        spans, refusals = self._spans_by_item(series)
-        self._note_selection()
-        trusted, gaps = self._trusted(recorded, steps)
-        records: list[Event | Gap] = [*gaps.values(), *self._events(spans, trusted, gaps, steps)]
+        refusals: list[Refusal] = []
+        described = self._described(series, refusals)
+        records: list[Event | Gap]
+        if query.parameter is not None:
+            records = [*readings_in(described, query.parameter, steps, self._source, refusals)]
+            is_empty = not series and bool(recorded)
+        else:
+            spans = self._spans_by_item(described, refusals)
+            self._note_selection()
+            trusted, gaps = self._trusted(recorded, steps)
+            records = [*gaps.values(), *self._events(spans, trusted, gaps, steps)]
+            is_empty = bool(trusted) and query.absent == "unknown" and not (self.memory.tracks or refusals)
         self.read_through = steps[-1]
-        if steps == due and trusted and query.absent == "unknown" and not (self.memory.tracks or refusals):
+        if steps == due and is_empty:
             refusals = [Refusal(self._source, "the query gives no series", query.query)]
         new = [refusal for refusal in dict.fromkeys(refusals) if refusal not in self._refused]
         self._refused = set(refusals)
@@ -104,23 +113,25 @@ class QueryReader:
                 self._page_steps = min(2 * self._page_steps, fitting, _MOST_STEPS)
                 return steps, series, recorded
 
-    def _spans_by_item(
-        self, series: Iterable[Series]
-    ) -> tuple[dict[str, list[Span[Reading]]], list[Refusal]]:
-        spans: dict[str, list[Span[Reading]]] = defaultdict(list)
-        refusals = []
+    def _described(self, series: Iterable[Series], refusals: list[Refusal]) -> Iterator[Described]:
+        """Those that are not Radiowatch's own. One that names no item is added to `refusals`."""
         for labels, runs in series:
             if labels.get("__name__", "").startswith(OWN_SERIES) or labels.get("alertname", "").startswith(
                 OWN_ALERTS
             ):
                 continue
-            text = msgspec.json.encode(labels, order="sorted")
+            text = msgspec.json.encode(labels, order="sorted").decode()
             try:
-                about = self._described_by(labels)
+                yield Described(self._described_by(labels), text, runs)
             except RecordError as error:
-                refusals.append(Refusal(self._source, str(error), text.decode()))
-                continue
-            key, strange = content_digest(text), None
+                refusals.append(Refusal(self._source, str(error), text))
+
+    def _spans_by_item(
+        self, series: Iterable[Described], refusals: list[Refusal]
+    ) -> dict[str, list[Span[Reading]]]:
+        spans: dict[str, list[Span[Reading]]] = defaultdict(list)
+        for about, text, runs in series:
+            key, strange = content_digest(text.encode()), None
             for first, last, value in runs:
                 state = self.query.states.get(float(value))
                 strange = strange or (None if state else value)
@@ -128,8 +139,8 @@ class QueryReader:
                 spans[about.item].append((first, last, key, reading))
             if strange:
                 reason = f"the value {quoted(strange)} is not in `states`, so the item counts as unknown"
-                refusals.append(Refusal(self._source, reason, text.decode()))
-        return spans, refusals
+                refusals.append(Refusal(self._source, reason, text))
+        return spans
 
     def _described_by(self, labels: dict[str, str]) -> Event:
         """The item, its labels and the cause, checked as those of any event. Raises RecordError."""

@@ -19,13 +19,14 @@ from radiowatch.web.pages import (
     imports,
     incidents,
     item,
+    parameters,
     rejected,
     reports,
     runbook,
     upload,
 )
 from radiowatch.web.pages.logbook import pages as logbook
-from radiowatch.web.pages.logbook import posting
+from radiowatch.web.pages.logbook import posting, reading_forms
 from radiowatch.web.pages.rendering import render
 
 ROUTES = [
@@ -44,6 +45,8 @@ ROUTES = [
     Route("/logbook", posting.post_form, methods=["POST"]),
     Route("/logbook/entry", logbook.get_entry),
     Route("/logbook/search", logbook.get_search),
+    Route("/parameters", parameters.get_page),
+    Route("/readings", reading_forms.get_page),
     Route("/handover", handover.get_page),
     Route("/imports", imports.get_page),
     Route("/imports/undo", imports.post_undo, methods=["POST"]),

@@ -17,6 +17,8 @@ from radiowatch.present import charts
 from radiowatch.present.alarms import peers_since_onset
 from radiowatch.present.clock import Clock
 from radiowatch.present.conditions import condition_of
+from radiowatch.present.parameter_charts import parameter_chart
+from radiowatch.present.parameters import time_left
 from radiowatch.present.rolling_charts import rolling_charts, usual_window
 from radiowatch.state.traces import Trace
 from radiowatch.state.view import View
@@ -62,11 +64,21 @@ def _charts(item: ItemStatus, trace: Trace, period: str, view: View) -> dict[str
     now = view.now
     spans = list(spans_of(item.timeline.transitions(), now))
     first = spans[0].start if spans else now
+    first_read = min(first, trace.measured[0].time) if trace.measured else first
     start = first if period == "all" else now - micros(parse_duration(period))
     axis = charts.TimeAxis(min(start, now - 600 * SECOND), now, Clock.of(view.config, now))
     among_peers = peers_since_onset(view.alarms_of(SubjectId("item", item.name)))
     failures = [one.time for one in item.timeline.transitions() if item.timeline.ledger.is_evidence(one)]
     return {
+        "parameter_charts": [
+            (
+                one,
+                parameter_chart(
+                    one, trace.measured, axis._replace(start=first_read) if period == "all" else axis
+                ),
+            )
+            for one in sorted(item.parameters, key=lambda one: time_left(one, now))
+        ],
         "rolling": list(rolling_charts(item, axis)),
         "peers_chart": among_peers and charts.against_peers(failures, among_peers, axis.clock),
         "axis": axis,

@@ -101,7 +101,10 @@ class Upload(NamedTuple):
             raise RadiowatchError(f"the configuration has no profile {quoted(profile)}")
         chosen: dict[str, Any] = {name: self.fields[name] for name in _TYPED if self.fields.get(name)}
         chosen["columns"] = {role: name for role in ROLES if (name := self._column(role)) is not None}
-        chosen["events"] = self.words
+        chosen["events"], chosen["holds"] = (
+            self.words,
+            "readings" if self.fields.get("holds") == "readings" else None,
+        )
         chosen["labels"] = {label: name for label in LABELS if (name := self._column(label))}
         try:
             own = msgspec.convert(chosen, ReadOptions)

@@ -9,7 +9,8 @@ ROLES = {
     "cause": "Cause", "event": "Event", "time": "Time of the event", "interval": "Time between failures",
     "ticket": "Ticket", "ref": "Number that pairs a start with its end", "id": "Record's id",
     "revision": "Revision", "cost": "Cost", "labour_hours": "Labour hours", "status": "Status",
-    "zone": "Time zone of the row", "station": "Station", "model": "Model",
+    "zone": "Time zone of the row", "parameter": "Parameter of a reading", "value": "Value of a reading",
+    "station": "Station", "model": "Model",
 }  # fmt: skip
 CONTROLS = {
     "timezone": "Time zone of the file", "date_order": "Order of dates", "duration_unit": "Unit of durations",
@@ -42,6 +43,7 @@ _PHRASES = {
     ", which `analyze --format json` lists": "",
     "choose with --inventory FILE#SHEET": "choose with --sheet",
     "see --inventory FILE#SHEET": "see --sheet",
+    "give --holds readings": "choose “Readings” in “The file holds”",
     "--skip-column NAME": "the profile",
     "the daemon has": "Radiowatch has",
 }

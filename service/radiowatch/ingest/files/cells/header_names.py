@@ -83,7 +83,7 @@ _LABELS = {
 }
 Hint = Literal[
     "day", "clock", "start", "end", "actual", "clerical", "status", "version", "id",
-    "place", "person", "remark"
+    "place", "person", "remark", "measure", "parameter", "value"
 ]  # fmt: skip
 # Searched for among a header's words. A hint gives no role alone: the column's content must agree.
 _HINTS: dict[Hint, str] = {
@@ -100,6 +100,10 @@ _HINTS: dict[Hint, str] = {
     "place": r"^(?:station|site|airport|aerodrome|airfield|location|runway|system|facility|icao|standort"
     r"|flughafen|a[eé]rop\w+|estaci[oó]n|станц\w+|система|а[эе]ро(?:порт|дром))(?: ?(?:name|id|code))?$",
     "person": r"\bby\b|technician|engineer|operator|author|crew|team|shift|depart|owner|assign",
+    "measure": r"power|volt|current|temp|depth|modul|freq|level|width|align|v?swr|[sd]dm"
+    r"|\b(?:m?[wva]|db[mc]?|k?hz)\b|deviat|ratio\b|effic|sensitiv|мощн|потужн|напр[яу][жг]",
+    "parameter": r"^(?:param(?:eter)?|measure(?:ment)?|quantity|metric|параметр)(?: ?name)?$",
+    "value": r"^(?:measured ?)?(?:value|reading|result|значение|значення)$",
     "remark": r"note|remark|comment|severity|priority|impact|summary|detail|примеч|приміт",
 }
 _BRACKETED = re.compile(r"[(\[（][^()\[\]]*[)\]）]")

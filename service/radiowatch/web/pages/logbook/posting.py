@@ -16,7 +16,7 @@ from radiowatch.model.validation import clean_name
 from radiowatch.present.clock import Clock
 from radiowatch.web.pages import links
 from radiowatch.web.pages.forms import Form, done, form_of
-from radiowatch.web.pages.logbook import item_forms, outage_forms
+from radiowatch.web.pages.logbook import item_forms, outage_forms, reading_forms
 from radiowatch.web.pages.logbook.pages import Refused, entry_page, logbook_page
 from radiowatch.web.pages.logbook.writing import ConflictError, Done, QuestionError, Writing
 from radiowatch.web.pages.rendering import render
@@ -30,6 +30,7 @@ _ON_AN_ENTRY: dict[str, Act] = {
     "take_back": outage_forms.take_back,
     "withdraw_record": outage_forms.withdraw_record,
 }
+_ON_READINGS: dict[str, Act] = {"reading": reading_forms.record, "withdraw_reading": reading_forms.withdraw}
 _ACTS: dict[str, Act] = {
     "record": outage_forms.record,
     "facility": outage_forms.record,
@@ -40,6 +41,7 @@ _ACTS: dict[str, Act] = {
     "return": item_forms.change_service,
     "start": item_forms.move_start,
     **_ON_AN_ENTRY,
+    **_ON_READINGS,
 }
 
 
@@ -55,10 +57,13 @@ async def post_form(request: Request) -> Response:
 def _answer(request: Request, form: Form) -> Response:
     try:
         if isinstance(result := _tried(request, form), Done):
-            address = links.to("/logbook", item=result.item) if result.item else "/logbook"
+            path = "/readings" if form["form"] in _ON_READINGS else "/logbook"
+            address = links.to(path, item=result.item) if result.item else path
             return done("/" if form["back"] == "fleet" else address, form, result.words)
         if form["form"] in _ON_AN_ENTRY:
             reply = entry_page(request, form["item"], form["id"], result)
+        elif form["form"] in _ON_READINGS:
+            reply = reading_forms.readings_page(request, form["item"], result)
         else:
             reply = logbook_page(request, form["page"], result)
         reply.status_code = result.status

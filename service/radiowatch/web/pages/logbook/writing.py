@@ -11,7 +11,7 @@ from radiowatch.logbook.entries import Book
 from radiowatch.model.deliveries import LOGBOOK, Sender
 from radiowatch.model.errors import RecordError, quoted
 from radiowatch.model.names import spelling_key
-from radiowatch.model.records import Event, id_of, is_correction
+from radiowatch.model.records import Event, is_correction
 from radiowatch.model.validation import clean_name
 from radiowatch.present.clock import Clock
 from radiowatch.web.books import book_of
@@ -90,7 +90,8 @@ class Writing(NamedTuple):
 
     def is_sent_again(self, book: Book, event: Event) -> bool:
         """Raises ConflictError if the form's token has been used for something else."""
-        if not (earlier := [one for one in book.events if id_of(one) == event.id and not is_correction(one)]):
+        stored = book.forms_of_readings if event.values else book.events
+        if not (earlier := [one for one in stored if one.id == event.id and not is_correction(one)]):
             return False
         if replace(earlier[0], by=None) != event:
             raise ConflictError(
