@@ -11,11 +11,12 @@ _READINGS, _FEWER_READINGS = 5, 3
 _FRESH: Final = 10 * DAY
 _LEAST_USUAL_DAYS: Final = 14
 _SEASONS_KNOWN_DAYS: Final = 300
-_MOST_ROOM: Final = 0.35, 0.14
+_MOST_ROOM: Final = 0.35, 0.12
 _WIDTHS: Final = 4.0, 0.45
 """A drift is a rise of so many usual ranges, or this share of the room if that is less. Of each pair, the
 first holds for a new parameter, and gives way to the second as the seasons become known."""
-_LEAST_ROOM: Final = 0.06
+_LEAST_ROOM, _LEAST_WIDTHS = 0.06, 0.25
+"""A rise that is less than either of these is noise, or a new record of the weather."""
 _SPARSE_CAUTION: Final = 1.25
 """Few readings make the level rougher, and show less of the usual range."""
 _FORECAST_FROM: Final = 0.15
@@ -153,9 +154,10 @@ class DriftWatch:
         """One step of the rounding is no drift, unless it takes half the room."""
         known = min(levels.usual_days / _SEASONS_KNOWN_DAYS, 1.0)
         most, widths = (new + (old - new) * known for new, old in (_MOST_ROOM, _WIDTHS))
-        by_range = max(widths * (levels.highest - levels.lowest), _LEAST_ROOM * room)
+        width = levels.highest - levels.lowest
+        rise = max(min(widths * width, most * room), _LEAST_ROOM * room, min(_LEAST_WIDTHS * width, room / 3))
         caution = _SPARSE_CAUTION if self._is_sparse else 1.0
-        return max(caution * min(by_range, most * room), min(1.01 * self._grain, 0.49 * room))
+        return max(caution * rise, min(1.01 * self._grain, 0.49 * room))
 
     def _judge(self, levels: Levels, time: int) -> None:
         if self.drift is not None:
