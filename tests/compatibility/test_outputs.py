@@ -25,7 +25,7 @@ from tests.support.processes import free_port
 HERE = Path(__file__).parent
 SCOPES = ("item", "group", "facility", "source")
 LABELS_WITH_FIXED_VALUES = ("bound", "figure", "indicator", "kind", "outcome", "window")
-KEYED_BY_USERS_NAMES = (".labels", ".members", ".objects[].correct_diagnosis")
+KEYED_BY_USERS_NAMES = (".labels", ".values", ".members", ".objects[].correct_diagnosis")
 LISTED_WITH_THE_EXPORT = ".changes[].record"
 KEYED_WITH_LIKE_VALUES = (".windows", ".detectors", ".repairs")
 CALCULATIONS = (

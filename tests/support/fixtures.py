@@ -15,6 +15,7 @@ from tests.support.skips import NO_DATA
 
 CONFIG = Path(__file__).with_name("simulated.yaml")
 FAULTS = ["ILS-NORTH-LOC=rate", "VOR-EAST=wear", "VHF-SOUTH-MAIN=down", "VOR-NORTH=maintenance"]
+FAULTS += ["ILS-EAST-GP=drift"]
 
 
 @pytest.fixture(scope="session")

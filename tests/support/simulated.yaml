@@ -12,6 +12,8 @@ by_label:
       failures: {warning: 20, window: 30d}
       mtbf: {warning: 30h}
     continuity: {interval: 15s, requirement: 0.999985}
+  - match: {model: GP-400}
+    parameters: {rf_power: {unit: W, lower: 12}}
   - match: {model: SSR-90}
     availability_target: 0.98
   - match: {model: VOR-220}

@@ -22,6 +22,7 @@ EXPECTED = [
         "1;A;13.03.2026;09:00;14,2;-0,003;ok\n2;B;20.03.2026;09:00;14;-;\n",
         "item,time,parameter,value\nA,2026-03-13 09:00,rf_power,14.2\nA,2026-03-13 09:00,ddm,-0.003\n"
         "B,2026-03-20 09:00,rf_power,14\nB,2026-03-20 09:00,ddm,\n",
+        "time,time zone,item,rf_power,ddm\n2026-03-13 11:00,+02:00,A,14.2,-0.003\n2026-03-20 09:00,UTC,B,14,\n",
         workbook(
             Checks=[
                 ["Weekly checks"],
@@ -34,7 +35,7 @@ EXPECTED = [
         '"values": {"rf_power": 14.2, "ddm": -0.003}}\n'
         '{"item": "B", "event": "reading", "time": "2026-03-20T09:00:00Z", "values": {"rf_power": 14}}\n',
     ],
-    ids=["wide", "european", "long", "workbook", "json"],
+    ids=["wide", "european", "long", "zones", "workbook", "json"],
 )
 def test_every_form_gives_the_same_readings(read, content):
     assert read(content).records == EXPECTED

@@ -1,6 +1,7 @@
 """How a file is read, as a result to show: the roles, the first rows, the totals, and the options."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from radiowatch.engine.accounting.corrections import corrected
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.engine.history import timeline_of
 from radiowatch.engine.policy import Policies
+from radiowatch.ingest.files.events.reading_sheets import ReadingSheet
 from radiowatch.ingest.files.events.rows import RowResult
 from radiowatch.ingest.files.questions import Question, StopError
 from radiowatch.ingest.files.reader import open_log
@@ -72,7 +74,10 @@ def inspect_file(path: Path, options: ReadOptions, config: Config) -> Inspection
             questions += stop.questions
             events.clear()
         bare = [named_columns(table, ReadOptions(), log.notices) for table in log.unsettled]
-    uses = [_uses(columns) for columns in bare or (table.columns for table in log.tables)]
+    uses = [_uses(columns) for columns in bare] or [
+        _uses(table.columns, table.parameters if isinstance(table, ReadingSheet) else ())
+        for table in log.tables
+    ]
     profile = log.tables[0].named_in(log.options) if len(log.tables) == 1 else log.options
     return Inspection(
         questions,
@@ -88,14 +93,15 @@ def inspect_file(path: Path, options: ReadOptions, config: Config) -> Inspection
     )
 
 
-def _uses(columns: Columns) -> list[ColumnUse]:
+def _uses(columns: Columns, of_values: Collection[int] = ()) -> list[ColumnUse]:
+    roles = columns.roles | {"value": tuple(of_values)} if of_values else columns.roles
     return [
         ColumnUse(
             profile.header,
             columns.name(index),
             profile.content,
             [*profile.values][:_EXAMPLES],
-            [role for role, indexes in columns.roles.items() if index in indexes],
+            [role for role, indexes in roles.items() if index in indexes],
             [label for label, indexes in columns.labels.items() if index in indexes],
         )
         for index, profile in enumerate(columns.profiles)

@@ -44,6 +44,7 @@ _PHRASES = {
     "choose with --inventory FILE#SHEET": "choose with --sheet",
     "see --inventory FILE#SHEET": "see --sheet",
     "give --holds readings": "choose “Readings” in “The file holds”",
+    "--holds": "“The file holds”",
     "--skip-column NAME": "the profile",
     "the daemon has": "Radiowatch has",
 }

@@ -8,7 +8,7 @@ from typing import Literal
 from msgspec.structs import replace
 
 from radiowatch.config.reading import ReadOptions, Role
-from radiowatch.ingest.files.cells.dates import zone_in
+from radiowatch.ingest.files.cells.dates import zone_in, zone_of
 from radiowatch.ingest.files.cells.header_names import date_order_of, hints_at, label_of, roles_of
 from radiowatch.ingest.files.cells.moments import LocalTime, Moments, Notation
 from radiowatch.ingest.files.cells.numbers import number
@@ -32,16 +32,16 @@ class ReadingSheet:
     def __init__(self, table: Table, options: ReadOptions, notices: Notices) -> None:
         self._table, self._notices, self._item_name = table, notices, options.item_name
         self.columns = columns = _with_roles(table, options, notices)
-        self._parameters = _parameters_in(columns)
+        self.parameters = _parameters_in(columns)
         for role, is_missing in (("item", not self._item_name), ("time", True)):
             if role not in columns.roles and is_missing:
                 raise notices.error(f"no column gives the {role} of a reading; give --column {role}=NAME")
-        if not self._parameters:
+        if not self.parameters:
             raise notices.error(f"no column holds readings; the columns are {columns.found()}")
         conventions, dates = Conventions(notices), columns.roles["time"][0]
         for row in self._rows():
             conventions.see_date(row.cells[dates], row.place)
-            for index in self._parameters:
+            for index in self.parameters:
                 conventions.see_number(row.cells[index], row.place)
         order = options.date_order or conventions.date_order(date_order_of(columns.headers[dates]))
         self._mark = options.decimal or conventions.decimal_mark(table.comma_delimited)
@@ -90,7 +90,7 @@ class ReadingSheet:
             return [row.cells[index] for index in indexes if not is_blank(row.cells[index])]
 
         values = {}
-        for index, header in self._parameters.items():
+        for index, header in self.parameters.items():
             if not is_blank(cell := row.cells[index]):
                 name = " ".join(cells(columns.roles["parameter"])) if "parameter" in columns.roles else header
                 if (value := number(cell, self._mark)) is None:
@@ -100,7 +100,11 @@ class ReadingSheet:
             return None
         if not (when := cells(columns.roles["time"])):
             raise RecordError("the time is missing")
-        time = self._moments.start(when, zone_in(columns.header("time")), row.place, "time").instant
+        named = cells(columns.roles.get("zone", ()))
+        zone = zone_of(named[0]) if named else zone_in(columns.header("time"))
+        if named and zone is None:
+            raise RecordError(f"{quoted(named[0])} is not a time zone")
+        time = self._moments.start(when, zone, row.place, "time").instant
         item = " ".join(cells(columns.roles.get("item", ()))) or self._item_name or ""
         labels = {label: text for label, at in columns.labels.items() if (text := " ".join(cells(at)))}
         return checked(Event(item, "reading", time, labels=labels, values=values))
@@ -108,8 +112,8 @@ class ReadingSheet:
     def _description(self) -> str:
         columns = self.columns
         roles = ", ".join(f"{role}={quoted(columns.header(role))}" for role in columns.roles)
-        names = "" if "parameter" in columns.roles else f"; parameters: {listed(self._parameters.values())}"
-        rest = [columns.headers[index] for index in columns.unused_indexes() if index not in self._parameters]
+        names = "" if "parameter" in columns.roles else f"; parameters: {listed(self.parameters.values())}"
+        rest = [columns.headers[index] for index in columns.unused_indexes() if index not in self.parameters]
         return f"a sheet of readings, with {roles}{names}" + (f"; not used: {listed(rest)}" if rest else "")
 
 
@@ -153,6 +157,8 @@ def _with_roles(table: Table, options: ReadOptions, notices: Notices) -> Columns
         columns.offer("time", *when)
     if items := headed("item")[:1] if not options.item_name else []:
         columns.offer("item", *items)
+    if zones := headed("zone"):
+        columns.offer("zone", zones[0])
     names, values = (
         columns.roles.get(role) or [i for i in columns.unused_indexes() if hints_at(role, columns.headers[i])]
         for role in _LONG_FORM
@@ -172,6 +178,7 @@ def _parameters_in(columns: Columns) -> dict[int, str]:
         index
         for index in columns.unused_indexes()
         if columns.profiles[index].content == "number"
+        and "time" not in roles_of(columns.headers[index])
         and not any(hints_at(hint, columns.headers[index]) for hint in ("id", "person", "version"))
     ]
     return {index: columns.headers[index] for index in indexes}
