@@ -22,7 +22,8 @@ EXPECTED = [
         "1;A;13.03.2026;09:00;14,2;-0,003;ok\n2;B;20.03.2026;09:00;14;-;\n",
         "item,time,parameter,value\nA,2026-03-13 09:00,rf_power,14.2\nA,2026-03-13 09:00,ddm,-0.003\n"
         "B,2026-03-20 09:00,rf_power,14\nB,2026-03-20 09:00,ddm,\n",
-        "time,time zone,item,rf_power,ddm\n2026-03-13 11:00,+02:00,A,14.2,-0.003\n2026-03-20 09:00,UTC,B,14,\n",
+        "time,time zone,item,rf_power,ddm\n2026-03-13 11:00,+02:00,A,14.2,-0.003\n"
+        "2026-03-20 09:00,UTC,B,14,\n",
         workbook(
             Checks=[
                 ["Weekly checks"],

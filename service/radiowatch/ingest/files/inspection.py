@@ -94,7 +94,8 @@ def inspect_file(path: Path, options: ReadOptions, config: Config) -> Inspection
 
 
 def _uses(columns: Columns, of_values: Collection[int] = ()) -> list[ColumnUse]:
-    roles = columns.roles | {"value": tuple(of_values)} if of_values else columns.roles
+    roles = columns.roles.copy()
+    roles.setdefault("value", tuple(of_values))
     return [
         ColumnUse(
             profile.header,

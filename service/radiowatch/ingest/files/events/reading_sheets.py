@@ -100,10 +100,7 @@ class ReadingSheet:
             return None
         if not (when := cells(columns.roles["time"])):
             raise RecordError("the time is missing")
-        named = cells(columns.roles.get("zone", ()))
-        zone = zone_of(named[0]) if named else zone_in(columns.header("time"))
-        if named and zone is None:
-            raise RecordError(f"{quoted(named[0])} is not a time zone")
+        zone = zone_of("".join(cells(columns.roles.get("zone", ())))) or zone_in(columns.header("time"))
         time = self._moments.start(when, zone, row.place, "time").instant
         item = " ".join(cells(columns.roles.get("item", ()))) or self._item_name or ""
         labels = {label: text for label, at in columns.labels.items() if (text := " ".join(cells(at)))}
