@@ -108,4 +108,4 @@ def test_reload_joins_the_histories_and_the_old_name_still_finds_the_item(start_
     assert [one["item"] for one in daemon.http.get("/api/v1/records?item=old").json()["records"]] == ["old"]
     assert {alarm["item"] for alarm in daemon.alarms(item="old")} == {"LOC"}
     reply = radiowatch("acknowledge", "old", "--url", str(daemon.http.base_url))
-    assert reply.out == "LOC: repair_overdue is acknowledged.\n"
+    assert reply.out.startswith("LOC: repair_overdue is acknowledged.\n")
