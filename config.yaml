@@ -98,6 +98,8 @@ windows:
   cycles: 16                          # the window `last_16` covers this many of the latest failures
   calendar: [30d, 365d]               # windows that reach this far back from now
 confidence: 0.9                       # the confidence level of every bound and interval
+# reports:
+#   issuer: Air Navigation Services   # the organization named at the head of a report
 
 # ---- Alarms. docs/reference/alarms.md ----
 
@@ -137,6 +139,7 @@ defaults:
   continuity:
     interval: 15s
     # requirement: 0.999996           # the required probability of no failure in the interval
+    window: all                       # the operation that the verdict rests on: all, or a length such as 365d
   repair:
     # overdue_after: 4h               # without it, the limit comes from the model, or else from past repairs
     # model: receiver.yaml            # docs/methods/repair.md
@@ -181,7 +184,7 @@ facilities: {}                        # services with redundancy. docs/reference
 #    needs: any                       # or all, or a number
 #    labels: {station: north}
 #    availability_target: 0.9999
-#    continuity: {interval: 15s, requirement: 0.999999}
+#    continuity: {mtbo: 4000h}        # the requirement, as a mean time between outages
 #  ILS 27:                            # a member may be another facility, and may have dates
 #    items: [LOC 27, {item: GP-OLD, until: 2026-06-01}, {item: GP-NEW, from: 2026-06-01}]
 #    needs: all

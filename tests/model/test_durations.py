@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from radiowatch.config.loading import load_config
-from radiowatch.config.schema import window_extent
+from radiowatch.config.window_names import window_extent
 from radiowatch.model.durations import exact_duration, parse_duration
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.times import SECOND

@@ -1,5 +1,6 @@
 """The verdict on an ILS that must show 4,000 h between outages."""
 
+import math
 import re
 
 import pytest
@@ -58,3 +59,27 @@ def test_pages_and_metrics_give_the_verdict(start_daemon):
     assert "Failed That takes 4,000 h between" in text_of(daemon.http.get("/item?name=bad").text)
     assert "It needs 5,558 h more with no failure" in text_of(daemon.http.get("/facilities").text)
     assert daemon.metric("continuity_verdict_info", item="good", verdict="shown") == 1
+
+
+def test_the_daemon_judges_the_window_and_takes_a_mean_time_in_place_of_a_probability(start_daemon):
+    own = {"continuity": {"mtbo": "500h", "window": "30d"}}
+    facilities = {"ILS": {"items": ["bad"], **own}}
+    daemon = start_daemon({"defaults": WANTED, "by_item": {"A": own}, "facilities": facilities})
+    daemon.http.post("/api/v1/events", json=ending_now(EVENTS, hours_ago=1000))
+    figures = daemon.http.get("/api/v1/items/A").json()["continuity"]
+    assert figures["requirement"] == pytest.approx(1 - 15 / (500 * 3600), abs=1e-9)
+    assert figures["seconds_needed"] == pytest.approx((500 * math.log(10) - 720) * 3600)
+    assert "720 h of operation with 0 failures in the last 30d show" in text_of(
+        daemon.http.get("/facilities").text
+    )
+
+
+@pytest.mark.parametrize(
+    ("continuity", "reason"),
+    [({"mtbo": "1y", "requirement": 0.9}, "either requirement or mtbo"), ({"window": "last_8"}, "a length")],
+)
+def test_a_requirement_that_is_unclear_is_refused(tmp_path, continuity, reason):
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump({"defaults": {"continuity": continuity}}))
+    result = radiowatch("check-config", tmp_path / "config.yaml")
+    assert result.status == 2
+    assert reason in result.err

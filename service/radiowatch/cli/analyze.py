@@ -19,7 +19,7 @@ from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.times import rfc3339
 from radiowatch.present import alarms, wording
 from radiowatch.present.conditions import rise_status
-from radiowatch.present.coverage import fleet_cautions, quality_lines
+from radiowatch.present.coverage import fleet_cautions, fleet_remedies, quality_lines
 from radiowatch.present.csv_output import analysis_csv
 from radiowatch.present.json_output import analysis_json
 from radiowatch.present.ranking import worst_first
@@ -82,7 +82,8 @@ def command(
         raise RadiowatchError(f"there are no events up to {rfc3339(end)}")
     with progress.stage("Checking the log"):
         analysis = analysis_of(view, loaded.outcome, missing)
-    for line in (*quality_lines(analysis.quality), *fleet_cautions(analysis.quality.fleet)):
+    fleet = analysis.quality.fleet
+    for line in (*quality_lines(analysis.quality), *fleet_cautions(fleet), *fleet_remedies(fleet)):
         notice(line)
     if output_format is Format.TABLE:
         _print_tables(analysis, list_all)

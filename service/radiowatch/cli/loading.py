@@ -137,6 +137,36 @@ def observed(
     return Observed(journal, config, missing)
 
 
+class Past(NamedTuple):
+    journal: Journal
+    run: Run
+    view: View
+    refused: int
+    not_in_inventory: dict[str, str | None]
+
+
+def past_of(
+    files: list[Path] | None,
+    store: str | None,
+    reading: FileOptions,
+    config: Config,
+    strict: bool,
+    inventory: str | None,
+    since: str | None,
+    until: int | None,
+    now: int,
+) -> Past:
+    """Up to `until`, or else the last time in the files, or else now."""
+    source = open_history(files, store, reading, config, strict, inventory)
+    journal, config, missing = observed(source.journal, config, reading, since, inventory, is_store=not files)
+    if until is None:
+        until = now if source.last_time is None else min(source.last_time, now)
+    run, view = derived(journal, config, until)
+    if not view.items:
+        raise RadiowatchError(f"there are no events up to {rfc3339(until)}")
+    return Past(journal, run, view, source.refused, missing)
+
+
 def until_option(text: str | None, config: Config, now: int) -> int | None:
     """Never later than `now`: time that has not passed must not be booked as up."""
     until = None if text is None else instant_option("--until", text, config.timezone)

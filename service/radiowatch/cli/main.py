@@ -28,6 +28,7 @@ _COMMANDS = {
     "passwd": "Add a person to the users' file, set their password or role, or remove them.",
     "acknowledge": "Acknowledge an incident or an alarm on a running daemon.",
     "report": "Write the figures of a month or another period, by item, station and facility.",
+    "compare": "Tell whether the failure rate changed at a given time, such as that of a modification.",
     "export": "Write the whole journal as JSON Lines, which `import` restores. The daemon may keep running.",
     "backfill": "Write what /metrics would have shown in the past, as OpenMetrics for promtool.",
     "copy-store": "Copy a store, as a backup or to move to PostgreSQL: records, refusals and Kafka offsets.",

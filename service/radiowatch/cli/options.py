@@ -55,6 +55,22 @@ SinceOption = Annotated[
     ),
 ]
 StrictOption = Annotated[bool, typer.Option("--strict", help="Stop, with status 2, if any row is refused.")]
+UntilOption = Annotated[
+    str | None,
+    typer.Option(
+        "--until",
+        metavar="TIME",
+        help="The record is complete up to here (default: now, or the last time in the files).",
+    ),
+]
+LabelOption = Annotated[
+    list[str] | None,
+    typer.Option("--label", metavar="NAME=VALUE", help="Only items with this label. May be repeated."),
+]
+FacilityOption = Annotated[
+    list[str] | None,
+    typer.Option("--facility", metavar="NAME", help="Only this facility and its members. May be repeated."),
+]
 OutputOption = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output.")
 ]

@@ -10,22 +10,26 @@ import typer
 from radiowatch.cli import progress
 from radiowatch.cli.file_options import FileOptions, with_file_options
 from radiowatch.cli.inventory import InventoryOption
-from radiowatch.cli.loading import FilesArgument, derived, observed, open_history, until_option, with_reading
+from radiowatch.cli.loading import FilesArgument, past_of, until_option, with_reading
 from radiowatch.cli.options import (
     ConfigOption,
+    FacilityOption,
+    LabelOption,
     OutputOption,
     SinceOption,
     StoreOption,
     StrictOption,
+    UntilOption,
     configuration,
 )
 from radiowatch.cli.output import notice, plain_errors, result_stream
 from radiowatch.model.errors import RadiowatchError, quoted
-from radiowatch.model.times import rfc3339, wall_clock
-from radiowatch.present.coverage import cautions, extent
+from radiowatch.model.times import wall_clock
+from radiowatch.present.coverage import cautions, extent, reach, remedies
 from radiowatch.present.report_formats import Format, encoded
 from radiowatch.reports.period import begun_period
 from radiowatch.reports.period_report import Basis, period_report
+from radiowatch.reports.selection import Selection
 
 _BY_EXTENSION = {"": Format.HTML, ".htm": Format.HTML} | {f".{form}": form for form in Format}
 
@@ -38,7 +42,7 @@ def command(
         typer.Option(
             "--period",
             metavar="PERIOD",
-            help="2026-03, 2026-Q1, 2026, 2026-W10, 2026-03-05 or START/END, in the site's zone.",
+            help="March 2026, 2026-03, 2026-Q1, 2026, 2026-W10, 2026-03-05 or START/END, in the site's zone.",
         ),
     ],
     files: FilesArgument = None,
@@ -46,18 +50,14 @@ def command(
     store: StoreOption = None,
     inventory: InventoryOption = None,
     since: SinceOption = None,
-    until: Annotated[
-        str | None,
-        typer.Option(
-            metavar="TIME",
-            help="The record is complete up to here (default: now, or the last time in the files).",
-        ),
-    ] = None,
+    until: UntilOption = None,
     output_format: Annotated[
         Format | None, typer.Option("--format", help="Default: by the extension of --output, or else html.")
     ] = None,
     output: OutputOption = None,
     strict: StrictOption = False,
+    label: LabelOption = None,
+    facility: FacilityOption = None,
 ) -> None:
     settings, now = with_reading(configuration(config, store=store), reading, since), wall_clock()
     form, given = output_format or _format_of(output), until_option(until, settings, now)
@@ -65,26 +65,19 @@ def command(
         raise RadiowatchError("a workbook cannot be shown on a terminal; give --output FILE")
     with plain_errors():
         period = begun_period(period_name, settings.zone or UTC, now)
-    source = open_history(files, store, reading, settings, strict, inventory)
-    journal, settings, missing = observed(
-        source.journal, settings, reading, since, inventory, is_store=not files
-    )
-    last = now if source.last_time is None else min(source.last_time, now)
-    as_of = last if given is None else given
-    run, view = derived(journal, settings, as_of)
-    if not view.items:
-        raise RadiowatchError(f"there are no events up to {rfc3339(as_of)}")
+    selection = Selection.of(label or (), facility or ())
+    past = past_of(files, store, reading, settings, strict, inventory, since, given, now)
     basis = Basis(
         tuple(path.name for path in files or ()),
-        source.refused,
+        past.refused,
         "option" if reading.timezone else "configuration" if settings.timezone else "default",
-        "now" if as_of == now else "last_record" if given is None else "option",
-        missing,
+        "now" if past.view.now == now else "last_record" if given is None else "option",
+        past.not_in_inventory,
     )
     with progress.stage("Making the report"):
-        report = period_report(journal, run, view, period, basis)
+        report = period_report(past.journal, past.run, past.view, period, basis, selection)
         document = encoded(report, form)
-    for line in (extent(report), *cautions(report)):
+    for line in (extent(report), reach(report), *cautions(report), *remedies(report)):
         notice(line)
     with result_stream(output) as out:
         out.write(document)

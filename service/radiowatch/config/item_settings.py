@@ -2,12 +2,14 @@
 
 import math
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from radiowatch.config.sections import KeyedError, Section, about
 from radiowatch.config.service_hours import parse_shifts
+from radiowatch.config.window_names import window_extent
 from radiowatch.model import input_limits
 from radiowatch.model.durations import UNIT_SECONDS, Duration
 from radiowatch.model.times import zone_named
@@ -112,11 +114,35 @@ class Design(Section, frozen=True):
 class Continuity(Section, frozen=True):
     interval: Period = Duration(15)
     requirement: Ratio | None = None
+    mtbo: Period | None = None
+    """The requirement, as a mean time between outages."""
+    window: str = "all"
+
+    def __post_init__(self) -> None:
+        if self.requirement is not None and self.mtbo is not None:
+            raise ValueError("give either requirement or mtbo; they are two ways to say one thing")
+        with about("window"):
+            if window_extent(self.window)[0]:
+                raise ValueError("write all, or a length such as 365d")
+
+    def overlaid(self, top: Section) -> Self:
+        """A requirement in either form takes the place of one in the other."""
+        is_restated = top.given & {"requirement", "mtbo"}
+        return Section.overlaid(replace(self, requirement=None, mtbo=None) if is_restated else self, top)
+
+    @property
+    def required_probability(self) -> float | None:
+        return self.requirement if self.mtbo is None else math.exp(-self.interval / self.mtbo)
 
     @property
     def required_mtbf(self) -> float | None:
         """The seconds between failures at which the requirement is just met."""
-        return None if self.requirement is None else -self.interval / math.log(self.requirement)
+        return self.mtbo if self.requirement is None else -self.interval / math.log(self.requirement)
+
+    @property
+    def window_length(self) -> Duration | None:
+        """None for all time."""
+        return window_extent(self.window)[1]
 
 
 class Repair(Section, frozen=True):

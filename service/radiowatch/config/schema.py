@@ -28,18 +28,17 @@ from radiowatch.config.queries import Query
 from radiowatch.config.reading import ReadOptions
 from radiowatch.config.sections import KeyedError, about
 from radiowatch.config.traps import Traps
-from radiowatch.model.durations import Duration, exact_duration, parse_duration, terms_of
+from radiowatch.config.window_names import LONGEST_WINDOW, MOST_CYCLES, window_extent
+from radiowatch.model.durations import Duration, exact_duration
 from radiowatch.model.errors import quoted, suggestion
 from radiowatch.model.patterns.search import SlowPatternError, check_pattern, is_found
 from radiowatch.model.times import parse_instant, zone_named
 from radiowatch_stats.repair import RepairEfficiency
 
-_MOST_CYCLES, _LONGEST_WINDOW = 200, 100 * 365 * 86400
-
 
 class Windows(Struct, frozen=True):
-    cycles: Annotated[int, Meta(ge=1, le=_MOST_CYCLES)] = 16
-    calendar: tuple[Annotated[Duration, Meta(ge=1, le=_LONGEST_WINDOW)], ...] = (
+    cycles: Annotated[int, Meta(ge=1, le=MOST_CYCLES)] = 16
+    calendar: tuple[Annotated[Duration, Meta(ge=1, le=LONGEST_WINDOW)], ...] = (
         Duration(30 * 86400),
         Duration(365 * 86400),
     )
@@ -55,21 +54,6 @@ class Windows(Struct, frozen=True):
     @property
     def calendar_by_name(self) -> dict[str, Duration]:
         return {exact_duration(length): length for length in self.calendar}
-
-
-def window_extent(text: str) -> tuple[int | None, Duration | None]:
-    """The cycles of `last_8`, the length of `30d`, or neither for `all`. Raises ValueError."""
-    if text == "all":
-        return None, None
-    if cycles := re.fullmatch("last_([0-9]{1,9})", text):
-        if not 1 <= int(cycles[1]) <= _MOST_CYCLES:
-            raise ValueError(f"a window holds 1 to {_MOST_CYCLES} failures, not {cycles[1]}")
-        return int(cycles[1]), None
-    if not text[:1].isdigit() and terms_of(text) is None:
-        raise ValueError(f"there is no window {quoted(text)}; write all, last_8, or a length such as 30d")
-    if not 1 <= (length := parse_duration(text)) <= _LONGEST_WINDOW:
-        raise ValueError(f"a window is from 1s to 100y long, not {quoted(text)}")
-    return None, length
 
 
 def _check_windows(thresholds: Thresholds, key: str) -> None:
@@ -120,6 +104,10 @@ class Alarms(Struct, frozen=True):
     max_age: Period = Duration(90 * 86400)
 
 
+class Reports(Struct, frozen=True):
+    issuer: Annotated[str, Meta(max_length=200)] | None = None
+
+
 class Config(Struct, frozen=True, dict=True):
     listen: str = "127.0.0.1:9780"
     store: str = "radiowatch.db"
@@ -148,6 +136,7 @@ class Config(Struct, frozen=True, dict=True):
     facilities: dict[str, FacilitySettings] = {}
     repair_models: dict[Path, RepairEfficiency] = field(default_factory=dict, name="_repair_models")
     file_timezone: str | None = field(default=None, name="_file_timezone")
+    reports: Reports = Reports()
 
     def __post_init__(self) -> None:
         with about("listen"):

@@ -10,8 +10,9 @@ from radiowatch.config.facilities import Member
 from radiowatch.config.item_settings import Continuity
 from radiowatch.config.schema import Config
 from radiowatch.engine.accounting.causes import ByCause, summed
+from radiowatch.engine.accounting.timeline_status import TimelineStatus
 from radiowatch.engine.accounting.totals import Totals, pooled
-from radiowatch.engine.accounting.windows import ALL_TIME
+from radiowatch.engine.accounting.windows import ALL_TIME, Window
 from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.engine.alarms.book import DetectorStatus
 from radiowatch.engine.alarms.kinds import Kind
@@ -20,7 +21,7 @@ from radiowatch.engine.peer_figures import PeerFigures
 from radiowatch.engine.subjects.facility import FacilityStatus
 from radiowatch.engine.subjects.group import GroupStatus
 from radiowatch.engine.subjects.item import ItemStatus
-from radiowatch.model.times import SECOND
+from radiowatch.model.times import SECOND, micros
 from radiowatch_stats.changepoint import laplace_statistic
 from radiowatch_stats.indicators import (
     BOUND_METHODS,
@@ -55,15 +56,17 @@ class ContinuityFigures(Struct, frozen=True, gc=False):
 
     settings: Continuity
     totals: Totals
-    """All the operation that it rests on."""
+    """The operation that the verdict rests on. The probability is for all time."""
     confidence: float
     probability: float | None
     lower_bound: float | None = None
 
     @classmethod
-    def of(cls, settings: Continuity, totals: Totals, confidence: float) -> ContinuityFigures:
-        probability = None if totals.mtbf is None else float(continuity(totals.mtbf, settings.interval))
-        return cls(settings, totals, confidence, probability)
+    def of(
+        cls, settings: Continuity, all_time: Totals, judged: Totals, confidence: float
+    ) -> ContinuityFigures:
+        probability = None if all_time.mtbf is None else float(continuity(all_time.mtbf, settings.interval))
+        return cls(settings, judged, confidence, probability)
 
     @property
     def demonstration(self) -> Demonstration | None:
@@ -183,8 +186,10 @@ def item_figures(
         strict=True,
     )
     each_continuity = (
-        ContinuityFigures(one, all_time, confidence, chance, least)
-        for one, all_time, chance, least in zip(settings, totals, chances, least_chances, strict=True)
+        ContinuityFigures(one, _in_window(one, item.timeline, now) or all_time, confidence, chance, least)
+        for item, one, all_time, chance, least in zip(
+            items, settings, totals, chances, least_chances, strict=True
+        )
     )
     return list(
         map(
@@ -201,6 +206,12 @@ def item_figures(
             strict=True,
         )
     )
+
+
+def _in_window(settings: Continuity, timeline: TimelineStatus, now: int) -> Totals | None:
+    """None if the verdict rests on all time."""
+    length = settings.window_length
+    return None if length is None else timeline.totals(now, Window(settings.window, length=micros(length)))
 
 
 def _last_heard(item: ItemStatus, now: int) -> int | None:
@@ -255,8 +266,10 @@ def facility_figures(
         if isinstance(status, FacilityStatus) and status.presumed_up:
             status = None
         members[member] = "no_events" if status is None else status.timeline.state_name
+    all_time = windows[ALL_TIME.name]
+    judged = _in_window(wanted, facility.timeline, now) or all_time
     return FacilityFigures(
-        facility, windows, members, ContinuityFigures.of(wanted, windows[ALL_TIME.name], confidence)
+        facility, windows, members, ContinuityFigures.of(wanted, all_time, judged, confidence)
     )
 
 

@@ -10,7 +10,7 @@ from radiowatch.logbook.entries import Book
 from radiowatch.logbook.outages import Described, described, items_of, outages_between
 from radiowatch.model.deliveries import IMPORT, LOGBOOK
 from radiowatch.model.records import Event, Import, Record, Undo, is_correction
-from radiowatch.reports.outages import Outage
+from radiowatch.state.outages import Outage
 from radiowatch.state.view import OPEN_STATUSES, View
 from radiowatch.store.deliveries import Delivered, SourceTotal
 from radiowatch.store.imports import ImportLedger

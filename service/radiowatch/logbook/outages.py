@@ -8,7 +8,7 @@ from radiowatch.engine.accounting.transition_log import TransitionLog
 from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.logbook.entries import Book, Entry
 from radiowatch.model.records import content_digest
-from radiowatch.reports.outages import Outage, all_outages
+from radiowatch.state.outages import Outage, all_outages
 from radiowatch.state.view import View
 
 _OUT = (REPAIR, MAINTENANCE)

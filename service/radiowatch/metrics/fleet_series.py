@@ -75,6 +75,6 @@ def _facility(name: str, view: View) -> Iterator[Sample]:
     yield from chain(*alarm_samples(SubjectId("facility", name), view))
     yield from indicator_samples(catalogue.FACILITY, figures.windows)
     yield catalogue.FACILITY_CONTINUITY, "", figures.continuity.probability
-    yield catalogue.FACILITY_REQUIREMENT, "", settings.continuity.requirement
+    yield catalogue.FACILITY_REQUIREMENT, "", settings.continuity.required_probability
     yield from verdict_samples(catalogue.FACILITY_VERDICT, figures.continuity)
     yield catalogue.FACILITY_TARGET, "", settings.availability_target

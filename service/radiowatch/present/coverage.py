@@ -19,7 +19,7 @@ _STOPS = {
     "now": "The period is not over. The figures run to {}.",
     "option": "The figures were asked for only up to {}. The rest of the period is not observed.",
     "last_record": "The files end at {}, before the period does. The time after that is not observed: it "
-    "counts as neither up nor down. If the files are complete up to a later time, give it with --until.",
+    "counts as neither up nor down.",
 }
 
 
@@ -32,12 +32,45 @@ def extent(report: Report) -> str:
     )
 
 
+def reach(report: Report) -> str:
+    clock = Clock(report.view.now, report.period.zone)
+    if report.known_until is None:
+        return "The record has no report of a fault, a repair or a poll, so nothing shows how far it reaches."
+    if report.basis.as_of_from == "option":
+        return f"The record is stated to be complete up to {clock.minute(report.known_until)}."
+    return (
+        f"The record is known to reach to {clock.minute(report.known_until)}, when it last tells of any item."
+    )
+
+
+def remedies(report: Report) -> Iterator[str]:
+    """For the terminal alone, since a document names no option."""
+    if not report.complete and report.basis.as_of_from == "last_record":
+        yield "If the files are complete up to a later time, give it with --until."
+    yield from fleet_remedies(report.quality)
+
+
+def fleet_remedies(quality: FleetQuality) -> Iterator[str]:
+    if quality.starts_at_outage:
+        yield "Give --inventory, or --since log to start all items with the log."
+
+
 def cautions(report: Report) -> Iterator[str]:
     if not report.complete:
         clock = Clock(report.view.now, report.period.zone)
         yield _STOPS[report.basis.as_of_from].format(clock.minute(clock.now))
     if not report.items:
         yield "No item was observed in this period."
+    elif report.is_presumed:
+        yield (
+            "No record tells of this period. Its figures only carry on the state that each item last had, "
+            "and are right only if nothing happened."
+        )
+    elif report.complete and (report.known_until or 0) < report.period.end:
+        yield (
+            "The record is not known to reach to the end of the period. "
+            "After its last word, each item is taken to have kept its state."
+        )
     yield from fleet_cautions(report.quality)
     if unknown := report.fleet.totals.unknown_seconds:
         yield f"For {duration(unknown)} in all, an item's state was unknown. That time is in no ratio."
@@ -58,8 +91,7 @@ def cautions(report: Report) -> Iterator[str]:
 def fleet_cautions(quality: FleetQuality) -> Iterator[str]:
     yield from map(set_aside_notice, quality.set_aside)
     if quality.starts_at_outage:
-        remedy = "Give --inventory, or --since log to start all items with the log."
-        yield f"{biased(quality.starts_at_outage)} {remedy}"
+        yield biased(quality.starts_at_outage)
     yield from inventory_cautions(quality.not_in_inventory)
 
 

@@ -1,4 +1,4 @@
-"""The analysis and the period report, each as one HTML page that needs no other file."""
+"""The analysis, the period report and the comparison, each as one HTML page that needs no other file."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -15,15 +15,17 @@ from radiowatch.engine.alarms.twins import TWINS
 from radiowatch.engine.figures import FacilityFigures, ItemFigures
 from radiowatch.present.charts import Lane, LineChart, TimeAxis, failure_count, lanes, stacked_columns
 from radiowatch.present.clock import Clock
-from radiowatch.present.coverage import cautions, extent, fleet_cautions, quality_lines
+from radiowatch.present.comparison import explanations, finding
+from radiowatch.present.coverage import cautions, extent, fleet_cautions, quality_lines, reach
 from radiowatch.present.cumulative_chart import cumulative_chart
 from radiowatch.present.ranking import Ranked, concerns_now, concerns_of_period, stand_out, worst_first
 from radiowatch.present.templating import fill
 from radiowatch.reports.analysis import Analysis
+from radiowatch.reports.comparison import Comparison
 from radiowatch.reports.cumulative import ServiceLife, service_life
-from radiowatch.reports.outages import Outage
 from radiowatch.reports.period import Period
 from radiowatch.reports.period_report import Report, Row
+from radiowatch.state.outages import Outage
 from radiowatch.state.view import View
 
 LISTED = 2000
@@ -116,6 +118,7 @@ def period_page(report: Report) -> str:
         axis,
         report=report,
         extent=extent(report),
+        reach=reach(report),
         cautions=list(cautions(report)),
         judged=judged,
         concerns=concerns_of_period(report),
@@ -128,6 +131,18 @@ def period_page(report: Report) -> str:
         facility_strips=strips(report.facilities),
         item_strips=strips(report.items),
         outages=_weightiest(report.outages),
+    )
+
+
+def comparison_page(comparison: Comparison) -> str:
+    view = comparison.view
+    return _document(
+        "comparison",
+        view,
+        TimeAxis(comparison.before.start, view.now, Clock.of(view.config, view.now)),
+        comparison=comparison,
+        finding=finding(comparison),
+        explanations=list(explanations(comparison)),
     )
 
 

@@ -285,7 +285,9 @@ def continuity_json(continuity: ContinuityFigures) -> Json:
     return {
         "interval_seconds": continuity.settings.interval,
         "probability": continuity.probability,
-        "requirement": continuity.settings.requirement,
+        "requirement": continuity.settings.required_probability,
+        "required_mtbo_seconds": continuity.settings.required_mtbf,
+        "window": continuity.settings.window,
         "verdict": None if demonstration is None else demonstration.verdict,
         "seconds_needed": None if demonstration is None else demonstration.seconds_needed,
     }

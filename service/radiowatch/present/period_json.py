@@ -17,8 +17,9 @@ from radiowatch.present.json_output import (
     totals_json,
 )
 from radiowatch.present.wording import outage_kind
-from radiowatch.reports.outages import Outage
+from radiowatch.reports.outages import Spent
 from radiowatch.reports.period_report import Pool, Report, Row
+from radiowatch.state.outages import Outage
 
 
 def period_json(report: Report) -> Json:
@@ -33,6 +34,9 @@ def period_json(report: Report) -> Json:
         "as_of": rfc3339(view.now),
         "as_of_from": basis.as_of_from,
         "complete": report.complete,
+        "known_until": time_json(report.known_until),
+        "issuer": view.config.reports.issuer,
+        "selection": report.chosen.title,
         "files": list(basis.files),
         "refused_records": basis.refused,
         "quality": fleet_quality_json(report.quality) | {"doubts": list(map(doubt_json, report.doubts))},
@@ -41,7 +45,8 @@ def period_json(report: Report) -> Json:
         "merge_gap_seconds": view.config.merge_gap,
         "fleet": _pool(report, report.fleet)
         | {"items_not_observed": report.items_not_observed}
-        | causes_json(report.fleet.totals, report.by_cause),
+        | causes_json(report.fleet.totals, report.by_cause)
+        | _spent(report.spent),
         "parts": [_part(name, totals) for name, totals in report.parts.items()],
         "stations": [{"station": name, **_pool(report, pool)} for name, pool in report.stations.items()],
         "facilities": [_row(report, row, _members(report, row.subject.name)) for row in report.facilities],
@@ -50,7 +55,8 @@ def period_json(report: Report) -> Json:
                 report,
                 row,
                 {"peers": peers_json(report.peers.get(row.subject.name))}
-                | causes_json(row.totals, row.by_cause),
+                | causes_json(row.totals, row.by_cause)
+                | _spent(row.spent),
             )
             for row in report.items
         ],
@@ -72,6 +78,10 @@ def _pool(report: Report, pool: Pool) -> Json:
         **totals_json(pool.totals),
         "service_availability": pool.service_availability,
     }
+
+
+def _spent(spent: Spent) -> Json:
+    return {"cost": spent.cost, "labour_hours": spent.labour_hours}
 
 
 def _part(name: str, totals: Totals) -> Json:
@@ -113,6 +123,8 @@ def _outage(outage: Outage) -> Json:
         "seconds_in_period": outage.booked_in_period / SECOND,
         "counted": outage.counted,
         "causes": outage.causes,
+        "members": outage.members,
+        "tickets": outage.tickets,
     }
 
 

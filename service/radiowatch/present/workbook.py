@@ -9,7 +9,7 @@ from xlsxwriter import Workbook
 
 from radiowatch.model.errors import RadiowatchError
 from radiowatch.model.times import SECOND, datetime_of
-from radiowatch.present.coverage import cautions, extent
+from radiowatch.present.coverage import cautions, extent, reach
 from radiowatch.present.csv_output import Cell, period_table
 from radiowatch.present.wording import outage_kind
 from radiowatch.reports.period_report import Report
@@ -21,10 +21,16 @@ _WIDTHS = {
     "end": 20,
     "raised_at": 20,
     "time": 20,
+    "as_of_local": 20,
     "causes": 40,
+    "members": 40,
+    "tickets": 28,
     "note": 140,
     "text": 100,
 }
+_RATIOS = ("ratio", "availability", "utilization", "availability_target")
+"""How the names of the columns that are shown as percentages end."""
+_IN_HOURS = ("up", "repair", "maintenance", "unknown", "mtbf", "mttr", "allowed_repair")
 
 
 def period_workbook(report: Report) -> bytes:
@@ -40,20 +46,37 @@ def period_workbook(report: Report) -> bytes:
             one.booked / SECOND,
             one.booked_in_period / SECOND,
             "; ".join(one.causes),
+            _hours(one.booked / SECOND),
+            _hours(one.booked_in_period / SECOND),
+            "; ".join(one.members),
+            "; ".join(one.tickets),
         )
         for one in report.outages
     )
     alarms = ((*one.subject, one.kind.key, local(one.raised_at)) for one in report.alarms)
     doubts = ((*one.subject, one.kind, local(one.time), one.text) for one in report.doubts)
+    costs = ((row.subject.name, row.station, *row.spent) for row in report.items if row.spent.outages)
+    columns, rows = period_table(report)
+    places = [columns.index(f"{name}_seconds") for name in _IN_HOURS]
+    figures = ((*row, *(_hours(row[at]) for at in places), local(report.view.now)) for row in rows)
+    about = (report.view.config.reports.issuer, report.chosen.title)
+    notes = (extent(report), reach(report), *cautions(report), *filter(None, about))
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True, "default_date_format": "yyyy-mm-dd hh:mm:ss"}) as book:
-        _add_sheet(book, "Figures", *period_table(report))
+        _add_sheet(
+            book, "Figures", (*columns, *(f"{name}_hours" for name in _IN_HOURS), "as_of_local"), figures
+        )
         of_outage = ("level", "name", "kind", "start", "end", "seconds", "seconds_in_period", "causes")
-        _add_sheet(book, "Outages", of_outage, outages)
+        _add_sheet(book, "Outages", (*of_outage, "hours", "hours_in_period", "members", "tickets"), outages)
         _add_sheet(book, "Alarms", ("level", "name", "kind", "raised_at"), alarms)
         _add_sheet(book, "Doubts", ("level", "name", "kind", "time", "text"), doubts)
-        _add_sheet(book, "Notes", ["note"], ([line] for line in (extent(report), *cautions(report))))
+        _add_sheet(book, "Notes", ["note"], ([line] for line in notes))
+        _add_sheet(book, "Costs", ("name", "station", "outages", "cost", "labour_hours"), costs)
     return content.getvalue()
+
+
+def _hours(seconds: Cell) -> float | None:
+    return seconds / 3600 if isinstance(seconds, int | float) else None
 
 
 def _add_sheet(
@@ -63,7 +86,9 @@ def _add_sheet(
     sheet.write_row(0, 0, columns, book.add_format({"bold": True}))
     sheet.freeze_panes(1, 0)
     for index, column in enumerate(columns):
-        sheet.set_column(index, index, _WIDTHS.get(column, max(len(column) + 2, 14)))
+        shown = "0.0000%" if column.endswith(_RATIOS) else "#,##0.00" if "hours" in column else None
+        width = _WIDTHS.get(column, max(len(column) + 2, 14))
+        sheet.set_column(index, index, width, shown and book.add_format({"num_format": shown}))
     for number, row in enumerate(rows, 1):
         if number >= _SHEET_ROWS:
             raise RadiowatchError(f"the sheet {name} has no room for so many rows; choose a shorter period")

@@ -1,6 +1,6 @@
 """The result of `analyze`, from which every format is made."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from radiowatch.engine.accounting.spans import Span, spans_of
@@ -43,6 +43,13 @@ class FleetQuality(NamedTuple):
             if item.timeline.starts_at_outage and (item.timeline.observed_from or 0) >= since
         )
         return cls(sorted(late), not_in_inventory, view.all_set_aside())
+
+    def among(self, items: Iterable[str]) -> FleetQuality:
+        names = set(items)
+        return self._replace(
+            starts_at_outage=[name for name in self.starts_at_outage if name in names],
+            not_in_inventory={name: like for name, like in self.not_in_inventory.items() if name in names},
+        )
 
 
 class Quality(NamedTuple):

@@ -1,61 +1,61 @@
-"""The outages that touch a period, each with its share of the period's time."""
+"""The outages that touch a period, each with its share of the period's time, its causes and its cost."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from math import fsum
+from typing import NamedTuple
 
-from radiowatch.engine.accounting.spans import spans_of
-from radiowatch.engine.accounting.states import FAILURE, MAINTENANCE, RELAPSE, REPAIR, State, Transition
+from radiowatch.engine.accounting.states import MAINTENANCE, REPAIR, Transition
 from radiowatch.engine.alarms.alarm import SubjectId
+from radiowatch.logbook.entries import Book
+from radiowatch.logbook.outages import BookOf, described
 from radiowatch.model.records import Event
 from radiowatch.reports.period import Period
+from radiowatch.state.outages import Outage, all_outages
+from radiowatch.state.view import View
 
 _STATE_OF = {"failure": REPAIR, "maintenance_start": MAINTENANCE}
 
 
-@dataclass(slots=True)
-class Outage:
-    """A stretch of maintenance, or a failure with its relapses."""
+class Spent(NamedTuple):
+    """What the outages that began in a period took. A sum is None if no outage states it."""
 
-    subject: SubjectId
-    state: State
-    start: int
-    counted: bool
-    """Whether it is one of the period's failures."""
-    end: int = 0
-    open: bool = False
-    booked: int = 0
-    booked_in_period: int = 0
-    causes: list[str] = field(default_factory=list)
+    outages: int = 0
+    """Those that state a cost or labour."""
+    cost: float | None = None
+    labour_hours: float | None = None
 
 
-def all_outages(
-    subject: SubjectId, transitions: Sequence[Transition], until: int, period: Period | None = None
-) -> list[Outage]:
-    """Failures first, then maintenance."""
-    faults = {transition.time: transition.fault for transition in transitions}
-    by_state: dict[State, list[Outage]] = {REPAIR: [], MAINTENANCE: []}
-    start, end = (period.start, period.end) if period else (0, 0)
-    for span in spans_of(transitions, until):
-        if span.state not in by_state:
-            continue
-        found, fault = by_state[span.state], faults[span.start] if span.state is REPAIR else None
-        if fault is not RELAPSE or not found:
-            found.append(
-                Outage(subject, span.state, span.start, fault is FAILURE and start <= span.start < end)
-            )
-        outage = found[-1]
-        outage.end, outage.open = span.end, span.open
-        outage.booked += span.end - span.start
-        outage.booked_in_period += max(min(span.end, end) - max(span.start, start), 0)
-    return by_state[REPAIR] + by_state[MAINTENANCE]
+def spent_in(period: Period, book: Book) -> Spent:
+    said = (entry.said for entry in book.outages if period.holds(entry.stretch.time))
+    return spent_in_all(
+        [Spent(1, one.cost, one.labour_hours) for one in said if (one.cost, one.labour_hours) != (None, None)]
+    )
+
+
+def spent_in_all(parts: Sequence[Spent]) -> Spent:
+    costs = [one.cost for one in parts if one.cost is not None]
+    hours = [one.labour_hours for one in parts if one.labour_hours is not None]
+    return Spent(
+        sum(one.outages for one in parts), fsum(costs) if costs else None, fsum(hours) if hours else None
+    )
+
+
+def add_details(outages: Sequence[Outage], view: View, book_of: BookOf) -> None:
+    """The tickets, and a facility's members with their causes."""
+    for one in described(outages, view, book_of):
+        outage, entries = one.outage, [entry for _, entry in one.entries]
+        outage.tickets = list(dict.fromkeys(ticket for entry in entries if (ticket := entry.said.ticket)))
+        if outage.subject.scope == "facility":
+            outage.members = one.items
+            outage.causes = list(dict.fromkeys(cause for entry in entries for cause in entry.causes))
 
 
 def outages_in(
     subject: SubjectId, period: Period, transitions: Sequence[Transition], until: int, events: Iterable[Event]
 ) -> list[Outage]:
     """`events` give the causes."""
-    outages = all_outages(subject, transitions, until, period)
+    outages = all_outages(subject, transitions, until, period.start, period.end)
     by_state = {state: [one for one in outages if one.state is state] for state in _STATE_OF.values()}
     caused = [(event, event.cause) for event in events if event.cause and event.event in _STATE_OF]
     for event, cause in sorted(caused, key=lambda pair: (pair[0].time, pair[1])):

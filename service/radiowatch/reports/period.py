@@ -1,6 +1,7 @@
 """A day, week, month, quarter, year or other span of time, in one time zone."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Literal, NamedTuple
 
@@ -42,8 +43,11 @@ class Period(NamedTuple):
 
 
 def parse_period(text: str, zone: tzinfo) -> Period:
-    """Read `2026-03-05`, `2026-W10`, `2026-03`, `2026-Q1`, `2026` or `START/END`. Raises ValueError."""
-    name = text.strip().upper()
+    """Read `2026-03-05`, `2026-W10`, `2026-03`, `2026-Q1`, `2026`, `START/END` or `March 2026`.
+
+    Raises ValueError.
+    """
+    name = _in_digits(text.strip().upper())
     if found := _SPAN.fullmatch(name):
         start, end = (parse_instant(one, zone) for one in found.groups())
         if end <= start:
@@ -75,6 +79,18 @@ def begun_period(text: str, zone: tzinfo, now: int) -> Period:
     if period.start > now:
         raise ValueError(f"the period {period.name} has not begun: it starts at {rfc3339(period.start)}")
     return period
+
+
+def _in_digits(name: str) -> str:
+    """A month, day, quarter or week that is written as a report's title has it, or much like that."""
+    words = " ".join(name.replace(",", " ").split())
+    if found := re.fullmatch(r"(Q[1-4]) (\d{4})|WEEK (\d\d?) (?:OF )?(\d{4})", words):
+        return f"{found[2]}-{found[1]}" if found[1] else f"{found[4]}-W{found[3]:0>2}"
+    for month in ("%B", "%b"):
+        for written, digits in ((f"{month} %Y", 7), (f"%d {month} %Y", 10), (f"{month} %d %Y", 10)):
+            with suppress(ValueError):
+                return date.strptime(words, written).isoformat()[:digits]
+    return name
 
 
 def _cut(name: str, title: str, zone: tzinfo, start: int, end: int) -> Period:

@@ -8,7 +8,7 @@ that each knew less than their year would not add up to it.
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
 from radiowatch.config.facilities import FacilitySettings, Member
@@ -24,17 +24,23 @@ from radiowatch.engine.doubts import Doubt
 from radiowatch.engine.figures import ContinuityFigures
 from radiowatch.engine.history import under_present_name
 from radiowatch.engine.peer_figures import PeerFigures, peer_figures
-from radiowatch.engine.subjects.set_aside import Extent
-from radiowatch.model.records import Acknowledgement, Gap
-from radiowatch.model.times import SECOND, zone_named
+from radiowatch.logbook.entries import Book
+from radiowatch.model.records import Acknowledgement, Event, Gap
+from radiowatch.model.times import SECOND, micros, zone_named
 from radiowatch.reports.analysis import FleetQuality
-from radiowatch.reports.outages import Outage, outages_in
+from radiowatch.reports.outages import Spent, add_details, outages_in, spent_in, spent_in_all
 from radiowatch.reports.period import Period
+from radiowatch.reports.reach import Reach
+from radiowatch.reports.selection import Chosen, Selection, events_in
 from radiowatch.reports.service_time import ServiceTime
 from radiowatch.reports.stays import Stay, stays_in
+from radiowatch.state.outages import Outage
 from radiowatch.state.run import Run
 from radiowatch.state.view import View
+from radiowatch.store.deliveries import Delivered
 from radiowatch.store.journal import Journal
+
+_ITEMS_AT_HAND = 64
 
 
 class Basis(NamedTuple):
@@ -68,10 +74,11 @@ class Row(NamedTuple):
     spans: list[Span]
     outages: list[Outage]
     continuity: ContinuityFigures
-    """From all operation up to the period's end, since one period is too short to show it."""
+    """From its window up to the period's end, since one period is too short to show it."""
     by_cause: ByCause
     own_so_far: Totals
     """Up to the period's end, with external failures not among the measured ones."""
+    spent: Spent = Spent()
 
     @property
     def station(self) -> str | None:
@@ -122,6 +129,15 @@ class Report(NamedTuple):
     """One that staff were shown is listed even if later events explained it away."""
     acknowledgements: list[Acknowledgement]
     gaps: list[Gap]
+    chosen: Chosen
+    known_until: int | None
+    """How far the record is known to reach."""
+    is_presumed: bool
+    """No record of any item tells of the period, and no one has stated that the record is complete."""
+
+    @property
+    def spent(self) -> Spent:
+        return spent_in_all([row.spent for row in self.items])
 
     @property
     def complete(self) -> bool:
@@ -138,18 +154,23 @@ class Report(NamedTuple):
         return [
             doubt
             for doubt in self.view.doubts
-            if doubt.kind in ("similar_name", "stray_time")
-            or self.period.holds(doubt.time)
-            or any(one.subject == doubt.subject and one.start <= doubt.time <= one.end for one in earlier)
+            if self.chosen.has(doubt.subject)
+            and (
+                doubt.kind in ("similar_name", "stray_time")
+                or self.period.holds(doubt.time)
+                or any(one.subject == doubt.subject and one.start <= doubt.time <= one.end for one in earlier)
+            )
         ]
 
     @property
     def quality(self) -> FleetQuality:
-        return FleetQuality.of(self.view, self.basis.not_in_inventory, self.period.start)
+        return FleetQuality.of(self.view, self.basis.not_in_inventory, self.period.start).among(
+            self.chosen.items
+        )
 
     @property
     def items_not_observed(self) -> int:
-        return len(self.view.items) - len(self.items)
+        return len(self.chosen.items) - len(self.items)
 
     def observed_ratio(self, totals: Totals, items: int = 1) -> float | None:
         whole = items * (self.period.end - self.period.start)
@@ -170,7 +191,22 @@ class Report(NamedTuple):
         ]
 
 
-def period_report(journal: Journal, run: Run, view: View, period: Period, basis: Basis) -> Report:
+def period_report(
+    journal: Journal, run: Run, view: View, period: Period, basis: Basis, selection: Selection
+) -> Report:
+    """Raises RadiowatchError if the selection names nothing."""
+    reach = Reach(period, view.now)
+
+    @lru_cache(_ITEMS_AT_HAND)
+    def events_of(item: str) -> list[Event]:
+        return events_in(run, view, item)
+
+    @lru_cache(_ITEMS_AT_HAND)
+    def book_of(item: str) -> Book:
+        return Book(Delivered(event, None) for event in events_of(item))
+
+    chosen = selection.among(view, events_of, period.start, period.end)
+
     @cache
     def service_time(hours: tuple[str, ...], timezone: str | None) -> ServiceTime:
         return ServiceTime(
@@ -178,15 +214,25 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
         )
 
     def row(subject: SubjectId, timeline: TimelineStatus, settings: ItemSettings | FacilitySettings) -> Row:
-        has_events = subject.scope == "item" and view.extent_of(subject) in (Extent.ALL, Extent.STATE)
-        events, transitions = run.events(subject.name) if has_events else [], timeline.transitions()
+        events = events_of(subject.name) if subject.scope == "item" else []
+        reach.take(events)
+        transitions, spent = timeline.transitions(), Spent()
         outages = outages_in(subject, period, transitions, view.now, events)
+        # Few logs have these, and to sort an item's records into entries takes as long as all the rest.
+        has_details = any(one.ticket or (one.cost, one.labour_hours) != (None, None) for one in events)
+        if chosen.has(subject) and (has_details or subject.scope == "facility"):
+            add_details(outages, view, book_of)
+            spent = spent_in(period, book_of(subject.name)) if has_details else spent
         parts = period_totals(transitions, period.cuts, view.now)
         # A repair that runs in from before has seconds here, so MTTR must divide by it too.
         totals = pooled(parts).with_repairs(sum(outage.state is REPAIR for outage in outages))
         spans = [span for span in spans_of(transitions, view.now) if period.touches(span.start, span.end)]
         [so_far] = period_totals(transitions, [LONG_AGO, period.end], view.now)
-        continuity = ContinuityFigures.of(settings.continuity, so_far, view.config.confidence)
+        judged = so_far
+        if length := settings.continuity.window_length:
+            end = min(period.end, view.now + 1)
+            [judged] = period_totals(transitions, [end - micros(length), end], view.now)
+        continuity = ContinuityFigures.of(settings.continuity, so_far, judged, view.config.confidence)
         by_cause = run.causes(subject.name, events, period.start, period.end, view.now)
         excused = (one for one in transitions[1:] if one.fault is FAILURE and not one.is_own_failure)
         own = so_far.without(Totals(measured=sum(one.time < period.end for one in excused)))
@@ -196,7 +242,8 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
             hours = (
                 service_time(settings.service_hours, settings.timezone) if settings.service_hours else None
             )
-            stations = _shares(stays_in(period, events), transitions, spans, outages, hours, view.now)
+            stays = stays_in(period.start, period.end, events)
+            stations = _shares(stays, transitions, spans, outages, hours, view.now)
         return Row(
             subject,
             stations,
@@ -208,6 +255,7 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
             continuity,
             by_cause,
             own,
+            spent,
         )
 
     every_item = [
@@ -217,8 +265,11 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
     facilities = [
         row(SubjectId("facility", name), one.timeline, one.settings)
         for name, one in sorted(view.facilities.items())
+        if name in chosen.facilities
     ]
-    items = [item for item in every_item if item.totals.observed or item.totals.failures]
+    wanted = [item for item in every_item if chosen.has(item.subject)]
+    items = [item for item in wanted if item.totals.observed or item.totals.failures]
+    alarms = [alarm for alarm in view.alarm_log.page().alarms if chosen.has(alarm.subject)]
     shares = [share for item in items for share in item.stations.values()]
     return Report(
         period,
@@ -230,10 +281,17 @@ def period_report(journal: Journal, run: Run, view: View, period: Period, basis:
         _stations(items),
         {part: pooled(item.parts[index] for item in items) for index, part in enumerate(period.parts)},
         _against_peers(every_item, view),
-        sorted((one for row in (*every_item, *facilities) for one in row.outages), key=lambda one: one.start),
-        [alarm for alarm in view.alarm_log.page().alarms if period.touches(alarm.raised_at, _end_of(alarm))],
-        _acknowledgements(journal, period, view),
+        sorted((one for row in (*wanted, *facilities) for one in row.outages), key=lambda one: one.start),
+        [alarm for alarm in alarms if period.touches(alarm.raised_at, _end_of(alarm))],
+        [
+            one
+            for one in _acknowledgements(journal, period, view)
+            if chosen.has(SubjectId(one.scope, one.name))
+        ],
         [gap for gap in view.gaps if period.touches(gap.time if gap.since is None else gap.since, gap.time)],
+        chosen,
+        reach.latest if basis.as_of_from == "now" else view.now,
+        not reach.is_in_period and basis.as_of_from != "option",
     )
 
 
@@ -250,7 +308,7 @@ def _shares(
     )
     at_station: dict[str | None, list[Stay]] = {}
     for stay in [stay for stay, totals in booked.items() if totals.observed or totals.failures] or stays[-1:]:
-        at_station[stay.station] = [*at_station.pop(stay.station, ()), stay]
+        at_station[stay.value] = [*at_station.pop(stay.value, ()), stay]
     shares = {}
     for station, there in at_station.items():
         repairs = sum(

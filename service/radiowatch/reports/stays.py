@@ -1,33 +1,28 @@
-"""Where an item was during a period."""
+"""Where an item was during a period, or what other label it had."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from radiowatch.engine.labels import Labels
 from radiowatch.model.records import Event
-from radiowatch.reports.period import Period
 
 
 class Stay(NamedTuple):
-    station: str | None
+    value: str | None
     start: int
     end: int
 
 
-def stays_in(period: Period, events: Iterable[Event]) -> list[Stay]:
-    """They fill the period, in order. The first station that is named holds for the time before it too."""
+def stays_in(start: int, end: int, events: Iterable[Event], label: str = "station") -> list[Stay]:
+    """They fill the period, in order. The first value that is named holds for the time before it too."""
     labels, arrivals = Labels(), dict[int, str | None]()
     for event in sorted(events, key=lambda event: event.time):
-        if (
-            event.labels
-            and labels.take(event.time, event.labels)
-            and (arrivals or "station" in labels.current)
-        ):
-            arrivals[event.time] = labels.current.get("station")
-    stays = [Stay(next(iter(arrivals.values()), None), period.start, period.end)]
-    for time, station in arrivals.items():
-        if time <= period.start:
-            stays = [Stay(station, period.start, period.end)]
-        elif time < period.end and station != stays[-1].station:
-            stays[-1:] = stays[-1]._replace(end=time), Stay(station, time, period.end)
+        if event.labels and labels.take(event.time, event.labels) and (arrivals or label in labels.current):
+            arrivals[event.time] = labels.current.get(label)
+    stays = [Stay(next(iter(arrivals.values()), None), start, end)]
+    for time, value in arrivals.items():
+        if time <= start:
+            stays = [Stay(value, start, end)]
+        elif time < end and value != stays[-1].value:
+            stays[-1:] = stays[-1]._replace(end=time), Stay(value, time, end)
     return stays

@@ -7,7 +7,7 @@ from typing import Literal
 from mypy_extensions import mypyc_attr
 
 from radiowatch.config.item_settings import ItemSettings, Thresholds
-from radiowatch.config.schema import window_extent
+from radiowatch.config.window_names import window_extent
 from radiowatch.engine.accounting.totals import Totals
 from radiowatch.engine.accounting.windows import ALL_TIME, Window, Windows
 from radiowatch.engine.alarms.kinds import Kind
@@ -95,7 +95,7 @@ def limits_of(settings: ItemSettings, windows: Windows) -> Iterator[Limit]:
         for indicator, kind in CONTROL_LIMITS.items():
             if design.mtbf and design.mttr and (indicator != "utilization" or design.maintenance is not None):
                 yield Limit(kind[level], "control_limit", indicator, level, last_cycles, risk, settings)
-    if (required := settings.continuity.requirement) is not None:
+    if (required := settings.continuity.required_probability) is not None:
         yield Limit(CONTINUITY_LOW, "threshold", "continuity", "warning", ALL_TIME, required, settings)
 
 

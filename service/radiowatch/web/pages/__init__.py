@@ -52,6 +52,7 @@ ROUTES = [
     Route("/imports/undo", imports.post_undo, methods=["POST"]),
     Route("/upload", upload.page, methods=["GET", "POST"]),
     Route("/reports", reports.get_page),
+    Route("/reports/compare", reports.get_comparison),
     Route("/runbook", runbook.get_page),
     Route("/rejected", rejected.get_page),
 ]

@@ -1,0 +1,21 @@
+"""How far the record itself shows that it reaches. A store cannot tell a quiet month from a missing log."""
+
+from collections.abc import Iterable
+
+from radiowatch.model.records import Event, is_stated_work
+from radiowatch.reports.period import Period
+
+
+class Reach:
+    def __init__(self, period: Period, now: int) -> None:
+        self._period, self._now = period, now
+        self.latest: int | None = None
+        self.is_in_period = False
+
+    def take(self, events: Iterable[Event]) -> None:
+        """Work may have been planned long before, and labels tell nothing of outages, so neither counts."""
+        for event in events:
+            if event.event != "relabel" and not is_stated_work(event):
+                last = event.end if event.end is not None and event.end <= self._now else event.time
+                self.latest = last if self.latest is None else max(self.latest, last)
+                self.is_in_period = self.is_in_period or self._period.touches(event.time, last)
