@@ -177,3 +177,18 @@ def test_limit_is_judged_though_its_first_day_ended_during_a_backlog():
     engine.settle(at(10))
     assert engine.settle(at(25), caught_up=False).active_alarms == []
     assert [one.raised_at for one in engine.settle(at(26)).active_alarms] == [at(24)]
+
+
+def test_limit_recovers_though_it_did_so_during_a_backlog():
+    engine = Engine([event("failure", 0, 30)], defaults={"thresholds": {"availability": {"warning": 0.8}}})
+    assert len(engine.settle(at(31)).active_alarms) == 1
+    engine.settle(at(500), caught_up=False)
+    assert engine.settle(at(500)).active_alarms == []
+
+
+def test_failure_turns_critical_when_its_item_leaves_the_facility_that_covered_it():
+    members = ["A", {"item": "B", "until": rfc3339(at(10))}]
+    events = [event("commission", 0), event("failure", 9, item="B")]
+    engine = Engine(events, facilities={"pair": {"items": members}})
+    severities = [open_incidents(engine.settle(at(9.5)).at(at(hour)))[0].severity for hour in (9.5, 10.5)]
+    assert severities == ["warning", "critical"]

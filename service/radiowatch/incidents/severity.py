@@ -33,7 +33,9 @@ def severity_of(strand: Strand, tracer: Tracer) -> Severity:
 def _facilities(strand: Strand, tracer: Tracer) -> list[FacilityStatus]:
     """One whose state is unknown may be down with no sign, so it is no cover for its members."""
     time = min(strand.end, tracer.view.now)
-    named = (tracer.view.facilities[name] for _, name in tracer.outages.facilities_of(strand.subject))
+    named = [tracer.view.facilities[name] for _, name in tracer.outages.facilities_of(strand.subject)]
+    for date in (date for one in named for date in one.makeup.dates):
+        tracer.outages.has_come(date)  # so that it is judged again when the members change
     return [
         one
         for one in named

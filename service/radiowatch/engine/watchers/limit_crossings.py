@@ -51,7 +51,7 @@ class LimitCrossings(Watcher):
             if judged < (first := self._judged_from(limit)):  # a backlog may have put that off
                 deadline = min(deadline, first)
             elif self._may_turn(limit):
-                deadline = min(deadline, self._turn(limit, now + 1, again - 1), again)
+                deadline = min(deadline, self._turn(limit, judged + 1, again - 1), again)
         return deadline
 
     def elapse(self, until: int) -> None:
