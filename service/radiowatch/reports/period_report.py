@@ -218,11 +218,11 @@ def period_report(
         reach.take(events)
         transitions, spent = timeline.transitions(), Spent()
         outages = outages_in(subject, period, transitions, view.now, events)
-        # Few logs have these, and to sort an item's records into entries takes as long as all the rest.
-        has_details = any(one.ticket or (one.cost, one.labour_hours) != (None, None) for one in events)
-        if chosen.has(subject) and (has_details or subject.scope == "facility"):
-            add_details(outages, view, book_of)
-            spent = spent_in(period, book_of(subject.name)) if has_details else spent
+        if chosen.has(subject):  # to sort an item's records into entries is slow, so only where they tell
+            if subject.scope == "facility" or any(one.ticket for one in events):
+                add_details(outages, view, book_of)
+            if any((one.cost, one.labour_hours) != (None, None) for one in events):
+                spent = spent_in(period, book_of(subject.name))
         parts = period_totals(transitions, period.cuts, view.now)
         # A repair that runs in from before has seconds here, so MTTR must divide by it too.
         totals = pooled(parts).with_repairs(sum(outage.state is REPAIR for outage in outages))
