@@ -28,12 +28,20 @@ class Described(NamedTuple):
         return sorted({item for item, _ in self.entries})
 
     @property
+    def causes(self) -> list[str]:
+        return _distinct(cause for _, entry in self.entries for cause in entry.causes)
+
+    @property
+    def tickets(self) -> list[str]:
+        return _distinct(entry.said.ticket for _, entry in self.entries)
+
+    @property
     def cause(self) -> str | None:
-        return _joined(cause for _, entry in self.entries for cause in entry.causes)
+        return "; ".join(self.causes) or None
 
     @property
     def ticket(self) -> str | None:
-        return _joined(entry.said.ticket for _, entry in self.entries)
+        return "; ".join(self.tickets) or None
 
 
 def outages_between(view: View, subject: SubjectId, since: int, until: int) -> list[Outage]:
@@ -111,5 +119,5 @@ def _is_part_of(entry: Entry, outage: Outage) -> bool:
     return is_alike and not merely_touches
 
 
-def _joined(texts: Iterable[str | None]) -> str | None:
-    return "; ".join(dict.fromkeys(filter(None, texts))) or None
+def _distinct(texts: Iterable[str | None]) -> list[str]:
+    return list(dict.fromkeys(filter(None, texts)))

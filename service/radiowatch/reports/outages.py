@@ -44,11 +44,10 @@ def spent_in_all(parts: Sequence[Spent]) -> Spent:
 def add_details(outages: Sequence[Outage], view: View, book_of: BookOf) -> None:
     """The tickets, and a facility's members with their causes."""
     for one in described(outages, view, book_of):
-        outage, entries = one.outage, [entry for _, entry in one.entries]
-        outage.tickets = list(dict.fromkeys(ticket for entry in entries if (ticket := entry.said.ticket)))
+        outage = one.outage
+        outage.tickets = one.tickets
         if outage.subject.scope == "facility":
-            outage.members = one.items
-            outage.causes = list(dict.fromkeys(cause for entry in entries for cause in entry.causes))
+            outage.members, outage.causes = one.items, one.causes
 
 
 def outages_in(

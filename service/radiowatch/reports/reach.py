@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from radiowatch.model.records import Event, is_stated_work
 from radiowatch.reports.period import Period
+from radiowatch.state.past import last_time_by
 
 
 class Reach:
@@ -16,6 +17,6 @@ class Reach:
         """Work may have been planned long before, and labels tell nothing of outages, so neither counts."""
         for event in events:
             if event.event != "relabel" and not is_stated_work(event):
-                last = event.end if event.end is not None and event.end <= self._now else event.time
+                last = last_time_by(self._now, event)
                 self.latest = last if self.latest is None else max(self.latest, last)
                 self.is_in_period = self.is_in_period or self._period.touches(event.time, last)

@@ -39,12 +39,16 @@ def last_time_in(record: Record) -> int:
     return record.end if isinstance(record, Event) and record.end is not None else record.time
 
 
+def last_time_by(now: int, event: Event) -> int:
+    """Its end, if it has one that has come."""
+    return event.end if event.end is not None and event.end <= now else event.time
+
+
 def _last_time_of(stored: Sequence[Record], now: int) -> int:
     times = [one.time for one in stored if isinstance(one, _DAEMONS_OWN)]
     for event in current_revisions(stored).events:
-        time, end = event.time, event.end
-        if time <= now or not is_stated_work(event):
-            times.append(end if end is not None and end <= now else time)
+        if event.time <= now or not is_stated_work(event):
+            times.append(last_time_by(now, event))
     return max(times, default=LONG_AGO)
 
 
