@@ -11,7 +11,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from radiowatch.engine.accounting.corrections import Revisions
-from radiowatch.engine.accounting.edges import edges_of, spending_of
+from radiowatch.engine.accounting.edges import edges_of, spending_of, total_stated
 from radiowatch.engine.history import current_revisions
 from radiowatch.logbook.stretches import END_OF, Extent, Stretch, is_poll, stretches_of
 from radiowatch.model.deliveries import IMPORT, LOGBOOK, Delivery
@@ -101,8 +101,8 @@ class Entry:
             *self.stretch.extent,
             next((one.cause for one in own if one.cause), None),
             next((one.ticket for one in (*own, *self.ends) if one.ticket), None),
-            _total([one.cost for one in spent]),
-            _total([one.labour_hours for one in spent]),
+            total_stated([one.cost for one in spent]),
+            total_stated([one.labour_hours for one in spent]),
             next((one.cause for one in reversed(self.ends) if one.cause), None),
         )
 
@@ -282,8 +282,3 @@ def _place(placed: tuple[int, Form]) -> int:
 
 def _revision(form: Form) -> tuple[int, bool]:
     return form.event.revision, form.event.event == "retract"
-
-
-def _total(amounts: Sequence[float | None]) -> float | None:
-    given = [one for one in amounts if one is not None]
-    return sum(given) if given else None

@@ -2,9 +2,9 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from math import fsum
 from typing import NamedTuple
 
+from radiowatch.engine.accounting.edges import total_stated
 from radiowatch.engine.accounting.states import MAINTENANCE, REPAIR, Transition
 from radiowatch.engine.alarms.alarm import SubjectId
 from radiowatch.logbook.entries import Book
@@ -34,10 +34,10 @@ def spent_in(period: Period, book: Book) -> Spent:
 
 
 def spent_in_all(parts: Sequence[Spent]) -> Spent:
-    costs = [one.cost for one in parts if one.cost is not None]
-    hours = [one.labour_hours for one in parts if one.labour_hours is not None]
     return Spent(
-        sum(one.outages for one in parts), fsum(costs) if costs else None, fsum(hours) if hours else None
+        sum(one.outages for one in parts),
+        total_stated([one.cost for one in parts]),
+        total_stated([one.labour_hours for one in parts]),
     )
 
 

@@ -1,5 +1,6 @@
 """Turns events into edges: the instants at which something starts or ends."""
 
+import math
 from enum import StrEnum
 from typing import Final, NamedTuple
 
@@ -132,6 +133,12 @@ def is_report(edge: Edge) -> bool:
     if edge.topic is JOB:
         return edge.role in (START, END)
     return edge.topic not in (OBSERVATION, EXCUSE) and not (edge.topic is CONTACT and edge.role is START)
+
+
+def total_stated(amounts: list[float | None]) -> float | None:
+    """Of costs, or of hours of labour. None if none is stated."""
+    given = [one for one in amounts if one is not None]
+    return math.fsum(given) if given else None
 
 
 def spending_of(together: list[Edge]) -> list[Spending]:

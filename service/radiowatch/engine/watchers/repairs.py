@@ -1,11 +1,10 @@
 """Watches one item's repairs: how long each takes, what it costs, and the cycle that it completes."""
 
-import math
 from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from radiowatch.engine.accounting.edges import Spending
+from radiowatch.engine.accounting.edges import Spending, total_stated
 from radiowatch.engine.accounting.running_totals import RunningTotals
 from radiowatch.engine.accounting.states import FAILURE, LONG_AGO, NEVER, REPAIR, UNOBSERVED, Transition
 from radiowatch.engine.accounting.timeline import Timeline
@@ -125,7 +124,7 @@ class Repairs(Watcher):
             else:
                 every = [spent, *amounts]
                 costs, hours = [one.cost for one in every], [one.labour_hours for one in every]
-                self._repair.spent = Spending(_total(costs), _total(hours))
+                self._repair.spent = Spending(total_stated(costs), total_stated(hours))
 
     def deadline(self, now: int) -> int:
         """When the repair under way becomes overdue or, once the item is back, final."""
@@ -197,8 +196,3 @@ class Repairs(Watcher):
         else:
             self.alarms.close(kind, time)
         self._histories[quantity].add(amount)
-
-
-def _total(amounts: list[float | None]) -> float | None:
-    given = [amount for amount in amounts if amount is not None]
-    return math.fsum(given) if given else None
